@@ -15,19 +15,19 @@ enum Direction {
     Angle(f64),
 }
 
-pub(super) struct Directions<'a> {
-    piece: &'a Piece,
-    locate: Option<Locate<'a>>,
+pub(super) struct Directions {
+    /// Where each vertex is, as seen from the first, if that is known.
+    points: Vec<[f32; 2]>,
     /// The hops from each of a few vertices, each as far as can be from those before it.
     hops: Vec<Vec<u32>>,
     list: Vec<Direction>,
 }
 
-impl<'a> Directions<'a> {
+impl Directions {
     /// One direction for each pair of `poles` vertices. With coordinates, angles replace all pairs
     /// but one, which guards against coordinates that say nothing of the edges.
-    pub fn new(piece: &'a Piece, poles: usize, locate: Option<Locate<'a>>) -> Self {
-        // A piece is numbered breadth first, so its last vertex lies on its rim.
+    pub fn new(piece: &Piece, poles: usize, locate: Option<Locate>) -> Self {
+        // A piece is numbered outward from its first vertex, so its last lies on its rim.
         let mut hops = vec![piece.hops(piece.len() as u32 - 1)];
         // In a small world, whose diameter is far below a cube's, all directions fare alike.
         let diameter = u64::from(hops[0].iter().copied().max().unwrap_or(0));
@@ -51,7 +51,16 @@ impl<'a> Directions<'a> {
             nearest.iter_mut().zip(&from_pole).for_each(|(near, &h)| *near = h.min(*near));
             hops.push(from_pole);
         }
-        Self { piece, locate, hops, list }
+        let points = locate.map_or_else(Vec::new, |at| {
+            let [x0, y0] = at(piece.ids[0]);
+            piece
+                .ids
+                .iter()
+                .map(|&id| at(id))
+                .map(|[x, y]| [(x - x0) as f32, (y - y0) as f32])
+                .collect()
+        });
+        Self { points, hops, list }
     }
 
     pub fn len(&self) -> usize {
@@ -71,14 +80,15 @@ impl<'a> Directions<'a> {
 
     /// Keys from 0 to the number of vertices at most.
     fn project(&self, angle: f64) -> Vec<i32> {
-        let (sin, cos) = angle.sin_cos();
-        let points = self.piece.ids.iter().map(|&id| self.locate.map_or([0.0; 2], |at| at(id)));
-        let along: Vec<f64> = points.map(|[x, y]| x * cos + y * sin).collect();
-        let low = along.iter().copied().fold(f64::INFINITY, f64::min);
-        let high = along.iter().copied().fold(low, f64::max);
-        let steps = along.len().min(1 << 16) as i32;
-        let scale = f64::from(steps) / (high - low);
-        along.iter().map(|x| (((x - low) * scale) as i32).clamp(0, steps)).collect()
+        let (sin, cos) = (angle as f32).sin_cos();
+        let along = || self.points.iter().map(|[x, y]| x * cos + y * sin);
+        let widen = |(low, high): (f32, f32), x: f32| {
+            (if x < low { x } else { low }, if x > high { x } else { high })
+        };
+        let (low, high) = along().fold((0.0, 0.0), widen);
+        let steps = self.points.len().min(1 << 16) as i32;
+        let scale = steps as f32 / (high - low);
+        along().map(|x| (((x - low) * scale) as i32).clamp(0, steps)).collect()
     }
 }
 

@@ -103,7 +103,9 @@ impl Dissection<'_> {
         let effort = Effort::for_piece(&piece, self.core.vertices.len());
         let goal = Parts { count: parts, weight: self.part_weight };
         match separator::find(&piece, self.locate, goal, effort, self.monitor) {
-            Some(separator) => {
+            Some(mut separator) => {
+                // Hubs that lie close together then share blocks of the rows.
+                separator.sort_unstable();
                 let (top, rest) = order.split_at_mut(separator.len());
                 top.iter_mut().zip(&separator).for_each(|(slot, &v)| *slot = piece.ids[v as usize]);
                 let pieces = piece.split(&separator);

@@ -1,10 +1,19 @@
-//! A connected part of the stripped graph, renumbered breadth first so that searches stay in cache.
+//! A connected part of the stripped graph, renumbered so that searches stay in cache.
+//!
+//! Small pieces are numbered breadth first. In a large one the front of a search would cross
+//! thousands of those levels, each on a page of its own, so it is numbered a patch at a time.
+
+use std::collections::VecDeque;
 
 use super::NONE;
 use super::strip::Core;
 
 /// From this size on, a new piece takes the buffers that it was built in rather than a copy.
 const LARGE: usize = 1 << 16;
+
+/// The vertices in a patch, and the least in a graph whose pieces are numbered by patches.
+const PATCH: usize = 1 << 10;
+const PATCHED: usize = 1 << 15;
 
 #[derive(Clone, Default)]
 pub(super) struct Piece {
@@ -50,6 +59,24 @@ impl Piece {
         &self.neighbours[self.first[v as usize] as usize..self.first[v as usize + 1] as usize]
     }
 
+    /// The fewest edges that join a start of `line` to the rest, where each has the `share` at least.
+    pub fn thinnest(&self, line: &[u32], share: f64) -> i64 {
+        let mut ranks = vec![0; line.len()];
+        (0u32..).zip(line).for_each(|(rank, &v)| ranks[v as usize] = rank);
+        // What each vertex adds to the cut as it joins the start.
+        let mut gains = vec![0i32; line.len()];
+        for (v, &rank) in (0..).zip(&ranks) {
+            let sign = |&u: &u32| if ranks[u as usize] > rank { 1 } else { -1 };
+            gains[rank as usize] = self.neighbours(v).iter().map(sign).sum();
+        }
+        let cuts = gains.iter().scan(0, |cut, &gain| {
+            *cut += i64::from(gain);
+            Some(*cut)
+        });
+        let margin = (share * line.len() as f64) as usize;
+        cuts.take(line.len() - margin).skip(margin).min().unwrap_or(0)
+    }
+
     /// The number of edges from `source` to each vertex.
     pub fn hops(&self, source: u32) -> Vec<u32> {
         let mut hops = vec![NONE; self.len()];
@@ -83,30 +110,44 @@ fn components<'a>(
     let mut queue = vec![0; len + 1];
     let mut pieces = Vec::new();
     let mut piece = Piece::default();
+    let (patch, mut beyond) = (if len < PATCHED { len } else { PATCH }, VecDeque::new());
     for seed in 0..len {
         if renamed[seed] != NONE {
             continue;
         }
         piece.columns().into_iter().for_each(Vec::clear);
         piece.first.push(0);
-        (renamed[seed], queue[0]) = (0, seed as u32);
-        let mut end = 1;
-        while piece.len() < end {
-            let (id, weight, neighbours) = describe(queue[piece.len()]);
-            for &u in neighbours {
-                let old = renamed[u as usize];
-                if old != REMOVED {
-                    let name = old.min(end as u32);
-                    queue[end] = u;
-                    end += usize::from(old == NONE);
-                    renamed[u as usize] = name;
-                    piece.neighbours.push(name);
-                }
+        let mut end = 0;
+        beyond.push_back(seed as u32);
+        while let Some(seed) = beyond.pop_front() {
+            if renamed[seed as usize] != NONE {
+                continue;
             }
-            piece.first.push(piece.neighbours.len() as u32);
-            piece.ids.push(id);
-            piece.weights.push(weight);
+            (renamed[seed as usize], queue[end]) = (end as u32, seed);
+            let full = end + patch;
+            end += 1;
+            while piece.len() < end {
+                let (id, weight, neighbours) = describe(queue[piece.len()]);
+                for &u in neighbours {
+                    let old = renamed[u as usize];
+                    if old == REMOVED {
+                        continue;
+                    }
+                    piece.neighbours.push(u);
+                    if end < full {
+                        queue[end] = u;
+                        renamed[u as usize] = old.min(end as u32);
+                        end += usize::from(old == NONE);
+                    } else if old == NONE {
+                        beyond.push_back(u);
+                    }
+                }
+                piece.first.push(piece.neighbours.len() as u32);
+                piece.ids.push(id);
+                piece.weights.push(weight);
+            }
         }
+        piece.neighbours.iter_mut().for_each(|u| *u = renamed[*u as usize]);
         piece.weight = piece.weights.iter().sum();
         pieces.push(if piece.len() < LARGE {
             piece.clone()

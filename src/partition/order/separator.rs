@@ -55,6 +55,8 @@ pub(super) struct Effort {
     pub start: f64,
     /// The share of what the lighter side lacks to half that one step adds.
     pub step: f64,
+    /// Only the half of the directions with the thinnest straight cuts get a flow.
+    pub sift: bool,
 }
 
 impl Effort {
@@ -70,7 +72,7 @@ impl Effort {
             3_000..100_000 => (4, 0.25, 0.4),
             _ => (3 + usize::from(top), 0.3, 0.6),
         };
-        Self { poles, start, step }
+        Self { poles, start, step, sift: whole >= HUGE && piece.len() >= PARALLEL }
     }
 }
 
@@ -81,6 +83,21 @@ struct Search<'a> {
     /// The largest flow that can still win.
     most: AtomicU32,
     monitor: &'a Monitor,
+}
+
+/// Does `work` for each of the `directions`, with as many threads as suit the size of `piece`.
+fn map_for<T: Send>(
+    piece: &Piece,
+    directions: &[usize],
+    work: impl Fn(usize) -> T + Sync,
+) -> Vec<T> {
+    let at_once = match piece.len() {
+        ..PARALLEL => return directions.iter().copied().map(work).collect(),
+        PARALLEL..HUGE => directions.len(),
+        _ => 2,
+    };
+    let parts = directions.par_chunks(directions.len().div_ceil(at_once)).with_max_len(1);
+    parts.flat_map_iter(|part| part.iter().map(|&at| work(at))).collect()
 }
 
 /// `None` if every separator is larger than a solid mesh would have, or the work was cancelled.
@@ -94,18 +111,14 @@ pub(super) fn find(
     let most = AtomicU32::new((1.5 * (piece.len() as f64).powf(2.0 / 3.0)) as u32);
     let search = Search { piece, parts, effort, most, monitor };
     let directions = Directions::new(piece, effort.poles, locate);
-    let along = |direction| search.along(&directions.line(direction));
-    let all = 0..directions.len();
-    let found: Vec<_> = match piece.len() {
-        ..PARALLEL => all.filter_map(along).collect(),
-        PARALLEL..HUGE => all.into_par_iter().with_max_len(1).filter_map(along).collect(),
-        _ => {
-            let every_other =
-                |first| all.clone().skip(first).step_by(2).filter_map(along).collect::<Vec<_>>();
-            (0..2).into_par_iter().flat_map_iter(every_other).collect()
-        }
-    };
-    found.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, vertices)| vertices)
+    let mut chosen: Vec<usize> = (0..directions.len()).collect();
+    if effort.sift {
+        let cuts = map_for(piece, &chosen, |at| piece.thinnest(&directions.line(at), effort.start));
+        chosen.sort_by_key(|&at| cuts[at]);
+        chosen.truncate(chosen.len().div_ceil(4) * 2);
+    }
+    let found = map_for(piece, &chosen, |at| search.along(&directions.line(at)));
+    found.into_iter().flatten().min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, vertices)| vertices)
 }
 
 impl Search<'_> {
