@@ -24,7 +24,7 @@ pub struct Monitor {
 /// How far one stage of the work has come.
 ///
 /// ```
-/// pspdb::Monitor::new().on_progress(|p: pspdb::Progress| assert!(p.done <= p.total));
+/// pspdb::Monitor::new().on_progress(|p: pspdb::Progress| assert!(p.done <= p.total || p.total == 0));
 /// ```
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
@@ -33,7 +33,7 @@ pub struct Progress {
     pub stage: &'static str,
     /// Steps finished.
     pub done: u64,
-    /// Steps in this stage.
+    /// Steps in this stage, or 0 if their number is not known.
     pub total: u64,
 }
 
@@ -121,7 +121,8 @@ impl Stage<'_> {
 
     fn report(&self, done: u64) {
         if let Some(listener) = &self.monitor.listener {
-            listener(Progress { stage: self.name, done: done.min(self.total), total: self.total });
+            let done = if self.total == 0 { done } else { done.min(self.total) };
+            listener(Progress { stage: self.name, done, total: self.total });
         }
     }
 }

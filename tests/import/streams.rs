@@ -53,3 +53,11 @@ fn a_cancelled_read_stops() {
     let error = ReadOptions::new().monitor(monitor).read_from(TEXT.as_bytes(), "g").unwrap_err();
     assert_eq!(error.kind(), ErrorKind::Cancelled);
 }
+
+#[test]
+fn a_stream_reports_the_bytes_read_and_no_total() {
+    let (sender, reports) = std::sync::mpsc::channel();
+    let monitor = Monitor::new().on_progress(move |p| sender.send((p.done, p.total)).unwrap());
+    ReadOptions::new().monitor(monitor).read_from(TEXT.as_bytes(), "input").unwrap();
+    assert_eq!(reports.try_iter().max(), Some((TEXT.len() as u64, 0)));
+}
