@@ -24,6 +24,14 @@ impl fmt::Display for WrongCall {
 
 impl std::error::Error for WrongCall {}
 
+/// Makes the library's refusal of an index's options a wrong call.
+pub fn blame_options(error: pspdb::Error) -> anyhow::Error {
+    match error.kind() {
+        pspdb::ErrorKind::Options => WrongCall(error.to_string()).into(),
+        _ => error.into(),
+    }
+}
+
 /// Calls the setter of the same name for each option that was given.
 macro_rules! set_given {
     ($target:ident, $options:expr => $($name:ident),+) => {$(

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use pspdb::files::Listed;
-use pspdb::{Snapshot, VertexId};
+use pspdb::{DecimalMark, Snapshot, VertexId};
 
 use crate::changes::Changes;
 use crate::options::{Resources, one_standard_input};
@@ -16,6 +16,9 @@ pub struct ReaderOptions {
     /// Answer as if the changes in this file were made, and leave the store alone
     #[arg(long, value_name = "FILE")]
     with: Option<PathBuf>,
+    /// Settle weights such as 1,250 in that file: point or comma
+    #[arg(long, value_name = "MARK", requires = "with")]
+    decimal_mark: Option<DecimalMark>,
     #[command(flatten)]
     pub resources: Resources,
 }
@@ -40,7 +43,7 @@ impl ReaderOptions {
         let store = self.resources.open_options().read_only(true).open(store)?;
         let (mut snapshot, finder) = (store.snapshot(), Finder::default());
         if let Some(path) = &self.with {
-            let mut changes = Changes::open(path, &snapshot, None)?;
+            let mut changes = Changes::open(path, &snapshot, self.decimal_mark)?;
             let batch = changes.batch(usize::MAX, &snapshot, &finder)?;
             snapshot = snapshot.what_if(&batch).map_err(|error| changes.place(error))?;
         }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 use pspdb::Candidate;
 
-use crate::options::{GraphOptions, IndexOptions, Threads};
+use crate::options::{GraphOptions, IndexOptions, Threads, blame_options};
 use crate::output::{self, json::Json};
 use crate::progress::Bar;
 
@@ -34,7 +34,8 @@ impl Advise {
         self.threads.start()?;
         let graph = self.graph.read(&self.input)?;
         let bar = Bar::new();
-        let advice = self.index.builder().monitor(bar.monitor()).advise(&graph)?;
+        let advice =
+            self.index.builder().monitor(bar.monitor()).advise(&graph).map_err(blame_options)?;
         drop(bar);
         note!("{}\n", graph.report());
         if !self.json {

@@ -6,7 +6,7 @@ use std::time::Instant;
 use anyhow::Result;
 
 use super::inspect::summary;
-use crate::options::{GraphOptions, IndexOptions, Threads};
+use crate::options::{GraphOptions, IndexOptions, Threads, blame_options};
 use crate::progress::Bar;
 
 /// Build a store from a graph file
@@ -36,7 +36,7 @@ pub struct Build {
 impl Build {
     pub fn run(self) -> Result<()> {
         let (start, builder) = (Instant::now(), self.index.builder().force(self.force));
-        builder.check(&self.store)?;
+        builder.check(&self.store).map_err(blame_options)?;
         self.threads.start()?;
         // Nothing is written while reading, so until then a signal may simply end the process.
         let graph = self.graph.read(&self.input)?;

@@ -88,7 +88,8 @@ fn build_options_reach_the_index() {
         s.ok(&format!("build g.gr s --force --partition-file parts {option}"));
         assert_eq!(s.json("inspect s --json")["overlay_vertices"], overlay);
     }
-    s.fails("build no-such-file t --strategy full --cells ch", "needs `td`");
+    s.ends_with(2, "build no-such-file t --strategy full --cells ch", "needs `td`");
+    s.ends_with(2, "advise g.gr --index bogus", "unknown index `bogus`");
     let advice = s.json("advise g.gr --json");
     s.ok("build g.gr auto");
     assert_eq!(advice["choice"]["index"], s.json("inspect auto --json")["index"]);

@@ -80,8 +80,13 @@ impl Scratch {
 
     #[track_caller]
     pub fn fails(&self, arguments: &str, cause: &str) -> &Self {
+        self.ends_with(1, arguments, cause)
+    }
+
+    #[track_caller]
+    pub fn ends_with(&self, code: i32, arguments: &str, cause: &str) -> &Self {
         let ran = self.run(arguments);
-        assert!(ran.code == Some(1) && ran.err.contains(cause), "{:?}: {}", ran.code, ran.err);
+        assert!(ran.code == Some(code) && ran.err.contains(cause), "{:?}: {}", ran.code, ran.err);
         self
     }
 }
