@@ -58,11 +58,15 @@ impl Store {
             None if !options.read_only => Some(folder.manifest().and_then(|_| site::lock(folder))?),
             lock => lock,
         };
-        let (version, cursor) = replay::load(folder, &options, None)?;
+        let (version, cursor, manifest) = replay::load(folder, &options, None)?;
         let role = match lock {
-            Some(lock) => {
-                Role::Writer(Box::new(Journal::resume(folder, lock, &version.state, cursor)?))
-            }
+            Some(lock) => Role::Writer(Box::new(Journal::resume(
+                folder,
+                lock,
+                &version.state,
+                cursor,
+                manifest,
+            )?)),
             None => Role::Reader(cursor),
         };
         Ok(Self { current: ArcSwap::from_pointee(version), role: Mutex::new(role), path, options })

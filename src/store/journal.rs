@@ -52,7 +52,13 @@ pub(super) struct Journal {
 
 impl Journal {
     /// Takes over the log that `state` was read from, cutting off any torn tail.
-    pub fn resume(folder: Folder, lock: Lock, state: &State, cursor: Cursor) -> Result<Self> {
+    pub fn resume(
+        folder: Folder,
+        lock: Lock,
+        state: &State,
+        cursor: Cursor,
+        manifest: Manifest,
+    ) -> Result<Self> {
         // The last writer may have died between renaming the manifest, or the whole directory,
         // and syncing that.
         folder.sync()?;
@@ -73,7 +79,7 @@ impl Journal {
             synced: (state.facts.sequence, cursor.length),
             repair_time: Duration::ZERO,
             dirty_bytes: state.dirty_bytes(),
-            manifest: folder.manifest()?,
+            manifest,
             next_generation: folder.next_generation()?,
             held: Vec::new(),
             inherited: false,

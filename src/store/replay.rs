@@ -135,16 +135,16 @@ fn load_generation(
     Ok(Some((Version { state, lease: Arc::new(lease) }, cursor)))
 }
 
-/// The current state. What `previous` has mapped is kept where it is still current.
+/// The current state and its manifest. What `previous` has mapped is kept where it is still current.
 pub(super) fn load(
     folder: Folder,
     options: &OpenOptions,
     previous: Option<&State>,
-) -> Result<(Version, Cursor)> {
+) -> Result<(Version, Cursor, Manifest)> {
     let mut manifest = folder.manifest()?;
     for _ in 0..TRIES {
-        if let Some(loaded) = load_generation(folder, &manifest, options, previous)? {
-            return Ok(loaded);
+        if let Some((version, cursor)) = load_generation(folder, &manifest, options, previous)? {
+            return Ok((version, cursor, manifest));
         }
         let failed = std::mem::replace(&mut manifest, folder.manifest()?);
         if failed == manifest {
@@ -173,7 +173,7 @@ pub(super) fn refresh(
         let state = advance(folder, &version.state, cursor, &bytes)?;
         return Ok(state.map(|state| Version { state, lease: version.lease.clone() }));
     }
-    let (version, fresh) = load(folder, options, Some(&version.state))?;
+    let (version, fresh, _) = load(folder, options, Some(&version.state))?;
     *cursor = fresh;
     Ok(Some(version))
 }
