@@ -65,26 +65,22 @@ extern crate self as pspdb;
 mod column;
 mod disk;
 mod error;
+mod graph;
+mod import;
 mod index;
 mod monitor;
 mod net;
+mod partition;
 mod query;
 mod scheme;
 mod simd;
 mod store;
 
-mod graph;
-
-mod import;
-
-mod partition;
-
 pub use error::{Error, ErrorKind, Result};
+pub use graph::{AsVertexId, Edge, Graph, GraphBuilder, IntoWeight, Report, VertexId, Weight};
+pub use import::{DecimalMark, Format, Metric, Profile, ReadOptions, files};
 pub use monitor::{Monitor, Progress};
-pub use query::{AsVertex, Handle, Info, Path, Snapshot, Stats};
+pub use query::{AsVertex, CellId, Handle, Info, Path, Snapshot, Stats};
 pub use query::{Distances, Matrix, Places, Snap, Targets};
 pub use scheme::{Advice, Candidate, Optimize};
 pub use store::{Batch, Builder, Durability, OpenOptions, Receipt, Store};
-
-pub use graph::{AsVertexId, Edge, Graph, GraphBuilder, IntoWeight, Report, VertexId, Weight};
-pub use import::{DecimalMark, Format, Metric, Profile, ReadOptions, files};

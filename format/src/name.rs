@@ -7,7 +7,8 @@ pub const NEXT_MANIFEST: &str = "MANIFEST.next";
 /// The empty file that the writer locks.
 pub const LOCK: &str = "LOCK";
 
-/// A file that belongs to one generation of a store.
+/// A file that belongs to one generation of a store. A writer removes those that it does not need,
+/// so their endings are ones that no other program uses.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Name {
     /// The log of this generation.
@@ -20,8 +21,8 @@ impl Name {
     /// Reads a file name, if it is one that [`Name`] writes.
     pub fn parse(text: &str) -> Option<Self> {
         let name = match text.split_once('.')? {
-            (digits, "log") => Self::Log(u32::from_str_radix(digits, 16).ok()?),
-            (digits, "seg") => Self::Segment(u64::from_str_radix(digits, 16).ok()?),
+            (digits, "psplog") => Self::Log(u32::from_str_radix(digits, 16).ok()?),
+            (digits, "pspseg") => Self::Segment(u64::from_str_radix(digits, 16).ok()?),
             _ => return None,
         };
         (name.to_string() == text).then_some(name)
@@ -39,8 +40,8 @@ impl Name {
 impl std::fmt::Display for Name {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         match self {
-            Self::Log(generation) => write!(f, "{generation:08x}.log"),
-            Self::Segment(id) => write!(f, "{id:016x}.seg"),
+            Self::Log(generation) => write!(f, "{generation:08x}.psplog"),
+            Self::Segment(id) => write!(f, "{id:016x}.pspseg"),
         }
     }
 }

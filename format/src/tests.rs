@@ -106,5 +106,7 @@ fn only_our_own_file_names_parse() {
         assert_eq!(Name::parse(&name.to_string()), Some(name));
         assert_eq!(name.generation(), 26);
     }
-    assert_eq!(Name::parse("1a.log"), None);
+    for other in ["1a.psplog", "20250101.log", "2025010112000000.seg"] {
+        assert_eq!(Name::parse(other), None);
+    }
 }

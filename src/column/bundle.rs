@@ -41,7 +41,7 @@ impl Writer {
         let bytes: u64 = columns.iter().map(|(_, raw)| raw.length * u64::from(raw.width)).sum();
         let wanted = bytes.div_ceil(SEGMENT_BYTES).max(1) as u32;
         let shift = |raw: &Raw| match raw.chunks.div_ceil(wanted).next_power_of_two().ilog2() {
-            _ if keep_layout => raw.group_shift,
+            _ if keep_layout => raw.data.shift,
             shift if wanted == 1 || raw.chunks <= 1 => shift.max(GROUP_SHIFT),
             shift => shift,
         };
@@ -56,9 +56,7 @@ impl Writer {
 
         let segment = |index: u32| {
             if let Some(old) = old.get(index as usize).filter(|_| keep_layout)
-                && columns.iter().all(|(id, raw)| {
-                    raw.groups.get(index as usize).is_none_or(|group| group.is_in(old, *id))
-                })
+                && columns.iter().all(|(id, raw)| raw.data.is_in(index as usize, old, *id))
                 && (index > 0
                     || old.columns()?.iter().map(|column| &column.descriptor).eq(&descriptors))
             {

@@ -61,10 +61,20 @@ impl<'a> Ints<'a> {
         (0..self.len()).map(move |index| self.get(index))
     }
 
-    /// Starts to bring the first and last elements into the cache.
+    /// Starts to bring the first element into the cache.
     #[inline(always)]
     pub fn prefetch(self) {
-        with_ints!(self, |slice| crate::simd::prefetch_ends(slice));
+        with_ints!(self, |slice| crate::simd::prefetch(slice));
+    }
+
+    /// Where `value` first is among the first `length` elements, which ascend and hold it.
+    #[inline(always)]
+    pub fn position(self, value: u32, length: usize) -> usize {
+        match self {
+            Self::U16(slice) if length <= 256 => crate::simd::position(slice, value as u16),
+            _ => with_ints!(self, |slice| slice[..length]
+                .partition_point(|&x| u64::from(x) < u64::from(value))),
+        }
     }
 
     /// The positions of `value` in an ascending slice.
@@ -134,6 +144,16 @@ impl Packed {
         })
     }
 
+    /// See [`Column::onward`].
+    #[inline(always)]
+    pub fn onward(&self, span: Span) -> Result<Ints<'_>> {
+        Ok(match self {
+            Self::U16(column) => Ints::U16(column.onward(span)?),
+            Self::U32(column) => Ints::U32(column.onward(span)?),
+            Self::U64(column) => Ints::U64(column.onward(span)?),
+        })
+    }
+
     /// The first element of `span`.
     #[inline(always)]
     pub fn at(&self, span: Span) -> Result<u64> {
@@ -144,6 +164,12 @@ impl Packed {
     #[inline(always)]
     pub fn get(&self, index: u32) -> Result<u64> {
         self.at(Span::flat(index))
+    }
+
+    /// See [`Column::warm`].
+    #[inline(always)]
+    pub fn warm(&self, index: u32) -> Option<u64> {
+        with_column!(self, |column| column.warm(index).map(u64::from))
     }
 
     /// Starts to bring an element of a flat column into the cache.

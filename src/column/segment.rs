@@ -13,10 +13,10 @@ use super::budget::{Budget, EXTENT};
 use crate::disk::{Disk, Map};
 use crate::{Error, ErrorKind, Result};
 
-/// A store is in real use once this many of its bytes have been touched.
-const IN_USE: u64 = 16 << 20;
+/// A store is in real use once this many reads have found their blocks checked already.
+const IN_USE: u64 = 4096;
 /// The largest chunk that is checked whole for the sake of one part.
-const HOT_CHUNK: usize = 128 << 10;
+const HOT_CHUNK: usize = 256 << 10;
 
 /// What the segments of one open store share.
 pub(crate) struct Shelf {
@@ -24,6 +24,8 @@ pub(crate) struct Shelf {
     pub directory: PathBuf,
     pub store: u64,
     budget: Option<Budget>,
+    /// Counts up to [`IN_USE`].
+    repeated_reads: AtomicU64,
     pub segments_mapped: AtomicU64,
     pub bytes_touched: AtomicU64,
     pub bytes_written: AtomicU64,
@@ -42,6 +44,7 @@ impl Shelf {
             directory: directory.to_owned(),
             store,
             budget: budget.map(Budget::new),
+            repeated_reads: AtomicU64::new(0),
             segments_mapped: AtomicU64::new(0),
             bytes_touched: AtomicU64::new(0),
             bytes_written: AtomicU64::new(0),
@@ -54,6 +57,12 @@ impl Shelf {
 
     pub fn has_budget(&self) -> bool {
         self.budget.is_some()
+    }
+
+    /// Notes a read of checked blocks, and says whether the store is in real use.
+    fn read_again(&self) -> bool {
+        self.repeated_reads.load(Relaxed) >= IN_USE
+            || self.repeated_reads.fetch_add(1, Relaxed) >= IN_USE
     }
 
     /// Counts `bytes` of copied chunks against the budget, in place of the last such count.
@@ -179,9 +188,7 @@ impl Segment {
         }
         let mapped = self.mapped()?;
         let is_checked = |range: &Range<usize>| blocks(range).all(|block| mapped.is_checked(block));
-        let is_hot = chunk.len() <= HOT_CHUNK
-            && is_checked(&part)
-            && self.shelf.bytes_touched.load(Relaxed) >= IN_USE;
+        let is_hot = chunk.len() <= HOT_CHUNK && is_checked(&part) && self.shelf.read_again();
         self.touch(if is_hot { chunk.clone() } else { part })?;
         Ok(is_checked(&chunk))
     }

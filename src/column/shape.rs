@@ -10,6 +10,8 @@ use crate::{Error, ErrorKind, Result};
 
 /// The elements that a chunk should hold, on average.
 const CHUNK_ELEMENTS: usize = 4096;
+/// Rather than become more than this many, chunks grow up to 8 times, as a short table is faster.
+const MANY_CHUNKS: usize = 2048;
 
 /// The lengths of some rows. Several columns can share one shape.
 ///
@@ -22,15 +24,8 @@ pub(crate) struct Shape {
 
 impl Shape {
     pub fn new(lengths: impl ExactSizeIterator<Item = usize> + Clone) -> Result<Self> {
-        Self::with_chunks_of(CHUNK_ELEMENTS, lengths)
-    }
-
-    /// Larger chunks make the tables that find them smaller, and copy-on-write dearer.
-    pub fn with_chunks_of(
-        elements: usize,
-        lengths: impl ExactSizeIterator<Item = usize> + Clone,
-    ) -> Result<Self> {
         let total: usize = lengths.clone().sum();
+        let elements = (total / MANY_CHUNKS).clamp(CHUNK_ELEMENTS, 8 * CHUNK_ELEMENTS);
         let shift = (elements * lengths.len() / total.max(1)).max(1).ilog2().min(FLAT_SHIFT);
         let mut ends: Vec<u32> = Vec::with_capacity(lengths.len());
         for (row, length) in lengths.enumerate() {

@@ -45,6 +45,12 @@ impl Span {
         Self { start: self.start + index as u32, len: 1, ..self }
     }
 
+    /// Its first `count` elements, or all.
+    #[inline(always)]
+    pub fn first(self, count: usize) -> Self {
+        Self { len: self.len.min(count as u32), ..self }
+    }
+
     #[inline(always)]
     pub fn range(self) -> Range<usize> {
         self.start as usize..self.start as usize + self.len as usize
@@ -107,7 +113,25 @@ impl<T: Element> Column<T> {
 
     #[inline(always)]
     pub fn slice(&self, span: Span) -> Result<&[T]> {
-        self.raw.slice(span.chunk, span.start, span.len)
+        self.raw.data.slice(span.chunk, span.start, span.len)
+    }
+
+    /// As [`slice`](Self::slice), if that would be quick.
+    #[inline(always)]
+    pub fn warm_slice(&self, span: Span) -> Option<&[T]> {
+        self.raw.data.warm(span.chunk, span.start, span.len)
+    }
+
+    /// As [`get`](Self::get), if that would be quick.
+    #[inline(always)]
+    pub fn warm(&self, index: u32) -> Option<T> {
+        self.warm_slice(Span::flat(index))?.first().copied()
+    }
+
+    /// As [`slice`](Self::slice), followed by the rest of the chunk if that needs no check.
+    #[inline(always)]
+    pub fn onward(&self, span: Span) -> Result<&[T]> {
+        self.raw.data.onward(span.chunk, span.start, span.len)
     }
 
     /// A whole chunk. This checks all of it, so queries prefer [`slice`](Self::slice).
@@ -118,7 +142,7 @@ impl<T: Element> Column<T> {
     /// Copies the chunk first if a clone or a segment shares it, so compare before writing.
     #[inline]
     pub fn chunk_mut(&mut self, chunk: u32) -> Result<&mut [T]> {
-        <[T]>::mut_from_bytes(self.raw.bytes_mut(chunk)?).map_err(|_| out_of_range())
+        <[T]>::mut_from_bytes(self.raw.data.bytes_mut(chunk)?).map_err(|_| out_of_range())
     }
 
     #[inline]

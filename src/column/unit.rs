@@ -139,24 +139,33 @@ impl<T: Stored> Slot<T> {
 
     /// A value in memory that takes the place of `old`, and may share segments with it.
     pub fn changed(value: T, old: Option<&Self>) -> Arc<Self> {
-        let bytes = columns_of(&value).iter().flatten().map(|(_, raw)| raw.heap_bytes()).sum();
+        let bytes = columns_of(&value).iter().flatten().map(|(_, raw)| raw.data.heap_bytes()).sum();
         let bundles = old.map(|old| old.bundles.clone()).unwrap_or_default();
         Arc::new(Self { bundles, value: OnceLock::from(Box::new(value)), dirty: Some(bytes) })
     }
 
     #[inline(always)]
     pub fn get(&self, context: &T::Context) -> Result<&T> {
-        match self.value.get() {
-            Some(value) => Ok(value),
-            None => self.load(context),
+        loop {
+            match self.warm() {
+                Some(value) => return Ok(value),
+                None => self.load(context)?,
+            }
         }
+    }
+
+    /// The value, if it is loaded.
+    #[inline(always)]
+    pub fn warm(&self) -> Option<&T> {
+        self.value.get().map(|value| &**value)
     }
 
     #[cold]
     #[inline(never)]
-    fn load(&self, context: &T::Context) -> Result<&T> {
+    fn load(&self, context: &T::Context) -> Result<()> {
         let value = T::load(&Source { scope: 0, bundles: &self.bundles }, context)?;
-        Ok(self.value.get_or_init(|| Box::new(value)))
+        self.value.get_or_init(|| Box::new(value));
+        Ok(())
     }
 
     /// Whether the value is just what the segments of `unit` hold.

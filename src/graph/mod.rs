@@ -17,7 +17,9 @@ pub use report::Report;
 pub use weight::{IntoWeight, Weight};
 
 pub(crate) use draft::Draft;
-pub(crate) use id::{IdRef, Ids, SealedId, plain_number};
+#[cfg(feature = "graphml")]
+pub(crate) use id::SealedId;
+pub(crate) use id::{IdRef, Ids, plain_number};
 pub(crate) use report::counted;
 pub(crate) use topology::Topology;
 

@@ -18,10 +18,10 @@ mod table;
 use std::any::Any;
 
 pub(crate) use allowance::{Allowance, bytes_text, label_seconds, search_seconds, seconds_text};
-pub(crate) use contraction::{STRIP, Td, Tree};
+pub(crate) use contraction::{PADDING, STRIP, Td, Tree};
 pub(crate) use importance::importance;
 
-use crate::column::{Sink, Source};
+use crate::column::{Sink, Source, Span};
 use crate::net::{Cell, Change, Direction, Net};
 use crate::{Monitor, Result};
 
@@ -120,6 +120,11 @@ pub(crate) trait Index: Any + Send + Sync {
     /// The tree that the numbering follows, under [`Numbering::Elimination`].
     fn elimination_tree(&self) -> Option<&Tree> {
         None
+    }
+
+    /// Where the row of `v` is, if the index is `td`, whatever the width of its lanes.
+    fn row_span(&self, _v: u32) -> Result<Option<Span>> {
+        Ok(None)
     }
 
     /// The least of `bound` and of every source's offset plus the distance to a target plus its

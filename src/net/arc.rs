@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use super::Net;
-use crate::Result;
-use crate::column::Span;
+use crate::column::{Ints, Span};
 use crate::simd::INFINITY;
+use crate::{Error, Result};
 
 /// An arc's weight and whether it can be used, in one number that is small if the weight is:
 /// 0 if gone, `2 * weight + 1` if open, `2 * weight + 2` if closed.
@@ -77,6 +77,20 @@ pub(crate) struct Parallel {
     pub positions: Range<usize>,
 }
 
+/// The arcs of one tail, on their way into the cache.
+#[derive(Clone, Copy)]
+pub(crate) struct Hop<'a> {
+    span: Span,
+    /// Those of later tails may follow.
+    ends: Ints<'a>,
+    numbers: Ints<'a>,
+}
+
+#[cold]
+fn missing_arc() -> Error {
+    Error::damaged("a path uses an arc that is not there")
+}
+
 impl Net {
     #[inline]
     pub fn parallel(&self, tail: u32, head: u32) -> Result<Parallel> {
@@ -114,44 +128,41 @@ impl Net {
         Ok(Origin::new(number, derived))
     }
 
-    /// For each hop, given by a net, a tail and a head, the origin of the lightest arc, which must
-    /// be usable. An edge wins a tie with a derived arc. The hops' cache misses overlap.
-    pub fn lightest<'a>(
-        hops: impl Iterator<Item = (&'a Self, u32, u32)> + Clone,
-    ) -> Result<Vec<Origin>> {
-        for (net, tail, _) in hops.clone() {
-            net.sides[0].shape.prefetch(tail)?;
-        }
-        let mut found = Vec::with_capacity(hops.size_hint().0);
-        for (net, tail, head) in hops {
-            let span = net.sides[0].shape.span(tail)?;
-            let ends = net.sides[0].ends.slice(span)?;
-            ends.prefetch();
-            net.origins.slice(span)?.prefetch();
-            found.push((net, span, ends, head));
-        }
-        let mut origins = Vec::with_capacity(found.len());
-        for (net, span, ends, head) in found {
-            origins.push(
-                net.lightest_of(&Parallel { span, positions: ends.equal_range(head.into()) })?,
-            );
-        }
-        Ok(origins)
+    /// The arcs of `tail`, which are requested for [`lightest`](Self::lightest). Finding all hops
+    /// of a path first lets their cache misses overlap.
+    #[inline(always)]
+    pub fn hop(&self, tail: u32) -> Result<Hop<'_>> {
+        let span = self.sides[0].shape.span(tail)?;
+        let (ends, numbers) = (self.sides[0].ends.onward(span)?, self.origins.slice(span)?);
+        ends.prefetch();
+        numbers.prefetch();
+        Ok(Hop { span, ends, numbers })
     }
 
+    /// The origin of the hop's lightest arc to `head`, which must be usable. An edge wins a tie
+    /// with a derived arc.
     #[inline(always)]
-    fn lightest_of(&self, arcs: &Parallel) -> Result<Origin> {
-        let mut best = (INFINITY, arcs.positions.start);
-        if arcs.positions.len() != 1 {
-            for position in arcs.positions.clone() {
-                best =
-                    best.min((self.state(arcs, position)?.usable().unwrap_or(INFINITY), position));
-            }
-            if best.0 == INFINITY {
-                return Err(crate::Error::damaged("a path uses an arc that is not there"));
-            }
+    pub fn lightest(&self, hop: &Hop, head: u32) -> Result<Origin> {
+        let length = hop.span.len as usize;
+        let mut at = hop.ends.position(head, length);
+        if at >= length {
+            return Err(missing_arc());
         }
-        self.origin(arcs, best.1)
+        // No branch on whether the arc is the last: that would be a guess.
+        let next = (at + 1).min(length - 1);
+        if (hop.ends.get(next) == u64::from(head)) & (next > at) {
+            at = self.lightest_parallel(hop, at)?;
+        }
+        self.origin_with(hop.span.at(at), hop.numbers.get(at))
+    }
+
+    /// The lightest of the arcs that run beside the one at `first`.
+    #[inline(never)]
+    fn lightest_parallel(&self, hop: &Hop, first: usize) -> Result<usize> {
+        let (states, head) = (self.sides[0].states.slice(hop.span)?, hop.ends.get(first));
+        let parallel = (first..states.len()).take_while(|&at| hop.ends.get(at) == head);
+        let usable = parallel.filter_map(|at| Some((ArcState(states.get(at)).usable()?, at)));
+        usable.min().map(|(_, at)| at).ok_or_else(missing_arc)
     }
 
     /// Calls `visit` with every arc that leaves `tail`, whatever its state.

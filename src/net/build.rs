@@ -83,6 +83,7 @@ impl Net {
             cells: Column::flat(cells)?,
             symmetric: false,
             closed_ports,
+            version: super::new_version(),
         };
         net.symmetric = net.compare_directions()?;
         Ok(net)

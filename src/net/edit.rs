@@ -40,7 +40,7 @@ impl Net {
     }
 
     /// The changes from `old` among these pairs of tail and head, sorted by tail and head.
-    /// Also notes whether the net is still symmetric.
+    /// Also notes whether the net is still symmetric, and gives it a version of its own.
     pub fn changes_since(&mut self, old: &Self, mut pairs: Vec<(u32, u32)>) -> Result<Vec<Change>> {
         let compare = |pairs: &[(u32, u32)]| -> Result<(Vec<Change>, bool)> {
             let (mut changes, mut symmetric) = (Vec::with_capacity(pairs.len()), self.symmetric);
@@ -68,6 +68,7 @@ impl Net {
         }
         pairs.dedup();
         let parts: Vec<_> = pairs.par_chunks(PARALLEL).map(compare).collect::<Result<_>>()?;
+        self.version = super::new_version();
         self.symmetric &= parts.iter().all(|part| part.1);
         Ok(parts
             .into_iter()

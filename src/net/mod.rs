@@ -10,8 +10,9 @@ mod csr;
 mod edit;
 
 use std::ops::Range;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-pub(crate) use arc::{ArcState, NetArc, Origin, Parallel};
+pub(crate) use arc::{ArcState, Hop, NetArc, Origin, Parallel};
 pub(crate) use build::bucket_sort;
 pub(crate) use csr::Csr;
 pub(crate) use edit::Change;
@@ -95,6 +96,13 @@ pub(crate) struct Net {
     cells: Column<Cell>,
     symmetric: bool,
     closed_ports: bool,
+    version: u64,
+}
+
+/// A number that no other call in this process gives.
+fn new_version() -> u64 {
+    static NEXT: AtomicU64 = AtomicU64::new(0);
+    NEXT.fetch_add(1, Relaxed)
 }
 
 const CELLS: ColumnId = ColumnId::topology(0);
@@ -212,6 +220,11 @@ impl Net {
         self.symmetric
     }
 
+    /// Nets of one version have the same arcs, in the same states.
+    pub fn version(&self) -> u64 {
+        self.version
+    }
+
     /// Whether an index may ignore the paths that pass through a port, as the overlay covers them.
     pub fn has_closed_ports(&self) -> bool {
         self.closed_ports
@@ -264,6 +277,7 @@ impl Net {
             cells: Column::load(source, CELLS)?,
             symmetric: source.number(SYMMETRIC)? != 0,
             closed_ports: source.number(CLOSED_PORTS)? != 0,
+            version: new_version(),
         })
     }
 }

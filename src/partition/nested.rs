@@ -6,9 +6,9 @@ use super::{OVERLAY, Partitioning, Request};
 use crate::Result;
 
 /// The most vertices in a cell, unless a leaf size or a number of partitions is asked for.
-const LEAF_SIZE: usize = 512;
+const LEAF_SIZE: usize = 1024;
 
-/// From this many vertices cells are twice as large, since a build holds the overlay in memory.
+/// From this many vertices cells are larger, since the overlay's rows grow long.
 const HUGE: usize = 1 << 22;
 
 /// How much larger than the mean a cell may be when each is to fill a partition.
@@ -23,7 +23,7 @@ pub(super) fn run(request: &Request) -> Result<Partitioning> {
     let order = order::eliminate_in_parts(topology, 0, coordinates, parts.unwrap_or(1), monitor)?;
     let tree = Tree::new(topology, &order);
     let filling = parts.map(|parts| (IMBALANCE * topology.len() as f64 / parts as f64) as usize);
-    let usual = if topology.len() < HUGE { LEAF_SIZE } else { 2 * LEAF_SIZE };
+    let usual = if topology.len() < HUGE { LEAF_SIZE } else { 3 * LEAF_SIZE };
     let mut leaf_size = request.leaf_size.or(filling).unwrap_or(usual).max(1);
     let cells = loop {
         monitor.check()?;

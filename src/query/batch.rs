@@ -12,8 +12,8 @@ use crate::{Error, Result, Weight};
 const WINDOW: usize = 16;
 /// The pairs that one thread takes at a time.
 const TASK: usize = 256;
-/// Beyond this many partitions their rows outgrow the caches, and sorting the pairs pays.
-const SORT_FROM: u32 = 512;
+/// Beyond this many vertices, sorting the pairs pays.
+const SORT_FROM: u64 = 1 << 22;
 /// Sorted pairs take their sources from this many partitions at a time, which stay resident while
 /// the targets' partitions pass by in order.
 const SOURCE_PARTITIONS: u32 = 16;
@@ -35,10 +35,6 @@ impl Snapshot {
     fn answer(&self, pairs: &[Pair], out: &mut [Option<Weight>]) -> Result<()> {
         let state = self.state();
         for (pairs, out) in pairs.chunks(WINDOW).zip(out.chunks_mut(WINDOW)) {
-            for &(source, target) in pairs {
-                Direct::approach(state, source)?;
-                Direct::approach(state, target)?;
-            }
             let mut plans = [None; WINDOW];
             for (plan, &(source, target)) in plans.iter_mut().zip(pairs) {
                 *plan = Direct::plan(state, source, target)?;
@@ -113,7 +109,7 @@ impl Snapshot {
         const UNKNOWN: Pair = (Place::Nowhere, Place::Nowhere);
         let mut distances = Vec::new();
         distances.par_extend(rayon::iter::repeat_n(None, pairs.len()).with_min_len(1 << 16));
-        if self.state().shelf.has_budget() || self.state().partition_count() > SORT_FROM {
+        if self.state().shelf.has_budget() || self.state().facts.vertices > SORT_FROM {
             let mut places = vec![UNKNOWN; pairs.len()];
             in_tasks(&mut places, |first, out| self.look_up(pairs, first, out))?;
             self.answer_by_partition(&places, &mut distances)?;

@@ -69,22 +69,27 @@ impl State {
             return self.inside(source, target, INFINITY);
         }
         thread_local!(static SCRATCH: RefCell<Scratch> = RefCell::default());
-        let mut best = SCRATCH.with_borrow_mut(|Scratch { seeds, row }| {
+        let mut best = INFINITY;
+        for &source in sources {
+            for &target in targets {
+                best = self.inside(source, target, best)?;
+            }
+        }
+        SCRATCH.with_borrow_mut(|Scratch { seeds, row }| {
             for ((ends, seeds), direction) in
                 [sources, targets].into_iter().zip(&mut *seeds).zip(Direction::BOTH)
             {
                 seeds.clear();
                 ends.iter().try_for_each(|&end| self.exits(end, direction, row, seeds))?;
             }
-            let overlay = &self.overlay()?.layer;
-            overlay.index.distance(&overlay.net, &seeds[0], &seeds[1], INFINITY)
-        })?;
-        for &source in sources {
-            for &target in targets {
-                best = self.inside(source, target, best)?;
+            // Between close ends, most ways out of their cell are too long to be worth trying.
+            for side in (0..2).filter(|_| best < INFINITY) {
+                let rest = seeds[1 - side].iter().map(|seed| seed.1).min().unwrap_or(INFINITY);
+                seeds[side].retain(|seed| seed.1 + rest < best);
             }
-        }
-        Ok(best)
+            let overlay = &self.overlay()?.layer;
+            overlay.index.distance(&overlay.net, &seeds[0], &seeds[1], best)
+        })
     }
 
     /// The distance in the store's units, or infinity, by the way that suits every index.
@@ -118,7 +123,12 @@ impl Snapshot {
     /// ```
     #[inline]
     pub fn distance(&self, source: impl AsVertex, target: impl AsVertex) -> Result<Option<Weight>> {
-        if let Some(units) = self.state().direct(self.number(&source)?, self.number(&target)?)? {
+        let directory = self.state().directory()?;
+        let (from, to) = (self.number(directory, &source)?, self.number(directory, &target)?);
+        if let Some(units) = self.stored(directory, from, to) {
+            return Ok(self.weight(units));
+        }
+        if let Some(units) = self.state().direct(from, to)? {
             return Ok(self.weight(units));
         }
         let (source, target) = (self.locate(&source)?.1, self.locate(&target)?.1);

@@ -73,7 +73,8 @@ impl Snapshot {
         self.state().directory()?.coordinates(self.locate(&vertex)?.0)
     }
 
-    /// Whether any vertex id is, or was, a name rather than a number.
+    /// Whether a vertex id may be a name. If not, all are numbers. It can stay true after the last
+    /// vertex with a name is deleted.
     ///
     /// ```
     #[doc = doc_store!()]

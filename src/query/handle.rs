@@ -2,7 +2,7 @@
 
 use super::Snapshot;
 use crate::graph::IdRef;
-use crate::scheme::{Place, key};
+use crate::scheme::{Directory, Place, key};
 use crate::{AsVertexId, Error, ErrorKind, Result, VertexId};
 
 /// A vertex whose id has been looked up, which spares hot loops the search for a name or a sparse
@@ -89,8 +89,7 @@ impl Snapshot {
     /// A dense id stays in registers here. One that passed through memory as an enum would stall
     /// the processor until all earlier cache misses were over, and so keep look-ups from overlapping.
     #[inline(always)]
-    pub(super) fn number(&self, vertex: &impl AsVertex) -> Result<u32> {
-        let directory = self.state().directory()?;
+    pub(super) fn number(&self, directory: &Directory, vertex: &impl AsVertex) -> Result<u32> {
         match vertex.number().and_then(|id| directory.dense_number(id)) {
             Some(v) => Ok(v),
             None => Ok(self.search(vertex)?.0),
@@ -110,8 +109,9 @@ impl Snapshot {
     /// The vertex number and place of `vertex`.
     #[inline(always)]
     pub(crate) fn locate(&self, vertex: &impl AsVertex) -> Result<(u32, Place)> {
-        let v = self.number(vertex)?;
-        match self.state().directory()?.live_place(v)? {
+        let directory = self.state().directory()?;
+        let v = self.number(directory, vertex)?;
+        match directory.live_place(v)? {
             Some(place) => Ok((v, place)),
             None => Err(self
                 .search(vertex)

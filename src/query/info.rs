@@ -81,6 +81,24 @@ pub struct Stats {
     pub bytes_rewritten: u64,
 }
 
+/// The cell that a vertex is in. Its numbers hold for one snapshot only.
+///
+/// ```
+#[doc = doc_store!()]
+/// let snapshot = store.snapshot();
+/// let cell: Option<pspdb::CellId> = snapshot.cell_of(1)?;
+/// assert_eq!(cell, snapshot.cell_of(2)?);
+/// # Ok::<(), pspdb::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub struct CellId {
+    /// The partition, from 0.
+    pub partition: u32,
+    /// The cell within that partition, from 0.
+    pub cell: u32,
+}
+
 fn ratio(a: u64, b: u64) -> f64 {
     if b == 0 { 0.0 } else { a as f64 / b as f64 }
 }
@@ -139,17 +157,21 @@ impl Snapshot {
         })
     }
 
-    /// The partition of a vertex and its cell in that partition, or `None` in the overlay.
+    /// The cell of a vertex, or `None` if it is in the overlay.
     ///
     /// ```
     #[doc = doc_store!()]
-    /// if let Some((partition, cell)) = store.snapshot().cell_of(1)? {
+    /// if let Some(pspdb::CellId { partition, cell, .. }) = store.snapshot().cell_of(1)? {
     ///     println!("cell {cell} of partition {partition}");
     /// }
     /// # Ok::<(), pspdb::Error>(())
     /// ```
-    pub fn cell_of(&self, vertex: impl AsVertex) -> Result<Option<(u32, u32)>> {
-        Ok(self.locate(&vertex)?.1.cell().map(|cell| (cell.partition, cell.cell)))
+    pub fn cell_of(&self, vertex: impl AsVertex) -> Result<Option<CellId>> {
+        Ok(self
+            .locate(&vertex)?
+            .1
+            .cell()
+            .map(|cell| CellId { partition: cell.partition, cell: cell.cell }))
     }
 
     /// The counters of the store that this snapshot came from.

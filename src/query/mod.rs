@@ -17,7 +17,7 @@ mod verify;
 mod walk;
 
 pub use handle::{AsVertex, Handle};
-pub use info::{Info, Stats};
+pub use info::{CellId, Info, Stats};
 pub use matrix::{Matrix, Targets};
 pub use near::Places;
 pub use path::Path;

@@ -30,7 +30,6 @@ pub struct Path {
 }
 
 /// The exits of several ends, which remember where each came from.
-#[derive(Default)]
 struct Exits {
     seeds: Vec<Seed>,
     places: Vec<Place>,
@@ -38,7 +37,8 @@ struct Exits {
 
 impl Exits {
     fn new(state: &State, ends: &[End], direction: Direction) -> Result<Self> {
-        let (mut exits, mut row) = (Self::default(), Vec::new());
+        let (mut exits, mut row) =
+            (Self { seeds: Vec::with_capacity(32), places: Vec::new() }, Vec::new());
         for &end in ends {
             state.exits(end, direction, &mut row, &mut exits.seeds)?;
             exits.places.resize(exits.seeds.len(), end.0);
@@ -91,16 +91,8 @@ impl Snapshot {
                 (source, state.parts(source, &positions, down.nearest(positions.last())?)?)
             }
         };
-        let mut walk = Walk::new(state, source, &parts)?;
-        if state.facts.zero_weights {
-            walk.remove_loops();
-        }
-        let (directory, mut vertices) =
-            (state.directory()?, Vec::with_capacity(walk.vertices.len()));
-        for v in walk.vertices {
-            vertices.push(directory.id(v)?.to_id());
-        }
-        Ok(Some(Path { distance, vertices, edges: walk.edges }))
+        let (vertices, edges) = Walk::new(state, source, &parts)?.finish();
+        Ok(Some(Path { distance, vertices: state.directory()?.ids(&vertices)?, edges }))
     }
 
     /// A shortest path, or `None` if there is no path. An unknown vertex is an error.

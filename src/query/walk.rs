@@ -1,8 +1,8 @@
 //! Turns a path through the overlay into the user's vertices and edges.
 //!
 //! Each arc through a cell is replaced by that cell's path between the two ports, and each
-//! true-distance arc of `pre` by a search. Each step runs over the whole path before the next, so
-//! that its cache misses overlap.
+//! true-distance arc of `pre` by a search. Crossings that an earlier path took are only copied.
+//! Each step runs over the whole path before the next, so that its cache misses overlap.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -10,8 +10,8 @@ use std::collections::BinaryHeap;
 use rustc_hash::FxHashMap;
 
 use crate::index::Td;
-use crate::net::{Cell, Direction, Net, Origin};
-use crate::scheme::{CellRef, Partition, Place, State};
+use crate::net::{Cell, Direction, Hop, Origin};
+use crate::scheme::{CellRef, Partition, Place, RouteKey, State, Steps};
 use crate::simd::INFINITY;
 use crate::{Error, Result};
 
@@ -24,10 +24,27 @@ pub(super) struct Crossing<'a> {
     to: u32,
 }
 
+impl Crossing<'_> {
+    /// Only a crossing between two ports is likely to be wanted again, and only one in a net with
+    /// closed ports depends on nothing else.
+    #[inline(always)]
+    fn key(&self) -> Option<RouteKey> {
+        let net = &self.partition.layer.net;
+        let between_ports = self.cell.port_vertices().contains(&self.from.max(self.to));
+        (between_ports && net.has_closed_ports()).then(|| (net.version(), self.from, self.to))
+    }
+}
+
 pub(super) enum Part<'a> {
     /// An edge of the overlay, by its id, and the position that it leads to.
     Edge(u64, u32),
     Crossing(Crossing<'a>),
+}
+
+impl<'a> Part<'a> {
+    fn crossing(&self) -> Option<&Crossing<'a>> {
+        if let Self::Crossing(crossing) = self { Some(crossing) } else { None }
+    }
 }
 
 /// An end of a crossing.
@@ -75,11 +92,12 @@ impl State {
         if let (Place::Cell(cell, v), Some(&first)) = (source, positions.first()) {
             parts.push(self.crossing(cell, Stop::Local(v), Stop::Port(first))?);
         }
-        for (hop, origin) in positions
-            .windows(2)
-            .zip(Net::lightest(positions.windows(2).map(|hop| (net, hop[0], hop[1])))?)
-        {
-            parts.push(match origin {
+        let mut hops = Vec::with_capacity(positions.len());
+        for &position in positions {
+            hops.push(net.hop(position)?);
+        }
+        for (hop, arcs) in positions.windows(2).zip(&hops) {
+            parts.push(match net.lightest(arcs, hop[1])? {
                 Origin::Edge(edge) => Part::Edge(edge, hop[1]),
                 Origin::Derived(tag) => {
                     self.crossing(CellRef::from_tag(tag), Stop::Port(hop[0]), Stop::Port(hop[1]))?
@@ -113,74 +131,95 @@ fn cross(crossings: &[Crossing], locals: &mut Vec<u32>) -> Result<Vec<usize>> {
     crossings.iter().map(one).collect()
 }
 
-/// A walk by vertex numbers and edge ids.
+impl Partition {
+    /// Appends the hops from `tails`, and requests all else that a walk over them reads.
+    #[inline(never)]
+    fn request<'a>(&'a self, tails: &[u32], hops: &mut Vec<Hop<'a>>) -> Result<()> {
+        for &tail in tails {
+            self.prefetch_vertex(tail)?;
+            hops.push(self.layer.net.hop(tail)?);
+        }
+        Ok(())
+    }
+}
+
+/// A walk from a vertex number.
 pub(super) struct Walk<'a> {
     state: &'a State,
-    pub vertices: Vec<u32>,
-    pub edges: Vec<u64>,
+    source: u32,
+    steps: Steps,
 }
 
 impl<'a> Walk<'a> {
     pub fn new(state: &'a State, source: Place, parts: &[Part]) -> Result<Self> {
-        let crossings: Vec<Crossing> = parts
-            .iter()
-            .filter_map(
-                |part| if let Part::Crossing(crossing) = part { Some(*crossing) } else { None },
-            )
-            .collect();
+        // What is remembered would not count against a memory budget.
+        let key = |crossing: &Crossing| crossing.key().filter(|_| !state.shelf.has_budget());
+        let (known, ranges) = state.routes.recall(parts.iter().map(|part| key(part.crossing()?)));
+        let unknown = parts.iter().zip(&ranges).filter(|(_, range)| range.is_none());
+        let crossings: Vec<Crossing> =
+            unknown.filter_map(|(part, _)| part.crossing().copied()).collect();
         let mut locals = Vec::new();
         let lengths = cross(&crossings, &mut locals)?;
         let (overlay, mut rest) = (state.overlay()?, &locals[..]);
+        let mut walks = Vec::with_capacity(crossings.len());
+        for length in lengths {
+            walks.push(rest.split_off(..length).and_then(<[u32]>::split_last).ok_or_else(broken)?);
+        }
         let mut hops = Vec::with_capacity(locals.len());
-        for (Crossing { partition, .. }, &length) in crossings.iter().zip(&lengths) {
-            for hop in rest
-                .split_off(..length)
-                .filter(|walk| !walk.is_empty())
-                .ok_or_else(broken)?
-                .windows(2)
-            {
-                partition.prefetch_vertex(hop[1])?;
-                hops.push((&partition.layer.net, hop[0], hop[1]));
-            }
+        for (Crossing { partition, .. }, (_, tails)) in crossings.iter().zip(&walks) {
+            partition.request(tails, &mut hops)?;
         }
 
-        let room = hops.len() + parts.len() - crossings.len();
-        let mut walk =
-            Self { state, vertices: Vec::with_capacity(room + 1), edges: Vec::with_capacity(room) };
-        walk.vertices.push(state.vertex_at(source)?);
-        let origins = Net::lightest(hops.iter().copied())?;
-        let (mut hops, mut lengths) = (origins.into_iter().zip(hops), lengths.into_iter());
-        for part in parts {
-            let Crossing { partition, cell, .. } = match *part {
-                Part::Crossing(crossing) => crossing,
-                Part::Edge(edge, position) => {
-                    walk.push(edge, overlay.vertex(overlay.stable_id(position)?)?);
-                    continue;
+        let steps = Steps::with_capacity(known.len() + hops.len() + parts.len());
+        let mut walk = Self { state, source: state.vertex_at(source)?, steps };
+        let (mut hops, mut walks, mut learnt) = (&hops[..], walks.into_iter(), Vec::new());
+        for (part, range) in parts.iter().zip(ranges) {
+            match (part, range) {
+                (_, Some(range)) => _ = walk.steps.append(&known, range),
+                (&Part::Edge(edge, position), None) => {
+                    walk.steps.push(edge, overlay.vertex(overlay.stable_id(position)?)?);
                 }
-            };
-            for (origin, (.., head)) in hops.by_ref().take(lengths.next().ok_or_else(broken)? - 1) {
-                let v = match cell.port_vertices().contains(&head) {
-                    true => overlay.vertex(partition.stable_id(head)?)?,
-                    false => partition.vertex(head)?,
-                };
-                match origin {
-                    Origin::Edge(edge) => walk.push(edge, v),
-                    Origin::Derived(_) => walk.search(v)?,
+                (Part::Crossing(crossing), None) => {
+                    let ((&last, tails), start) =
+                        (walks.next().ok_or_else(broken)?, walk.steps.len());
+                    let hops = hops.split_off(..tails.len()).ok_or_else(broken)?;
+                    walk.follow(crossing, hops, tails, last)?;
+                    learnt.extend(key(crossing).map(|key| (key, start..walk.steps.len())));
                 }
             }
         }
+        state.routes.learn(&walk.steps, learnt);
         Ok(walk)
     }
 
-    fn push(&mut self, edge: u64, v: u32) {
-        self.edges.push(edge);
-        self.vertices.push(v);
+    /// Goes on from each of `tails` to the next, and at last to `last`.
+    #[inline(never)]
+    fn follow(
+        &mut self,
+        crossing: &Crossing,
+        hops: &[Hop],
+        tails: &[u32],
+        last: u32,
+    ) -> Result<()> {
+        let Crossing { partition, cell, .. } = crossing;
+        for (at, hop) in hops.iter().enumerate() {
+            let head = tails.get(at + 1).copied().unwrap_or(last);
+            let v = match cell.port_vertices().contains(&head) {
+                true => self.state.overlay()?.vertex(partition.stable_id(head)?)?,
+                false => partition.vertex(head)?,
+            };
+            match partition.layer.net.lightest(hop, head)? {
+                Origin::Edge(edge) => self.steps.push(edge, v),
+                Origin::Derived(_) => self.search(v)?,
+            }
+        }
+        Ok(())
     }
 
     /// Goes on to `target` by Dijkstra's algorithm on the edges themselves.
     fn search(&mut self, target: u32) -> Result<()> {
         let (source, directory) =
-            (*self.vertices.last().ok_or_else(broken)?, self.state.directory()?);
+            (*self.steps.vertices.last().unwrap_or(&self.source), self.state.directory()?);
         // Backward, so that following the labels from the source gives the edges in order.
         let mut labels = FxHashMap::from_iter([(target, (0, target, 0))]);
         let mut queue = BinaryHeap::from([Reverse((0, target))]);
@@ -201,25 +240,35 @@ impl<'a> Walk<'a> {
         let mut v = source;
         while v != target {
             let (_, next, edge) = labels[&v];
-            self.push(edge, next);
+            self.steps.push(edge, next);
             v = next;
         }
         Ok(())
     }
 
-    /// Cuts out the cycles, which in a shortest walk weigh nothing.
-    pub fn remove_loops(&mut self) {
-        let last: FxHashMap<u32, usize> = self.vertices.iter().copied().zip(0..).collect();
-        let (mut at, mut kept) = (0, 0);
-        while at < self.vertices.len() {
-            at = last[&self.vertices[at]];
-            self.vertices[kept] = self.vertices[at];
-            if let Some(&edge) = self.edges.get(at) {
-                self.edges[kept] = edge;
-            }
-            (at, kept) = (at + 1, kept + 1);
+    /// The vertex numbers from the source on, and the ids of the edges between them. None comes twice.
+    pub fn finish(self) -> (Vec<u32>, Vec<u64>) {
+        let Steps { mut edges, mut vertices } = self.steps;
+        vertices.insert(0, self.source);
+        if self.state.facts.zero_weights {
+            remove_loops(&mut vertices, &mut edges);
         }
-        self.vertices.truncate(kept);
-        self.edges.truncate(kept - 1);
+        (vertices, edges)
     }
+}
+
+/// Cuts out the cycles, which in a shortest walk weigh nothing.
+fn remove_loops(vertices: &mut Vec<u32>, edges: &mut Vec<u64>) {
+    let last: FxHashMap<u32, usize> = vertices.iter().copied().zip(0..).collect();
+    let (mut at, mut kept) = (0, 0);
+    while at < vertices.len() {
+        at = last[&vertices[at]];
+        vertices[kept] = vertices[at];
+        if let Some(&edge) = edges.get(at) {
+            edges[kept] = edge;
+        }
+        (at, kept) = (at + 1, kept + 1);
+    }
+    vertices.truncate(kept);
+    edges.truncate(kept - 1);
 }

@@ -168,8 +168,16 @@ fn index(
     );
     let gates = Gates::new(partitions.len());
     let (recipe, shelf) = (Arc::new(recipe), writer.shelf.clone());
-    let mut state =
-        State { recipe, facts, shelf, directory: directory?, overlay: overlay?, partitions, gates };
+    let mut state = State {
+        recipe,
+        facts,
+        shelf,
+        directory: directory?,
+        overlay: overlay?,
+        partitions,
+        gates,
+        routes: Arc::default(),
+    };
     if state.recipe.strategy == Strategy::Post {
         strategy::post::check_work(&state, &ports, allowance)?;
     }

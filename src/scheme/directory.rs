@@ -4,13 +4,12 @@
 //! through a hash table with linear probing. A deleted vertex keeps its entry, so its number is
 //! never given to another id.
 
-use super::Place;
-use super::Recipe;
 use super::atlas::Atlas;
 use super::places::Places;
+use super::{CellRef, Place, Recipe};
 use crate::column::{Column, ColumnId, Sink, Source, Span, Stored};
 use crate::graph::{IdRef, Ids};
-use crate::{Error, ErrorKind, Graph, Result};
+use crate::{Error, ErrorKind, Graph, Result, VertexId};
 
 /// The names of two to the power of this many vertices share a chunk.
 const NAME_SHIFT: u32 = 9;
@@ -122,6 +121,12 @@ impl Directory {
         Ok(self.places.get(v)?.unwrap_or(Place::Nowhere))
     }
 
+    /// See [`Places::warm_cell`].
+    #[inline(always)]
+    pub fn warm_cell(&self, v: u32) -> Option<(CellRef, u32)> {
+        self.places.warm_cell(v)
+    }
+
     /// Starts to bring the place of `v` into the cache.
     #[inline(always)]
     pub fn prefetch(&self, v: u32) -> Result<()> {
@@ -199,6 +204,20 @@ impl Directory {
             }
         }
         self.keys.get(entry).map(IdRef::Number)
+    }
+
+    pub fn ids(&self, vertices: &[u32]) -> Result<Vec<VertexId>> {
+        if vertices.iter().fold(true, |dense, &v| dense & (v < self.dense)) {
+            return Ok(vertices
+                .iter()
+                .map(|&v| VertexId::Number(self.first + u64::from(v)))
+                .collect());
+        }
+        let mut ids = Vec::with_capacity(vertices.len());
+        for &v in vertices {
+            ids.push(self.id(v)?.to_id());
+        }
+        Ok(ids)
     }
 
     pub fn coordinates(&self, v: u32) -> Result<Option<[f64; 2]>> {

@@ -100,6 +100,15 @@ impl Places {
         Ok(self.widths.unpack(self.entries.get(v)?))
     }
 
+    /// The cell and local number of `v`, if it has those and its entry is warm.
+    #[inline(always)]
+    pub fn warm_cell(&self, v: u32) -> Option<(CellRef, u32)> {
+        match self.widths.unpack(self.entries.warm(v)?)? {
+            Place::Cell(cell, local) => Some((cell, local)),
+            _ => None,
+        }
+    }
+
     #[inline(always)]
     pub fn prefetch(&self, v: u32) -> Result<()> {
         self.entries.prefetch(v)

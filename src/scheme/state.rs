@@ -7,9 +7,10 @@ use pspdb_format::manifest::{Facts, Manifest, Unit};
 use rayon::prelude::*;
 
 use super::gate::Gates;
+use super::routes::Routes;
 use super::{Directory, Overlay, Partition, Recipe};
 use crate::column::{Shelf, Slot, Stored, Writer};
-use crate::{Error, Result};
+use crate::{Error, Monitor, Result};
 
 const METRIC: &str = "weight";
 
@@ -22,32 +23,28 @@ pub(crate) struct State {
     pub(super) overlay: Arc<Slot<Overlay>>,
     pub(super) partitions: Vec<Arc<Slot<Partition>>>,
     pub(super) gates: Gates,
+    pub routes: Arc<Routes>,
 }
 
 /// Something that is done to every slot of a state, whatever it holds.
-trait EachSlot: Sync {
-    fn apply<T: Stored + Send + Sync>(&self, slot: &Arc<Slot<T>>) -> Result<Arc<Slot<T>>>;
+#[derive(Clone, Copy)]
+enum Chore<'a> {
+    Write(&'a Writer),
+    Copy(&'a Writer),
+    Verify(&'a Monitor),
 }
 
-macro_rules! each_slot {
-    ($name:ident($($field:ty)?), |$this:ident, $slot:ident| $body:expr) => {
-        struct $name<'a>($(&'a $field)?);
-
-        impl EachSlot for $name<'_> {
-            fn apply<T: Stored + Send + Sync>(&$this, $slot: &Arc<Slot<T>>) -> Result<Arc<Slot<T>>> {
-                $body
+impl Chore<'_> {
+    fn apply<T: Stored>(self, slot: &Arc<Slot<T>>) -> Result<Arc<Slot<T>>> {
+        match self {
+            Self::Write(writer) => slot.write(writer),
+            Self::Copy(writer) => slot.copy_to(writer),
+            Self::Verify(monitor) => {
+                monitor.check().and_then(|()| slot.verify()).map(|()| slot.clone())
             }
         }
-    };
+    }
 }
-
-each_slot!(Write(Writer), |self, slot| slot.write(self.0));
-each_slot!(Copy(Writer), |self, slot| slot.copy_to(self.0));
-each_slot!(Verify(crate::Monitor), |self, slot| self
-    .0
-    .check()
-    .and_then(|()| slot.verify())
-    .map(|()| slot.clone()));
 
 impl State {
     /// Reads nothing yet. Keeps what `previous`, on the same shelf, has mapped and still holds.
@@ -76,6 +73,7 @@ impl State {
                 .map(|(at, unit)| slot(shelf, unit, known(at)))
                 .collect(),
             gates: Gates::new(manifest.partitions.len()),
+            routes: previous.map(|state| state.routes.clone()).unwrap_or_default(),
         })
     }
 
@@ -93,7 +91,7 @@ impl State {
         }
     }
 
-    fn map(&self, each: &impl EachSlot) -> Result<Self> {
+    fn map(&self, each: Chore) -> Result<Self> {
         let ((directory, overlay), partitions) = rayon::join(
             || rayon::join(|| each.apply(&self.directory), || each.apply(&self.overlay)),
             || {
@@ -114,17 +112,17 @@ impl State {
 
     /// The same state, with all that changed written to new segments, in parallel.
     pub fn write(&self, writer: &Writer) -> Result<Self> {
-        self.map(&Write(writer))
+        self.map(Chore::Write(writer))
     }
 
     /// Writes every segment of the state to another directory, and returns the manifest for there.
     pub fn copy_to(&self, writer: &Writer) -> Result<Manifest> {
-        Ok(self.map(&Copy(writer))?.manifest(writer.generation))
+        Ok(self.map(Chore::Copy(writer))?.manifest(writer.generation))
     }
 
     /// Checks every checksum of every segment.
-    pub fn verify_segments(&self, monitor: &crate::Monitor) -> Result<()> {
-        self.map(&Verify(monitor)).map(drop)
+    pub fn verify_segments(&self, monitor: &Monitor) -> Result<()> {
+        self.map(Chore::Verify(monitor)).map(drop)
     }
 
     /// The bytes of changed chunks in memory.
@@ -141,6 +139,16 @@ impl State {
     #[inline(always)]
     pub fn overlay(&self) -> Result<&Overlay> {
         self.overlay.get(&self.recipe)
+    }
+
+    #[inline(always)]
+    pub fn warm_overlay(&self) -> Option<&Overlay> {
+        self.overlay.warm()
+    }
+
+    #[inline(always)]
+    pub fn warm_partition(&self, number: u32) -> Option<&Partition> {
+        self.partitions.get(number as usize)?.warm()
     }
 
     /// Whether both states hold the very same version of a partition. This maps nothing.

@@ -31,6 +31,8 @@ pub(crate) trait Lane:
 {
     const INFINITY: Self;
     const LIMIT: Self;
+    /// A block of zeros, and then a block of infinity.
+    const FLOORS: &[Self; 2 * BLOCK];
 
     /// A lane and a tie-breaker as one number, which orders by the lane first.
     type Pair: Copy + Ord + Default;
@@ -61,8 +63,17 @@ pub(crate) trait Lane:
     }
 }
 
-macro_rules! pair_in {
+macro_rules! lane_with_pair {
     ($pair:ty) => {
+        const FLOORS: &[Self; 2 * BLOCK] = &{
+            let (mut floors, mut at) = ([<Self as Lane>::INFINITY; 2 * BLOCK], 0);
+            while at < BLOCK {
+                floors[at] = 0;
+                at += 1;
+            }
+            floors
+        };
+
         type Pair = $pair;
 
         #[inline(always)]
@@ -80,7 +91,7 @@ macro_rules! pair_in {
 impl Lane for u32 {
     const INFINITY: Self = u32::MAX >> 1;
     const LIMIT: Self = 1 << 29;
-    pair_in!(u64);
+    lane_with_pair!(u64);
 
     #[inline(always)]
     fn clamp_from(distance: u64) -> Self {
@@ -99,7 +110,7 @@ impl Lane for u32 {
 impl Lane for u64 {
     const INFINITY: Self = INFINITY;
     const LIMIT: Self = 1 << 61;
-    pair_in!(u128);
+    lane_with_pair!(u128);
 
     #[inline(always)]
     fn clamp_from(distance: u64) -> Self {
@@ -130,6 +141,7 @@ pub(crate) trait Kernel<L: Lane>: Copy {
     fn to_array(self, block: Self::Block) -> [L; BLOCK];
     fn add(self, a: Self::Block, b: Self::Block) -> Self::Block;
     fn min(self, a: Self::Block, b: Self::Block) -> Self::Block;
+    fn max(self, a: Self::Block, b: Self::Block) -> Self::Block;
     /// The least lane.
     fn least(self, block: Self::Block) -> L;
 
@@ -147,6 +159,13 @@ pub(crate) trait Kernel<L: Lane>: Copy {
     #[inline(always)]
     fn relax(self, best: Self::Block, values: Self::Block, offset: Self::Block) -> Self::Block {
         self.min(best, self.add(values, offset))
+    }
+
+    /// `block` with no lane below infinity but among the first `count`.
+    #[inline(always)]
+    fn keep(self, block: Self::Block, count: usize) -> Self::Block {
+        let Some(floor) = L::FLOORS[BLOCK - count.min(BLOCK)..].first_chunk() else { return block };
+        self.max(block, self.load_whole(floor))
     }
 
     /// One bit for each byte of `block`, set in the hubs of `H` bytes that equal `hub`.
@@ -186,20 +205,41 @@ pub(crate) trait Kernel<L: Lane>: Copy {
     }
 }
 
+/// Where `value` first is among `values`, or their number. Short runs take no branch.
+#[inline(always)]
+pub(crate) fn position(values: &[u16], value: u16) -> usize {
+    let mut passed = 0;
+    #[cfg(target_arch = "x86_64")]
+    while let Some(block) = values[passed..].first_chunk() {
+        match x86::position(block, value) {
+            Some(at) => return passed + at,
+            None => passed += block.len(),
+        }
+    }
+    passed += values[passed..].iter().take_while(|&&other| other != value).count();
+    passed
+}
+
 /// Starts to bring the cache line of the first of `values` in.
 #[inline(always)]
 pub(crate) fn prefetch<T>(values: &[T]) {
+    prefetch_at(values, 0);
+}
+
+/// As [`prefetch`], for the value at `index`, which need not be there.
+#[inline(always)]
+pub(crate) fn prefetch_at<T>(values: &[T], index: usize) {
     #[cfg(target_arch = "x86_64")]
-    x86::prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(values.as_ptr().cast());
+    x86::prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(values.as_ptr().wrapping_add(index).cast());
     #[cfg(not(target_arch = "x86_64"))]
-    let _ = values;
+    let _ = (values, index);
 }
 
 /// As [`prefetch`], for the last of `values` too.
 #[inline(always)]
 pub(crate) fn prefetch_ends<T>(values: &[T]) {
     prefetch(values);
-    prefetch(&values[values.len().saturating_sub(1)..]);
+    prefetch_at(values, values.len().saturating_sub(1));
 }
 
 /// As [`prefetch`], for a line that will not be needed again soon and should displace nothing.

@@ -45,6 +45,11 @@ impl<L: Lane> Kernel<L> for Portable {
     }
 
     #[inline(always)]
+    fn max(self, a: Self::Block, b: Self::Block) -> Self::Block {
+        from_fn(|i| a[i].max(b[i]))
+    }
+
+    #[inline(always)]
     fn least(self, block: Self::Block) -> L {
         block.into_iter().fold(block[0], L::min)
     }

@@ -13,6 +13,11 @@ fn agrees_with_plain_arithmetic<L: Lane>(kernel: impl Kernel<L>) {
         assert_eq!(kernel.to_array(kernel.load(&a)), padded);
         let three = kernel.load_blocks::<3>(&a).map(|block| kernel.to_array(block)).concat();
         assert!(three.into_iter().eq(a.iter().copied().chain([L::INFINITY; 48]).take(48)));
+        let kept = kernel.to_array(kernel.keep(kernel.load_whole(&padded), length / 2));
+        assert_eq!(
+            kept,
+            std::array::from_fn(|i| if i < length / 2 { padded[i] } else { L::INFINITY })
+        );
         assert_eq!(kernel.to_array(kernel.load_whole(&padded)), padded);
     }
 }
@@ -34,4 +39,12 @@ fn a_narrow_lane_holds_small_and_infinite_distances_only() {
     assert_eq!(u32::narrow(INFINITY).map(Lane::widen), Some(INFINITY));
     assert_eq!(u32::narrow(1 << 29), None);
     assert_eq!(u32::narrow(1 << 40), None);
+}
+
+#[test]
+fn the_first_position_of_a_value_is_found_at_any_length() {
+    let values: Vec<u16> = (0..90).map(|at| 65_535 - at % 45).collect();
+    for (length, at) in (0..90).flat_map(|length| (0..45).map(move |at| (length, at))) {
+        assert_eq!(position(&values[..length], values[at]), at.min(length));
+    }
 }

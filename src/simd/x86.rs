@@ -74,6 +74,18 @@ pub(super) fn prefetch<const HINT: i32>(address: *const i8) {
     unsafe { _mm_prefetch::<HINT>(address) }
 }
 
+#[inline(always)]
+pub(super) fn position(block: &[u16; 32], value: u16) -> Option<usize> {
+    // SAFETY: SSE2 is part of x86-64, and both types are 64 bytes of plain data.
+    let mask = unsafe {
+        let [a, b, c, d]: [__m128i; 4] = transmute(*block);
+        let equal = |eight| _mm_cmpeq_epi16(eight, _mm_set1_epi16(value as i16));
+        let bits = |low, high| _mm_movemask_epi8(_mm_packs_epi16(equal(low), equal(high))) as u32;
+        bits(a, b) | bits(c, d) << 16
+    };
+    (mask != 0).then(|| mask.trailing_zeros() as usize)
+}
+
 impl Kernel<u32> for Avx512 {
     type Block = __m512i;
 
@@ -138,6 +150,12 @@ impl Kernel<u32> for Avx512 {
     fn min(self, a: __m512i, b: __m512i) -> __m512i {
         // SAFETY: `self` proves AVX-512.
         unsafe { _mm512_min_epu32(a, b) }
+    }
+
+    #[inline(always)]
+    fn max(self, a: __m512i, b: __m512i) -> __m512i {
+        // SAFETY: `self` proves AVX-512.
+        unsafe { _mm512_max_epu32(a, b) }
     }
 
     #[inline(always)]
@@ -233,6 +251,12 @@ impl Kernel<u32> for Avx2 {
     fn min(self, a: Self::Block, b: Self::Block) -> Self::Block {
         // SAFETY: `self` proves AVX2.
         unsafe { [_mm256_min_epu32(a[0], b[0]), _mm256_min_epu32(a[1], b[1])] }
+    }
+
+    #[inline(always)]
+    fn max(self, a: Self::Block, b: Self::Block) -> Self::Block {
+        // SAFETY: `self` proves AVX2.
+        unsafe { [_mm256_max_epu32(a[0], b[0]), _mm256_max_epu32(a[1], b[1])] }
     }
 
     #[inline(always)]

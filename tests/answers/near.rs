@@ -25,7 +25,7 @@ fn within_maps_only_the_partitions_that_the_radius_reaches() {
     let mapped = snapshot.stats().segments_mapped;
     let next = near.iter().flat_map(|(id, _)| snapshot.edges_from(id).unwrap());
     let needed: BTreeSet<u32> =
-        next.filter_map(|edge| Some(snapshot.cell_of(edge.target).unwrap()?.0)).collect();
+        next.filter_map(|edge| Some(snapshot.cell_of(edge.target).unwrap()?.partition)).collect();
     assert!(
         (2..10).contains(&needed.len()) && snapshot.info().unwrap().partitions >= 24,
         "{needed:?}"

@@ -12,7 +12,7 @@ fn verify_finds_a_flipped_bit_in_any_segment() {
     drop(store);
     let files = std::fs::read_dir(&path).unwrap().map(|entry| entry.unwrap().path());
     let files: Vec<_> =
-        files.filter(|file| file.extension().is_some_and(|ending| ending == "seg")).collect();
+        files.filter(|file| file.extension().is_some_and(|ending| ending == "pspseg")).collect();
     assert_eq!(files.len() as u64, segments);
     for file in files {
         let sound = std::fs::read(&file).unwrap();

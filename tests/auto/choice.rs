@@ -88,7 +88,7 @@ fn a_build_that_outgrows_its_estimate_gives_way_and_leaves_no_files() -> Result<
     let info = builder.build(&graph, &path)?.snapshot().info()?;
     assert_ne!(info.cell_algorithm, "td");
     let files = std::fs::read_dir(&path).expect("the store").flatten();
-    let segments = files.filter(|file| file.path().extension().is_some_and(|end| end == "seg"));
+    let segments = files.filter(|file| file.path().extension().is_some_and(|end| end == "pspseg"));
     assert_eq!(segments.count() as u64, info.segments);
     Ok(())
 }

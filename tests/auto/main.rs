@@ -1,6 +1,8 @@
 //! The automatic choice of index, and the refusal of indexes that do not fit.
 
 mod choice;
+#[path = "../common/data.rs"]
+mod data;
 mod graphs;
 mod real;
 mod refusal;

@@ -1,20 +1,14 @@
-//! Real graphs, from the folder that `PSPDB_DATA` names or else `../shared/data`.
-
-use std::path::PathBuf;
+//! Real graphs, where they are there.
 
 use pspdb::{Builder, Graph, Result};
 
 use crate::check_estimate;
+use crate::data::data;
 
 fn check(files: &[(&str, &str)]) -> Result<()> {
-    let beside = || PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("../shared/data");
-    let folder = std::env::var_os("PSPDB_DATA").map_or_else(beside, PathBuf::from);
     for &(file, overlay) in files {
-        if !folder.join(file).exists() {
-            println!("skipped: {file} is not there");
-            continue;
-        }
-        let info = check_estimate(Builder::new(), &Graph::read(folder.join(file))?, 2.5)?;
+        let Some(path) = data(file) else { continue };
+        let info = check_estimate(Builder::new(), &Graph::read(path)?, 2.5)?;
         assert_eq!(info.overlay_algorithm, overlay, "{file}");
     }
     Ok(())

@@ -5,10 +5,12 @@
 
 mod changes;
 mod check;
+mod data;
 mod graphs;
 mod model;
 
 pub use changes::{Change, Mix, Op, batch_of};
 pub use check::Kinds;
+pub use data::data;
 pub use graphs::{Family, Ids, Shape, Weights};
 pub use model::{Model, ModelEdge};

@@ -1,5 +1,7 @@
 //! Reading graphs and the files that go with them.
 
+#[path = "../common/data.rs"]
+mod data;
 mod formats;
 #[cfg(feature = "osm")]
 mod osm;

@@ -1,20 +1,12 @@
 //! Published graphs, where a folder of them lies beside the checkout.
 
-use std::path::{Path, PathBuf};
-
 use pspdb::{Graph, ReadOptions};
 
-fn data() -> Option<PathBuf> {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/data");
-    if !folder.is_dir() {
-        println!("skipped: there is no {}", folder.display());
-    }
-    folder.is_dir().then_some(folder)
-}
+use crate::data::data;
 
 #[test]
 fn published_graphs_have_their_published_counts() {
-    let Some(data) = data() else { return };
+    let Some(data) = data("") else { return };
     for (file, vertices, edges, undirected) in [
         ("roads/bremen_dist.gr", 40_461, 86_475, false),
         ("roads/bremen_time.gr", 40_461, 86_475, false),
@@ -48,7 +40,7 @@ fn published_graphs_have_their_published_counts() {
 
 #[test]
 fn new_york_gets_its_coordinates_in_degrees() {
-    let Some(data) = data() else { return };
+    let Some(data) = data("") else { return };
     let options = ReadOptions::new().coordinates(data.join("roads/USA-road-d.NY.co.gz"));
     let graph = options.read(data.join("roads/USA-road-d.NY.gr.gz")).unwrap();
     assert_eq!((graph.vertex_count(), graph.edge_count()), (264_346, 733_846));
@@ -60,7 +52,7 @@ fn new_york_gets_its_coordinates_in_degrees() {
 #[cfg(feature = "osm")]
 #[test]
 fn an_extract_has_most_of_its_highway_nodes_on_foot_or_by_car() {
-    let Some(data) = data() else { return };
+    let Some(data) = data("") else { return };
     for (file, highway_nodes) in [("formats/monaco.osm.pbf", 26_088), ("formats/bautzen.osm", 317)]
     {
         let read = |profile| ReadOptions::new().profile(profile).read(data.join(file)).unwrap();

@@ -55,7 +55,7 @@ fn harm_each_file(logged: bool, harms: impl Fn(&Path, &[u8]) -> Vec<Option<Vec<u
                         assert_eq!(Some(&answer), right.as_ref().ok())
                     });
                 }
-                if path.extension() == Some("seg".as_ref()) {
+                if path.extension() == Some("pspseg".as_ref()) {
                     names_it(store.backup(session.folder.path().join("copy")).unwrap_err());
                 }
             }
@@ -67,7 +67,7 @@ fn harm_each_file(logged: bool, harms: impl Fn(&Path, &[u8]) -> Vec<Option<Vec<u
 #[test]
 fn flipped_bit_gives_an_error_or_the_right_answer() {
     harm_each_file(true, |path, bytes| {
-        let is_segment = path.extension() == Some("seg".as_ref());
+        let is_segment = path.extension() == Some("pspseg".as_ref());
         let places = (0..bytes.len()).step_by(if is_segment { 2039 } else { 1 });
         let flip = |at: usize| {
             let mut bytes = bytes.to_vec();
@@ -90,7 +90,7 @@ fn truncated_or_missing_file_gives_an_error_or_the_right_answer() {
 #[test]
 fn log_cut_anywhere_gives_a_prefix_of_the_commits() {
     let mut session = Session::small();
-    let is_log = |path: &Path| path.extension() == Some("log".as_ref());
+    let is_log = |path: &Path| path.extension() == Some("psplog".as_ref());
     let log = files(&session.path).into_keys().find(|path| is_log(path)).unwrap();
     let mut states = Vec::new();
     for _ in 0..4 {

@@ -1,11 +1,9 @@
 //! Graphs large enough that columns have many chunks and units several segments.
 
-use std::path::Path;
-
 use fastrand::Rng;
-use pspdb::{Builder, Graph};
+use pspdb::{Batch, Builder, Graph, GraphBuilder, Snapshot};
 
-use crate::common::{Ids, Kinds, Mix, Model, Shape, Weights};
+use crate::common::{Ids, Kinds, Mix, Model, Shape, Weights, data};
 use crate::session::{Session, Step};
 
 fn long_run(shape: Shape, builder: Builder, commits: usize) {
@@ -55,12 +53,82 @@ fn second_copies_stay_exact_over_a_long_run() {
     long_run(Shape::streets(5_000), Builder::new().index("p-td-p").partitions(8), 12);
 }
 
+/// A whole grid, whose separators are so long that far ends share over a hundred hubs.
+fn mesh(side: u64, weights: Weights) -> Model {
+    let (mut graph, random) = (GraphBuilder::directed(), &mut Rng::with_seed(side));
+    for v in 0..side * side {
+        let links = [(v + 1, (v + 1) % side > 0), (v + side, v + side < side * side)];
+        for (tail, head) in
+            links.into_iter().filter(|link| link.1).flat_map(|(u, _)| [(v, u), (u, v)])
+        {
+            if random.u8(..10) > 0 {
+                graph.edge(tail, head, weights.draw(random)).unwrap();
+            }
+        }
+    }
+    Model::of(&graph.build().unwrap(), 0)
+}
+
+#[test]
+fn ends_that_share_many_hubs_are_exact_under_each_strategy() {
+    for (strategy, weights, leaf) in [
+        ("no", Weights::Uneven, 30),
+        ("no", Weights::Ties, 300),
+        ("post", Weights::Uneven, 200),
+        ("pre", Weights::Uneven, 3000),
+        ("full", Weights::Uneven, 200),
+    ] {
+        let builder = Builder::new().index("road").strategy(strategy).leaf_size(leaf);
+        let mut session = Session::new(mesh(90, weights), &builder);
+        for _ in 0..2 {
+            session.model.check_answers(&session.store().snapshot(), &mut session.random, 8, 1500);
+            session.commit(40, Mix::TRAFFIC);
+        }
+    }
+}
+
+#[test]
+fn a_path_taken_again_follows_the_edges_of_its_own_snapshot() {
+    let (folder, mut line) = (tempfile::tempdir().unwrap(), GraphBuilder::directed());
+    // Edges 2v and 2v + 1 both lead from v to the next, so closing one changes no distance.
+    for v in (0..600).map(|edge| edge / 2) {
+        line.edge(v, v + 1, 1).unwrap();
+    }
+    let builder = Builder::new().index("road").leaf_size(20);
+    let store = builder.build(&line.build().unwrap(), folder.path().join("line.psp")).unwrap();
+    let edges = |snapshot: &Snapshot| snapshot.path(0, 300).unwrap().unwrap().edges;
+    let (before, mut batch) = (store.snapshot(), Batch::new());
+    let first = edges(&before);
+    assert!(first.iter().map(|edge| edge / 2).eq(0..300));
+    for &edge in &first {
+        batch.close(edge / 2, edge / 2 + 1).edge(edge);
+    }
+    let twins: Vec<u64> = first.iter().map(|edge| edge ^ 1).collect();
+    assert_eq!(edges(&before.what_if(&batch).unwrap()), twins);
+    assert_eq!(edges(&before), first);
+    store.commit(batch).unwrap();
+    assert_eq!((edges(&store.snapshot()), edges(&before)), (twins, first));
+}
+
+#[test]
+fn a_snapshot_stays_exact_after_one_with_wider_lanes_has_met_its_cells() {
+    for strategy in ["no", "post", "full"] {
+        let builder = Builder::new().index("road").strategy(strategy).leaf_size(30);
+        let mut session = Session::new(mesh(20, Weights::Uneven), &builder);
+        let (narrow, mut heavy) = (session.store().snapshot(), Batch::new());
+        for edge in session.model.graph().edges() {
+            heavy.set(edge.source, edge.target, 1u64 << 30);
+        }
+        let wide = narrow.what_if(&heavy).unwrap();
+        assert!(wide.one_to_all(210).unwrap().iter().count() > 200);
+        session.model.check_answers(&narrow, &mut session.random, 8, 200);
+    }
+}
+
 #[test]
 fn real_roads_give_the_distances_of_dijkstra() {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/data/roads");
-    let Ok(entries) = folder.read_dir() else {
-        return eprintln!("skipped: {} is not there", folder.display());
-    };
+    let Some(folder) = data("roads") else { return };
+    let entries = folder.read_dir().unwrap();
     let paths = entries.map(|entry| entry.unwrap().path());
     for path in paths.filter(|path| path.to_string_lossy().contains(".gr")) {
         let graph = Graph::read(&path).unwrap();

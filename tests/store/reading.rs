@@ -38,7 +38,7 @@ fn road(partitions: usize) -> Builder {
 fn query_maps_only_the_partitions_of_its_two_ends() {
     let session = Session::new(Shape::streets(2500).model(), &road(12));
     let known = session.store().snapshot();
-    let partition = |id: u32| known.cell_of(id).unwrap().map(|(partition, _)| partition);
+    let partition = |id: u32| known.cell_of(id).unwrap().map(|cell| cell.partition);
     let source = (1..).find(|&id| partition(id).is_some()).unwrap();
     let target = (1..2500).rfind(|&id| partition(id).is_some_and(|p| Some(p) != partition(source)));
     let (info, target) = (known.info().unwrap(), target.unwrap());

@@ -16,7 +16,7 @@ fn checkpoint_rewrites_only_the_weights_of_one_partition_and_the_overlay() {
         session.commit(1, Mix::TRAFFIC);
         session.store().checkpoint().unwrap();
         let after = files(&session.path);
-        let segments = after.iter().filter(|(path, _)| path.extension() == Some("seg".as_ref()));
+        let segments = after.iter().filter(|(path, _)| path.extension() == Some("pspseg".as_ref()));
         let rewritten = segments.filter(|(path, bytes)| before.get(*path) != Some(bytes)).count();
         assert!(rewritten <= 2 && after.len() > 20 && after.len() == before.len());
     }

@@ -150,9 +150,9 @@ impl Simulated {
             machine.files.file(node)?.truncate(0);
         }
         let next_sync = match path.extension().and_then(|extension| extension.to_str()) {
-            Some("seg") => Synced::Segment,
-            Some("log") if empty => Synced::LogHead,
-            Some("log") => Synced::LogRecords,
+            Some("pspseg") => Synced::Segment,
+            Some("psplog") if empty => Synced::LogHead,
+            Some("psplog") => Synced::LogRecords,
             _ => Synced::Manifest,
         };
         Ok(Box::new(Open { disk: self.clone(), node, next_sync }))

@@ -84,23 +84,27 @@ pub(super) trait Climb<L: Lane> {
         stops: &mut Vec<u32>,
     ) -> Result<()>;
 
+    /// The distance between two chains and the depth at which they meet, if they share ancestors.
+    fn meeting(&self, [source, target]: [Chain; 2]) -> Result<Option<(u64, usize)>> {
+        let common = self.common(source.anchor, target.anchor)?;
+        with_scratch(|[up, down]| {
+            self.climb(source, Direction::Forward, common, up)?;
+            self.climb(target, Direction::Backward, common, down)?;
+            Ok(up.iter().zip(&down[..common]).map(|(a, b)| a + b).zip(0..).min())
+        })
+    }
+
     fn summit<'a>(&self, sources: &'a [Seed], targets: &'a [Seed]) -> Result<Option<Summit<'a>>> {
         let tree = &self.shortcuts().tree;
         let mut best: Option<Summit> = None;
         tree.for_each_chain(sources, |source| {
             tree.for_each_chain(targets, |target| {
-                let common = self.common(source.anchor, target.anchor)?;
-                with_scratch(|[up, down]| {
-                    self.climb(source, Direction::Forward, common, up)?;
-                    self.climb(target, Direction::Backward, common, down)?;
-                    if let Some((distance, depth)) =
-                        up.iter().zip(&down[..common]).map(|(a, b)| a + b).zip(0..).min()
-                        && distance < best.as_ref().map_or(INFINITY, |best| best.distance)
-                    {
-                        best = Some(Summit { distance, chains: [source, target], depth });
-                    }
-                    Ok(())
-                })
+                if let Some((distance, depth)) = self.meeting([source, target])?
+                    && distance < best.as_ref().map_or(INFINITY, |best| best.distance)
+                {
+                    best = Some(Summit { distance, chains: [source, target], depth });
+                }
+                Ok(())
             })
         })?;
         Ok(best)
@@ -167,6 +171,40 @@ pub(super) trait Climb<L: Lane> {
                 .zip(up.iter().chain(std::iter::repeat(&INFINITY)))
                 .for_each(|(out, &up)| *out = up);
             Ok(())
+        })
+    }
+
+    /// [`Index::each`](crate::index::Index::each) as one climb, and then a sweep down the root path
+    /// of each chain of `others`.
+    fn each_by_descent(
+        &self,
+        v: u32,
+        others: &[u32],
+        direction: Direction,
+        out: &mut [u64],
+    ) -> Result<()> {
+        let (tree, mut path) = (&self.shortcuts().tree, Vec::new());
+        let (seeds, mut out): (Vec<Seed>, _) =
+            (others.iter().map(|&other| (other, 0)).collect(), out.iter_mut());
+        with_scratch(|[up, down]| {
+            self.climb(
+                Chain { seeds: &[(v, 0)], anchor: v, base: 0 },
+                direction,
+                tree.depth(v)? + 1,
+                up,
+            )?;
+            tree.for_each_chain(&seeds, |chain| {
+                let common = tree.common(v, chain.anchor)?;
+                down.truncate(tree.follow(chain.anchor, &mut path)?);
+                for (depth, &u) in path.iter().enumerate().skip(down.len()) {
+                    let climbed = if depth < common { up[depth] } else { INFINITY };
+                    down.push(self.shortcuts().descend(u, direction, down)?.min(climbed));
+                }
+                for (&(other, _), out) in chain.seeds.iter().zip(&mut out) {
+                    *out = down[tree.depth(other)?];
+                }
+                Ok(())
+            })
         })
     }
 
@@ -267,17 +305,6 @@ macro_rules! shared_queries {
 
         fn through(&self, _: &Net, cell: Cell, out: &mut [u64]) -> Result<()> {
             self.shortcuts().through(cell, out)
-        }
-
-        fn spread(
-            &self,
-            net: &Net,
-            cell: Cell,
-            seeds: &[Seed],
-            direction: Direction,
-            out: &mut [u64],
-        ) -> Result<()> {
-            super::sweep::sweep(self, net, cell, seeds, direction, out)
         }
 
         fn label(

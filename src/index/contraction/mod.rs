@@ -8,15 +8,15 @@
 
 pub(super) mod ch;
 mod climb;
-mod prefixes;
-mod rows;
+mod search;
+mod settle;
 mod shortcuts;
 mod sweep;
 pub(super) mod td;
 mod tree;
 mod unpack;
 
-pub(crate) use td::{STRIP, Td};
+pub(crate) use td::{PADDING, STRIP, Td};
 pub(crate) use tree::Tree;
 
 use super::Index;

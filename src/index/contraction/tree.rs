@@ -19,7 +19,7 @@ pub(crate) struct Tree {
     descendants: Packed,
     pub(super) depths: Column<u16>,
     pub(super) up: Shape,
-    /// The depths of a vertex's upward neighbours, ascending.
+    /// The depths of a vertex's upward neighbours, ascending. The last is its parent.
     pub(super) heads: Column<u16>,
     pub(super) down: Shape,
     /// How far ahead the vertices with an arc up to this one are. Closed ports are left out.
@@ -93,6 +93,7 @@ fn upward_arcs(
             neighbours(net, v as u32)?
                 .filter(|&u| (u as usize) < v)
                 .for_each(|u| insert(depths[u as usize].into()));
+            depth.checked_sub(1).into_iter().for_each(insert);
         }
         for (at, word) in own.iter_mut().enumerate().rev() {
             let mut bits = std::mem::take(word);
@@ -123,8 +124,12 @@ fn upward_arcs(
 }
 
 impl Tree {
-    /// `bytes_per_ancestor` is what the caller will store for each vertex and each of its ancestors.
-    pub(super) fn new(net: &Net, context: &Context, bytes_per_ancestor: u64) -> Result<Self> {
+    /// `admit` sees the depths before any arc is made, and may refuse them.
+    pub(super) fn new(
+        net: &Net,
+        context: &Context,
+        admit: impl FnOnce(&[u16]) -> Result<()>,
+    ) -> Result<Self> {
         let (parents, is_port) = parents(net)?;
         let count = parents.len();
         let (mut depths, mut descendants) = (vec![0u16; count], vec![0u32; count]);
@@ -140,8 +145,7 @@ impl Tree {
             }
         }
         children().rev().for_each(|(v, parent)| descendants[parent] += descendants[v] + 1);
-        let ancestors: u64 = depths.iter().map(|&depth| u64::from(depth) + 1).sum();
-        context.allowance.check("the tree-decomposition labels", ancestors * bytes_per_ancestor)?;
+        admit(&depths)?;
         let (first_up, heads) = upward_arcs(net, &depths, &is_port, context)?;
 
         let each_arc = |visit: &mut dyn FnMut(usize, u32)| {
@@ -180,6 +184,7 @@ impl Tree {
         })
     }
 
+    #[inline(always)]
     pub(super) fn len(&self) -> u32 {
         self.depths.len() as u32
     }

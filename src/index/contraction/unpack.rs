@@ -1,18 +1,19 @@
 //! Replaces shortcuts by the arcs of the net that they stand for.
 //!
-//! The time goes to cache misses, three in a row for each shortcut. So all the shortcuts of a path,
-//! in all its cells, are split together, level by level into a linked list, and their misses overlap.
+//! One shortcut after another, the time would go to cache misses and wrong guesses. So all the
+//! shortcuts of a path, in all its cells, are split together, level by level into a linked list,
+//! in loops that have no branch to guess and whose misses overlap.
 
 use super::shortcuts::Shortcuts;
 use super::tree::position;
 use crate::column::Ints;
-use crate::simd::{Lane, prefetch_ends};
+use crate::simd::{self, Lane, prefetch};
 use crate::{Error, Result};
 
 /// A shortcut to be replaced by the two arcs of its middle vertex.
 #[derive(Clone, Copy)]
-struct Split {
-    job: u32,
+struct Split<'a, L> {
+    shortcuts: &'a Shortcuts<L>,
     /// The entry of the list that the shortcut starts from.
     after: u32,
     middle: u32,
@@ -22,29 +23,81 @@ struct Split {
 }
 
 /// The arcs of a middle vertex, on their way into the cache.
+#[derive(Clone, Copy)]
 struct Fetched<'a> {
-    depth: u16,
+    /// Those of later vertices may follow.
     heads: &'a [u16],
     middles: [Ints<'a>; 2],
 }
 
 impl<L: Lane> Shortcuts<L> {
-    /// Requests what [`fetch`](Self::fetch) will read.
-    #[inline(always)]
-    fn approach(&self, v: u32) -> Result<()> {
-        self.tree.up.prefetch(v)?;
-        self.tree.depths.prefetch(v)
-    }
-
     #[inline(always)]
     fn fetch(&self, v: u32) -> Result<Fetched<'_>> {
-        let (span, heads) = self.tree.upward(v)?;
+        let span = self.tree.up.span(v)?;
+        let heads = self.tree.heads.onward(span)?;
         let middles = [self.middles[0].slice(span)?, self.middles[1].slice(span)?];
-        prefetch_ends(heads);
+        prefetch(heads);
         middles[0].prefetch();
         middles[1].prefetch();
-        Ok(Fetched { depth: self.tree.depths.get(v)?, heads, middles })
+        Ok(Fetched { heads, middles })
     }
+
+    /// The split of the arc between two stops, unless it is an arc of the net.
+    #[inline(always)]
+    fn split(&self, after: u32, start: u32, end: u32) -> Result<Option<Split<'_, L>>> {
+        let (from, to) = (self.tree.depths.get(start)?, self.tree.depths.get(end)?);
+        let (span, heads) = self.tree.upward(start.max(end))?;
+        let arc = span.at(position(heads, from.min(to)));
+        let gap = self.middles[usize::from(start < end)].at(arc)? as u32;
+        Ok((gap > 0).then_some(Split {
+            shortcuts: self,
+            after,
+            middle: start.max(end) + gap,
+            from,
+            to,
+        }))
+    }
+}
+
+/// Each entry is a vertex and the entry that follows it.
+type List = Vec<(u32, u32)>;
+
+/// Puts the middle vertices of `splits` into the list, and their halves that are shortcuts in `next`.
+#[inline(never)]
+fn split_all<'a, L: Lane>(
+    splits: &[Split<'a, L>],
+    fetched: &mut Vec<Fetched<'a>>,
+    list: &mut List,
+    next: &mut Vec<Split<'a, L>>,
+) -> Result<()> {
+    let Some(first) = splits.first() else { return Ok(()) };
+    if fetched.len() < splits.len() {
+        fetched.resize(splits.len(), Fetched { heads: &[], middles: [Ints::U16(&[]); 2] });
+    }
+    for (split, fetched) in splits.iter().zip(fetched.iter_mut()) {
+        *fetched = split.shortcuts.fetch(split.middle)?;
+    }
+    let known = list.len();
+    list.resize(known + splits.len(), (0, 0));
+    next.resize(2 * splits.len(), *first);
+    let ((old, new), halves, mut kept) = (list.split_at_mut(known), &mut next[..], 0);
+    for (((&split, Fetched { heads, middles }), new), entry) in
+        splits.iter().zip(&*fetched).zip(new).zip(known as u32..)
+    {
+        let Split { after, middle, from, to, .. } = split;
+        *new = (middle, std::mem::replace(&mut old[after as usize].1, entry));
+        // A vertex's last arc leads to its parent.
+        let depth = heads[middles[0].len() - 1] + 1;
+        let down = middles[1].get(simd::position(heads, from)) as u32;
+        let up = middles[0].get(simd::position(heads, to)) as u32;
+        // Both halves are written, and kept only if they are shortcuts: a branch would be a guess.
+        halves[kept] = Split { middle: middle + down, to: depth, ..split };
+        kept += usize::from(down > 0);
+        halves[kept] = Split { after: entry, middle: middle + up, from: depth, ..split };
+        kept += usize::from(up > 0);
+    }
+    next.truncate(kept);
+    Ok(())
 }
 
 /// Appends one walk for each job: that through its stops, of which each two in a row are joined by
@@ -53,38 +106,21 @@ pub(super) fn unpack<L: Lane>(
     jobs: &[(&Shortcuts<L>, &[u32])],
     walks: &mut Vec<u32>,
 ) -> Result<Vec<usize>> {
-    let mut lengths: Vec<usize> = jobs.iter().map(|(_, stops)| stops.len()).collect();
-    // Each entry is a vertex and the entry that follows it.
-    let mut list: Vec<(u32, u32)> = Vec::with_capacity(32 * jobs.len());
+    let mut list: List = Vec::with_capacity(128);
     let (mut splits, mut next, mut fetched) =
-        (Vec::with_capacity(128), Vec::with_capacity(128), Vec::with_capacity(128));
+        (Vec::with_capacity(40), Vec::with_capacity(40), Vec::with_capacity(16));
     for (shortcuts, stops) in jobs {
-        stops.iter().try_for_each(|&v| shortcuts.approach(v))?;
-    }
-    for (shortcuts, stops) in jobs {
-        for pair in stops.windows(2) {
-            fetched.push((
-                shortcuts.fetch(pair[0].max(pair[1]))?,
-                shortcuts.tree.depths.get(pair[0].min(pair[1]))?,
-            ));
+        if let Some(&v) = stops.first() {
+            shortcuts.tree.up.prefetch(v)?;
+            shortcuts.tree.depths.prefetch(v)?;
         }
     }
-    let mut arcs = fetched.iter();
-    for (job, (_, stops)) in (0..).zip(jobs) {
-        for (after, (pair, (lower, upper))) in
-            (list.len() as u32..).zip(stops.windows(2).zip(&mut arcs))
-        {
-            let gap = lower.middles[usize::from(pair[0] < pair[1])]
-                .get(position(lower.heads, *upper)) as u32;
-            let (from, to) =
-                if pair[0] < pair[1] { (*upper, lower.depth) } else { (lower.depth, *upper) };
-            splits.extend((gap > 0).then_some(Split {
-                job,
-                after,
-                middle: pair[0].max(pair[1]) + gap,
-                from,
-                to,
-            }));
+    for (shortcuts, stops) in jobs {
+        stops.windows(2).try_for_each(|pair| shortcuts.fetch(pair[0].max(pair[1])).map(drop))?;
+    }
+    for (shortcuts, stops) in jobs {
+        for (after, pair) in (list.len() as u32..).zip(stops.windows(2)) {
+            splits.extend(shortcuts.split(after, pair[0], pair[1])?);
         }
         list.extend(stops.iter().copied().zip(list.len() as u32 + 1..));
     }
@@ -95,40 +131,24 @@ pub(super) fn unpack<L: Lane>(
         if list.len() > most {
             return Err(Error::damaged("a shortcut unpacks without end"));
         }
-        for split in &splits {
-            jobs[split.job as usize].0.approach(split.middle)?;
-        }
-        fetched.clear();
-        for split in &splits {
-            fetched.push((jobs[split.job as usize].0.fetch(split.middle)?, 0));
-        }
-        // Both halves are written, and kept only if they are shortcuts: a branch would be a guess.
-        next.resize(2 * splits.len(), splits[0]);
-        let mut kept = 0;
-        for (&Split { job, after, middle, from, to }, (Fetched { depth, heads, middles }, _)) in
-            splits.iter().zip(&fetched)
-        {
-            let entry = list.len() as u32;
-            let following = std::mem::replace(&mut list[after as usize].1, entry);
-            list.push((middle, following));
-            lengths[job as usize] += 1;
-            let (down, up) = (
-                middles[1].get(position(heads, from)) as u32,
-                middles[0].get(position(heads, to)) as u32,
-            );
-            next[kept] = Split { job, after, middle: middle + down, from, to: *depth };
-            kept += usize::from(down > 0);
-            next[kept] = Split { job, after: entry, middle: middle + up, from: *depth, to };
-            kept += usize::from(up > 0);
-        }
-        next.truncate(kept);
+        split_all(&splits, &mut fetched, &mut list, &mut next)?;
         std::mem::swap(&mut splits, &mut next);
     }
-    let mut at = 0;
-    walks.extend((0..list.len()).map(|_| {
+
+    // The stops are the list's first entries, so it is enough to note where each of them lands.
+    let stops: usize = jobs.iter().map(|(_, stops)| stops.len()).sum();
+    let (mut landed, mut at) = (vec![0; stops + 1], 0);
+    walks.extend((0..list.len()).map(|index| {
+        landed[at.min(stops)] = index;
         let (v, following) = list[at];
         at = following as usize;
         v
     }));
-    Ok(lengths)
+    landed[stops] = list.len();
+    let mut first = 0;
+    let length = |(_, stops): &(_, &[u32])| {
+        first += stops.len();
+        landed[first] - landed[first - stops.len()]
+    };
+    Ok(jobs.iter().map(length).collect())
 }

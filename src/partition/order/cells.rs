@@ -12,7 +12,12 @@ use crate::partition::OVERLAY;
 /// The vertices in a partition, unless a number of partitions is asked for.
 pub(in crate::partition) const PARTITION_SIZE: usize = 8_000;
 
-/// Partitions grow rather than become more than this, since each takes files and maps.
+/// Each partition adds to the time of opening and of a commit. So rather than become more than
+/// this, they grow up to [`LARGE_PARTITION`], whose numbers still fit 16 bits.
+const MANY_PARTITIONS: usize = 768;
+const LARGE_PARTITION: usize = 48_000;
+
+/// They grow further rather than become more than this, since each takes files and maps.
 const MOST_PARTITIONS: usize = 16_000;
 
 /// How many cells a subtree looks at for a place.
@@ -117,7 +122,8 @@ pub(in crate::partition) fn pack(sizes: &[u32], count: Option<usize>) -> Vec<u32
         })
     };
     let most = count.unwrap_or(MOST_PARTITIONS);
-    let (mut low, mut high) = (if count.is_some() { 1 } else { PARTITION_SIZE }, total);
+    let usual = (total / MANY_PARTITIONS).clamp(PARTITION_SIZE, LARGE_PARTITION);
+    let (mut low, mut high) = (if count.is_some() { 1 } else { usual }, total);
     while low < high {
         let room = low.midpoint(high);
         if runs(room, 0).all(|run| (run as usize) < most) { high = room } else { low = room + 1 }

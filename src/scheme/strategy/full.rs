@@ -4,58 +4,132 @@
 //! The rows exist only while the cell and the overlay both have 32-bit lanes. Otherwise queries
 //! take the way of `no`, which gives the same answers.
 
+use std::sync::Arc;
+
 use super::Staleness;
-use crate::Result;
-use crate::column::{Column, ColumnId, Shape, Sink, Source, Span};
+use crate::column::{Column, ColumnId, Sink, Source, Span};
 use crate::index::{Context, STRIP, Td};
 use crate::net::{Cell, Direction};
 use crate::scheme::{Overlay, Partition};
 use crate::simd::{BLOCK, Kernel, Lane, Task};
+use crate::{Error, Result};
+
+/// A chunk has this many rows of one cell, or its last ones.
+const CHUNK_ROWS: u32 = 128;
+
+/// Where the rows of one cell are.
+#[derive(
+    Clone,
+    Copy,
+    zerocopy::FromBytes,
+    zerocopy::IntoBytes,
+    zerocopy::Immutable,
+    zerocopy::KnownLayout,
+)]
+#[repr(C)]
+struct Placement {
+    /// The local number of its first inner vertex.
+    first: u32,
+    chunk: u32,
+    /// The length of each row, in whole blocks; 0 if the cell has no port.
+    lanes: u32,
+    /// The last of its ports' overlay positions.
+    anchor: u32,
+}
+
+impl Placement {
+    #[inline(always)]
+    fn span(self, v: u32) -> Span {
+        let row = v.wrapping_sub(self.first);
+        Span {
+            chunk: self.chunk + row / CHUNK_ROWS,
+            start: row % CHUNK_ROWS * self.lanes,
+            len: self.lanes,
+        }
+    }
+}
 
 /// For each inner vertex, its distance to each overlay ancestor of its cell, by depth.
 /// An entry is the sum of two stored distances, so two of them still add up without wrapping.
 #[derive(Clone)]
 pub(crate) struct Hubs {
-    shape: Shape,
+    /// By cell. Queries read the copy in memory.
+    placements: (Column<Placement>, Arc<[Placement]>),
     rows: [Column<u32>; 2],
 }
 
-/// Rows change a cell at a time, so chunks may be nearly as large as that.
-const CHUNK_ELEMENTS: usize = 1 << 14;
-
-const SHAPE: ColumnId = ColumnId::topology(0);
+const PLACEMENTS: ColumnId = ColumnId::topology(0);
 const ROWS: [ColumnId; 2] = [ColumnId::metric(0), ColumnId::metric(1)];
 
 impl Hubs {
-    /// Where the row of the first inner vertex of `cell` is.
-    pub fn first_row(&self, cell: Cell) -> Result<Span> {
-        cell.inner_vertices().next().map_or(Ok(Span::default()), |v| self.shape.span(v))
+    fn new(placements: Column<Placement>, rows: [Column<u32>; 2]) -> Result<Self> {
+        let copy = placements.to_vec()?.into();
+        Ok(Self { placements: (placements, copy), rows })
     }
 
-    /// The row of `v`. The rows of a cell are equally long, so the `first` tells where all are,
-    /// which saves a cache miss.
+    /// Rows of zeros for `cells`.
+    fn blank(cells: &[Ported], top: &Td<u32>, symmetric: bool, context: &Context) -> Result<Self> {
+        let (mut placements, mut lengths) = (Vec::new(), Vec::new());
+        for Ported { cell, positions, .. } in cells {
+            let (anchor, inner) = (positions.iter().max().copied(), cell.inner_vertices());
+            let hubs = anchor.map_or(Ok(0), |anchor| top.prefix(anchor, anchor))?;
+            let (chunk, lanes) = (lengths.len() as u32, hubs.next_multiple_of(BLOCK) as u32);
+            placements.push(Placement {
+                first: inner.start,
+                chunk,
+                lanes,
+                anchor: anchor.unwrap_or(0),
+            });
+            let firsts = inner.step_by(CHUNK_ROWS as usize).filter(|_| lanes > 0);
+            lengths.extend(firsts.map(|v| ((cell.end - v).min(CHUNK_ROWS) * lanes) as usize));
+        }
+        let bytes = lengths.iter().sum::<usize>() as u64 * if symmetric { 4 } else { 8 };
+        context.allowance.check("the rows of the strategy `full`", bytes)?;
+        let rows = Column::from_chunks(lengths.into_iter().map(|length| vec![0; length]))?;
+        Self::new(
+            Column::flat(&placements)?,
+            [rows.clone(), if symmetric { Column::default() } else { rows }],
+        )
+    }
+
+    /// The row of `v`, in a cell that has ports.
     #[inline(always)]
-    pub fn row(&self, cell: Cell, first: Span, v: u32, direction: Direction) -> Result<&[u32]> {
-        self.rows[direction as usize]
-            .slice(self.shape.span_in_run((cell.inner_vertices().start, first), v))
+    pub fn row(&self, cell: u32, v: u32, direction: Direction) -> Result<&[u32]> {
+        let placement = self.placements.1.get(cell as usize);
+        let placement = placement.ok_or_else(|| Error::damaged("a cell has no rows"))?;
+        self.rows[direction as usize].slice(placement.span(v))
+    }
+
+    /// The row of `v` if it is warm, and the overlay position whose ancestors are its hubs.
+    #[inline(always)]
+    pub fn warm_row(&self, cell: u32, v: u32, direction: Direction) -> Option<(&[u32], u32)> {
+        let placement = self.placements.1.get(cell as usize)?;
+        Some((self.rows[direction as usize].warm_slice(placement.span(v))?, placement.anchor))
     }
 
     pub(in crate::scheme) fn save(&self, sink: &mut Sink) {
-        self.shape.save(sink, SHAPE);
+        self.placements.0.save(sink, PLACEMENTS);
         self.rows.iter().zip(ROWS).for_each(|(rows, id)| rows.save(sink, id));
     }
 
     pub(in crate::scheme) fn load(source: &Source) -> Result<Self> {
-        Ok(Self {
-            shape: Shape::load(source, SHAPE)?,
-            rows: [Column::load(source, ROWS[0])?, Column::load(source, ROWS[1])?],
-        })
+        let rows = [Column::load(source, ROWS[0])?, Column::load(source, ROWS[1])?];
+        Self::new(Column::load(source, PLACEMENTS)?, rows)
     }
+}
+
+/// A cell, and where its ports and their rows are in the overlay.
+struct Ported {
+    index: usize,
+    cell: Cell,
+    positions: Vec<u32>,
+    rows: Vec<Span>,
 }
 
 /// Works out one direction of the rows of one cell.
 struct Extend<'a> {
-    hubs: &'a mut Hubs,
+    column: &'a mut Column<u32>,
+    placement: Placement,
     local: &'a Td<u32>,
     top: &'a Td<u32>,
     cell: Cell,
@@ -68,10 +142,10 @@ impl Task<u32> for Extend<'_> {
 
     #[inline(always)]
     fn run<K: Kernel<u32>>(self, kernel: K) -> Result<()> {
-        let Self { hubs, local, top, cell, ports, direction } = self;
+        let Self { column, placement, local, top, cell, ports, direction } = self;
         let mut row = Vec::new();
         for v in cell.inner_vertices() {
-            let (span, boundary) = (hubs.shape.span(v)?, local.row(v, direction, ports.len())?);
+            let (span, boundary) = (placement.span(v), local.row(v, direction, ports.len())?);
             row.clear();
             for from in (0..span.len).step_by(STRIP * BLOCK) {
                 let rows = ports.iter().zip(boundary).map(|(&span, &offset)| Ok((span, offset)));
@@ -79,7 +153,7 @@ impl Task<u32> for Extend<'_> {
                     row.extend(kernel.to_array(block));
                 }
             }
-            let (column, row) = (&mut hubs.rows[direction as usize], &row[..span.len as usize]);
+            let row = &row[..span.len as usize];
             if column.slice(span)? != row {
                 column.slice_mut(span)?.copy_from_slice(row);
             }
@@ -98,41 +172,30 @@ pub(super) fn hubs(
         return Ok(None);
     };
     let mut cells = Vec::new();
-    for cell in partition.layer.net.cells()? {
+    for (index, cell) in partition.layer.net.cells()?.into_iter().enumerate() {
         let positions = partition.positions(cell, overlay)?;
         let rows: Vec<Span> =
             positions.iter().map(|&position| top.span(position)).collect::<Result<_>>()?;
-        cells.push((cell, positions, rows));
+        cells.push(Ported { index, cell, positions, rows });
     }
     let symmetric = partition.layer.net.is_symmetric() && overlay.layer.net.is_symmetric();
     let mut hubs = match (&partition.hubs, stale) {
         (Some(hubs), Some(stale)) => {
-            cells.retain(|(cell, positions, _)| {
+            cells.retain(|Ported { cell, positions, .. }| {
                 let first = stale.changes.partition_point(|change| change.tail < cell.start);
                 let own = stale.changes.get(first).is_some_and(|change| change.tail < cell.end);
                 own || positions.iter().any(|&position| stale.touches(position))
             });
             hubs.clone()
         }
-        _ => {
-            let mut lengths = Vec::new();
-            for (cell, _, rows) in &cells {
-                lengths.resize(cell.inner_vertices().start as usize, 0);
-                lengths.resize(
-                    cell.end as usize,
-                    rows.iter().map(|row| row.len as usize).max().unwrap_or(0),
-                );
-            }
-            let bytes = lengths.iter().sum::<usize>() as u64 * if symmetric { 4 } else { 8 };
-            context.allowance.check("the rows of the strategy `full`", bytes)?;
-            let shape = Shape::with_chunks_of(CHUNK_ELEMENTS, lengths.into_iter())?;
-            let rows = shape.column(|_| 0)?;
-            Hubs { shape, rows: [rows.clone(), if symmetric { Column::default() } else { rows }] }
-        }
+        _ => Hubs::blank(&cells, top, symmetric, context)?,
     };
-    for (cell, _, ports) in &cells {
+    for Ported { index, cell, rows: ports, .. } in cells.iter().filter(|cell| !cell.rows.is_empty())
+    {
         for &direction in &Direction::BOTH[..if symmetric { 1 } else { 2 }] {
-            u32::dispatch(Extend { hubs: &mut hubs, local, top, cell: *cell, ports, direction })?;
+            let (column, placement) =
+                (&mut hubs.rows[direction as usize], hubs.placements.1[*index]);
+            u32::dispatch(Extend { column, placement, local, top, cell: *cell, ports, direction })?;
         }
     }
     if symmetric {

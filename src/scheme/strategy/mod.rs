@@ -5,7 +5,7 @@
 //! | `no` | the cell alone | also asks the overlay |
 //! | [`pre`] | the cell and true boundary distances, from searches of the whole graph | stays there |
 //! | [`post`] | the cell alone, and again with true boundary distances from the overlay | stays there |
-//! | [`full`] | the cell alone, with rows extended to the overlay's hubs | also joins those rows |
+//! | [`full`] | the cell alone, with rows extended to the overlay's hubs | also asks the overlay |
 
 pub(super) mod full;
 pub(super) mod post;

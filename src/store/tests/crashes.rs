@@ -56,7 +56,7 @@ impl Trial {
         self.workload.recover(disk, &mut promises.store).unwrap();
         self.cut_power(disk, 0.0, promises);
         let names = disk.list(STORE.as_ref()).unwrap();
-        assert_eq!(names.iter().filter(|name| name.ends_with(".log")).count(), 1, "{names:?}");
+        assert_eq!(names.iter().filter(|name| name.ends_with(".psplog")).count(), 1, "{names:?}");
     }
 
     fn survive(&mut self, fault: Fault) {

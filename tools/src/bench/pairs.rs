@@ -55,7 +55,7 @@ impl Places {
         let (mut overlay, mut inner) = (Vec::new(), Vec::new());
         for v in network.vertices() {
             match snapshot.cell_of(network.id(v))? {
-                Some(cell) => inner.push((cell, v)),
+                Some(cell) => inner.push(((cell.partition, cell.cell), v)),
                 None => overlay.push(v),
             }
         }

@@ -42,7 +42,7 @@ impl Scene {
         drop(graph);
         let part = |id| {
             let cell = snapshot.cell_of(id)?;
-            Ok(cell.map(|(partition, cell)| (partition, if by_cell { cell } else { 0 })))
+            Ok(cell.map(|id| (id.partition, if by_cell { id.cell } else { 0 })))
         };
         let parts =
             numbering.vertices.iter().map(|(id, _)| part(id)).collect::<Result<Vec<_>>>()?;

@@ -65,7 +65,7 @@ struct Trial<'a> {
 
 /// The partition file for the cut of `snapshot`. An overlay vertex joins most of its neighbours.
 fn parts(network: &Network, snapshot: &Snapshot) -> Result<String> {
-    let cell = |v| Ok(snapshot.cell_of(network.id(v))?.map(|(partition, _)| partition));
+    let cell = |v| Ok(snapshot.cell_of(network.id(v))?.map(|cell| cell.partition));
     let cells = network.vertices().map(cell).collect::<Result<Vec<_>>>()?;
     let mut text = String::new();
     for v in network.vertices() {

@@ -83,3 +83,29 @@ fn a_finer_weight_needs_more_decimals() {
     s.ok("update s u");
     s.prints("query s 1 2", "2.25");
 }
+
+#[test]
+fn a_what_if_file_takes_a_decimal_mark() {
+    let s = Scratch::edges("1,2,0.05", "");
+    s.file("u", "set;1;2;1.250\n").fails("query s 1 2 --with u", "--decimal-mark");
+    s.prints("query s 1 2 --with u --decimal-mark point", "1.25");
+}
+
+#[test]
+fn dated_logs_are_neither_taken_for_a_store_nor_removed_from_one() {
+    let s = Scratch::edges("1,2,3", "");
+    let names = ["20250101.log", "2025010112000000.seg"];
+    std::fs::create_dir(s.path("logs")).unwrap();
+    for name in names {
+        s.file(&format!("logs/{name}"), "mine").file(&format!("s/{name}"), "mine");
+    }
+    for command in ["build g logs", "build g logs --force", "backup s logs"] {
+        s.fails(command, "other files");
+    }
+    s.changes("set,1,2,4,").ok("update s u");
+    s.ok("build g s --force");
+    for path in names.iter().flat_map(|name| ["logs", "s"].map(|folder| s.path(folder).join(name)))
+    {
+        assert_eq!(std::fs::read_to_string(path).unwrap(), "mine");
+    }
+}

@@ -1,0 +1,160 @@
+//! The chunks of one column that share a segment: loading, checking and copying them.
+
+use std::ops::Range;
+use std::sync::{Arc, OnceLock};
+
+use zerocopy::IntoBytes;
+
+use super::window::Window;
+use super::{out_of_range, unshared};
+use crate::Result;
+use crate::column::Element;
+use crate::column::segment::Segment;
+
+#[derive(Clone)]
+enum Home {
+    Mapped { offset: usize },
+    Heap(Arc<[u64]>),
+}
+
+/// For each chunk, a window and then its length in bytes and its home.
+#[derive(Clone, Default)]
+struct Members {
+    windows: Vec<Window>,
+    homes: Vec<(usize, Home)>,
+}
+
+fn words_of(bytes: &[u8]) -> Arc<[u64]> {
+    let mut words = Arc::<[u64]>::new_uninit_slice(bytes.len().div_ceil(8));
+    if let Some(words) = Arc::get_mut(&mut words)
+        && let Some(last) = words.last_mut()
+    {
+        last.write(0);
+        // SAFETY: `words` is a fresh allocation of at least `bytes.len()` bytes.
+        unsafe {
+            std::ptr::copy_nonoverlapping(bytes.as_ptr(), words.as_mut_ptr().cast(), bytes.len())
+        };
+    }
+    // SAFETY: the copy filled every word but perhaps part of the last, which was zeroed.
+    unsafe { words.assume_init() }
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Group {
+    /// The segment and the column in it. Keeps the mapped chunks alive.
+    origin: Option<(Arc<Segment>, u32)>,
+    chunks: OnceLock<Members>,
+    modified: bool,
+    pub heap_bytes: usize,
+}
+
+impl Group {
+    pub fn stored(segment: &Arc<Segment>, column: u32) -> Self {
+        Self { origin: Some((segment.clone(), column)), ..Self::default() }
+    }
+
+    /// Whether `segment` holds exactly these chunks as `column`. A clone saved under another id is not.
+    pub fn is_in(&self, segment: &Arc<Segment>, column: u32) -> bool {
+        !self.modified
+            && self
+                .origin
+                .as_ref()
+                .is_some_and(|(own, id)| Arc::ptr_eq(own, segment) && *id == column)
+    }
+
+    #[inline]
+    fn chunks(&self) -> Result<&Members> {
+        self.chunks.get().map_or_else(|| self.load(), Ok)
+    }
+
+    #[cold]
+    fn load(&self) -> Result<&Members> {
+        let mut chunks = Members::default();
+        if let Some((segment, column)) = &self.origin {
+            let (file, ranges) = segment.chunks(*column)?;
+            let window = |range: &Range<usize>| Window::new(file[range.clone()].as_ptr(), 0);
+            chunks.windows = ranges.iter().map(window).collect();
+            chunks.homes = ranges
+                .iter()
+                .map(|range| (range.len(), Home::Mapped { offset: range.start }))
+                .collect();
+        }
+        Ok(self.chunks.get_or_init(|| chunks))
+    }
+
+    #[inline(always)]
+    pub fn window(&self, chunk: usize) -> Option<&Window> {
+        self.chunks.get()?.windows.get(chunk)
+    }
+
+    /// The length of a chunk in bytes.
+    pub fn length(&self, chunk: usize) -> Result<usize> {
+        Ok(self.chunks()?.homes.get(chunk).ok_or_else(out_of_range)?.0)
+    }
+
+    /// The elements in `start..start + length`, after checking the blocks that they lie in.
+    #[cold]
+    pub fn checked<T: Element>(&self, chunk: usize, start: usize, length: usize) -> Result<&[T]> {
+        let chunks = self.chunks()?;
+        let (bytes, home) = chunks.homes.get(chunk).ok_or_else(out_of_range)?;
+        let end = start.checked_add(length).filter(|&end| end <= bytes / size_of::<T>());
+        let (end, window) = (end.ok_or_else(out_of_range)?, &chunks.windows[chunk]);
+        if let (&Home::Mapped { offset }, Some((segment, _))) = (home, &self.origin) {
+            let wanted = offset + start * size_of::<T>()..offset + end * size_of::<T>();
+            if segment.touch_part(wanted, offset..offset + bytes)? {
+                window.open(*bytes);
+            }
+        }
+        // SAFETY: `end` was compared with the chunk's length.
+        Ok(unsafe { window.view(start..end) })
+    }
+
+    /// Replaces a chunk, or adds one at the end.
+    pub fn set(&mut self, index: usize, bytes: &[u8]) -> Result<()> {
+        self.put(index, words_of(bytes), bytes.len())
+    }
+
+    /// `words` hold at least `length` bytes.
+    fn put(&mut self, index: usize, words: Arc<[u64]>, length: usize) -> Result<()> {
+        self.chunks()?;
+        let chunks = self
+            .chunks
+            .get_mut()
+            .filter(|chunks| index <= chunks.homes.len())
+            .ok_or_else(out_of_range)?;
+        let window = Window::new(Arc::as_ptr(&words).cast(), length);
+        self.modified = true;
+        self.heap_bytes += length;
+        if index == chunks.homes.len() {
+            chunks.windows.push(window);
+            chunks.homes.push((length, Home::Heap(words)));
+        } else {
+            chunks.windows[index] = window;
+            if let (old, Home::Heap(_)) =
+                std::mem::replace(&mut chunks.homes[index], (length, Home::Heap(words)))
+            {
+                self.heap_bytes -= old;
+            }
+        }
+        Ok(())
+    }
+
+    /// A chunk's bytes to write to. They are checked and copied first, unless already private.
+    /// `listed` becomes a copy of its window.
+    #[inline]
+    pub fn bytes_mut(&mut self, index: usize, listed: Option<&mut Window>) -> Result<&mut [u8]> {
+        let &(length, ref home) = self.chunks()?.homes.get(index).ok_or_else(out_of_range)?;
+        if !matches!(home, Home::Heap(words) if Arc::strong_count(words) == 1) {
+            self.put(index, words_of(self.checked(index, 0, length)?), length)?;
+        }
+        if let Some((listed, window)) = listed.zip(self.window(index)) {
+            *listed = window.clone();
+        }
+        let Some((_, Home::Heap(words))) =
+            self.chunks.get_mut().map(|chunks| &mut chunks.homes[index])
+        else {
+            return Err(out_of_range());
+        };
+        Ok(&mut unshared(words).ok_or_else(out_of_range)?.as_mut_bytes()[..length])
+    }
+}

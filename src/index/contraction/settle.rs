@@ -1,0 +1,263 @@
+//! Works out the weights of the upward arcs.
+//!
+//! An arc weighs the least of its own edges and of its lower triangles, and remembers the middle
+//! vertex of the one it took. Ties go to an edge, then to the lowest middle, which keeps unpacked
+//! paths free of zero-weight loops. Building and repairing both settle vertices bottom-up; a repair
+//! looks at a vertex's other triangles only if those that changed leave an arc worse off.
+
+use std::collections::BinaryHeap;
+use std::hint::select_unpredictable;
+
+use super::shortcuts::{Changed, Shortcuts, directions};
+use crate::column::{Ints, with_ints};
+use crate::net::{Change, Direction, Net};
+use crate::simd::Lane;
+use crate::{Monitor, Result};
+
+/// What one pass keeps from vertex to vertex.
+struct Pass<'a, L: Lane> {
+    net: &'a Net,
+    /// For each depth, the best weight and middle so far, as one ordered number.
+    best: Vec<L::Pair>,
+    /// The same numbers as they are stored, for each arc of the vertex at hand.
+    old: Vec<L::Pair>,
+    /// For each direction, the positions of the arcs of that vertex whose weight changed.
+    moved: [Vec<usize>; 2],
+    /// Bit `gap` is set while the changed vertex that far ahead is being looked at.
+    marks: Vec<u64>,
+    changed: Changed,
+    overflow: bool,
+}
+
+/// A vertex to settle, how far ahead the changed vertex below it is (0 for a changed edge), and a
+/// bit for each direction that this affects. It orders by vertex.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Cause(u64);
+
+impl Cause {
+    fn new(v: u32, gap: u32, sides: [bool; 2]) -> Self {
+        Self(
+            u64::from(v) << 34
+                | u64::from(gap) << 2
+                | u64::from(sides[1]) << 1
+                | u64::from(sides[0]),
+        )
+    }
+
+    fn vertex(self) -> u32 {
+        (self.0 >> 34) as u32
+    }
+
+    fn gap(self, side: usize) -> Option<u32> {
+        (self.0 >> side & 1 == 1).then_some((self.0 >> 2) as u32)
+    }
+}
+
+impl<L: Lane> Shortcuts<L> {
+    /// Settles the arcs that `changes` affect, or else all. `None` if a weight overflows the lanes.
+    pub fn update(
+        &mut self,
+        net: &Net,
+        changes: Option<&[Change]>,
+        monitor: &Monitor,
+    ) -> Result<Option<Changed>> {
+        let mut pass = Pass {
+            net,
+            best: Default::default(),
+            old: Vec::new(),
+            moved: Default::default(),
+            marks: Vec::new(),
+            changed: Default::default(),
+            overflow: false,
+        };
+        match changes {
+            Some(changes) => self.settle_from(changes, &mut pass)?,
+            None => {
+                for v in (0..self.tree.len()).rev() {
+                    monitor.check()?;
+                    for &direction in directions(net) {
+                        self.settle(v, direction, None, &mut pass)?;
+                    }
+                }
+            }
+        }
+        if net.is_symmetric() {
+            (self.weights[1], self.middles[1]) = (self.weights[0].clone(), self.middles[0].clone());
+        }
+        pass.changed.iter_mut().for_each(|vertices| vertices.reverse());
+        Ok((!pass.overflow).then_some(pass.changed))
+    }
+
+    fn settle_from(&mut self, changes: &[Change], pass: &mut Pass<L>) -> Result<()> {
+        let net = pass.net;
+        let edge = |&Change { tail, head, .. }: &Change| {
+            Cause::new(tail.max(head), 0, [tail > head, tail < head])
+        };
+        let mut queue: BinaryHeap<Cause> = changes.iter().map(edge).collect();
+        let (mut causes, mut gaps, mut path) = (Vec::new(), Vec::new(), Vec::new());
+        while let Some(v) = queue.peek().map(|cause| cause.vertex()) {
+            causes.clear();
+            while queue.peek().is_some_and(|cause| cause.vertex() == v) {
+                causes.extend(queue.pop());
+            }
+            for &direction in directions(net) {
+                gaps.clear();
+                gaps.extend(causes.iter().filter_map(|cause| cause.gap(direction as usize)));
+                pass.moved[direction as usize].clear();
+                if !gaps.is_empty() {
+                    self.settle(v, direction, Some(&gaps), pass)?;
+                }
+            }
+            let [up, down] = &pass.moved;
+            let mut moved = [&up[..], if net.is_symmetric() { up } else { down }];
+            let firsts = moved.map(|moved| moved.first().copied().unwrap_or(usize::MAX));
+            if firsts == [usize::MAX; 2]
+                || net.has_closed_ports() && net.cell_of(v)?.port_vertices().contains(&v)
+            {
+                continue;
+            }
+            self.tree.follow(v, &mut path)?;
+            for (at, &head) in
+                self.tree.upward(v)?.1.iter().enumerate().skip(firsts[0].min(firsts[1]))
+            {
+                let here = moved
+                    .each_mut()
+                    .map(|moved| moved.first() == Some(&at) && moved.split_off_first().is_some());
+                // A triangle takes this arc against its direction, and an earlier one along it.
+                let sides = [0, 1].map(|side| firsts[side] < at || at > 0 && here[1 - side]);
+                if sides != [false; 2] {
+                    queue.push(Cause::new(path[head as usize], v - path[head as usize], sides));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Works out one direction of the arcs of `v`: from all that lies below it, or from the changed
+    /// vertices `gaps` ahead, in descending order.
+    fn settle(
+        &mut self,
+        v: u32,
+        direction: Direction,
+        gaps: Option<&[u32]>,
+        pass: &mut Pass<L>,
+    ) -> Result<()> {
+        let Pass { net, best, old, moved, marks, changed, overflow } = pass;
+        let (side, (span, heads)) = (direction as usize, self.tree.upward(v)?);
+        let Some(depth) = heads.last().map(|&parent| usize::from(parent) + 1) else {
+            return Ok(());
+        };
+        let none = L::pair(L::INFINITY, 0);
+        best.resize(depth.max(best.len()), none);
+        let best = &mut best[..];
+        let weights = self.weights[side].slice(span)?;
+        old.clear();
+        with_ints!(self.middles[side].slice(span)?, |middles| old.extend(
+            weights
+                .iter()
+                .zip(middles)
+                .map(|(&weight, &gap)| L::pair(weight, (gap as u32).wrapping_neg()))
+        ));
+        let gap_of = |pair| L::unpair(pair).1.wrapping_neg();
+
+        let mut whole = true;
+        if let Some(gaps @ [farthest, ..]) = gaps {
+            marks.resize(marks.len().max(*farthest as usize / 64 + 1), 0);
+            gaps.iter().for_each(|&gap| marks[gap as usize / 64] |= 1 << (gap % 64));
+            for (&head, &pair) in heads.iter().zip(&*old) {
+                let gap = gap_of(pair);
+                let stale = marks[gap.min(*farthest) as usize / 64] >> (gap % 64) & 1 == 1;
+                best[head as usize] = select_unpredictable(stale & (gap <= *farthest), none, pair);
+            }
+            gaps.iter().for_each(|&gap| marks[gap as usize / 64] = 0);
+            if gaps.last() == Some(&0) {
+                *overflow |= self.relax_edges(net, v, direction, best)?;
+            }
+            let below = gaps.iter().filter(|&&gap| gap > 0).map(|&gap| u64::from(gap));
+            self.relax_triangles(net, (v, depth), direction, below, best)?;
+            whole = heads.iter().zip(&*old).any(|(&head, &pair)| best[head as usize] > pair);
+        } else {
+            heads.iter().for_each(|&head| best[head as usize] = none);
+        }
+        if whole {
+            *overflow |= self.relax_edges(net, v, direction, best)?;
+            let below = self.tree.tail_gaps.slice(self.tree.down.span(v)?)?;
+            self.relax_triangles(net, (v, depth), direction, below.iter(), best)?;
+        }
+
+        let (moved, mut count, mut middles_moved) = (&mut moved[side], 0, false);
+        moved.resize(heads.len(), 0);
+        for (at, (&head, pair)) in heads.iter().zip(old.iter_mut()).enumerate() {
+            let (before, after) = (L::unpair(*pair), L::unpair(best[head as usize]));
+            (moved[count], *pair) = (at, best[head as usize]);
+            count += usize::from(before.0 != after.0);
+            middles_moved |= before.1 != after.1;
+        }
+        moved.truncate(count);
+        if middles_moved {
+            self.middles[side].write(span, old.iter().map(|&pair| gap_of(pair).into()))?;
+        }
+        if count > 0 {
+            let weights = self.weights[side].slice_mut(span)?;
+            for &at in &*moved {
+                weights[at] = L::unpair(old[at]).0;
+                *overflow |= weights[at].overflows();
+            }
+            changed[side].push(v);
+        }
+        Ok(())
+    }
+
+    /// Returns whether an edge is too heavy for the lanes.
+    #[inline]
+    fn relax_edges(
+        &self,
+        net: &Net,
+        v: u32,
+        direction: Direction,
+        best: &mut [L::Pair],
+    ) -> Result<bool> {
+        let mut overflow = Ok(false);
+        net.arcs(v, direction)?.for_each(|end, weight| {
+            if end < v {
+                match (self.tree.depth(end), L::narrow(weight)) {
+                    (Ok(depth), Some(weight)) => best[depth] = best[depth].min(L::pair(weight, 0)),
+                    (Ok(_), None) if overflow.is_ok() => overflow = Ok(true),
+                    (Ok(_), None) => {}
+                    (Err(error), _) => overflow = Err(error),
+                }
+            }
+        });
+        overflow
+    }
+
+    #[inline]
+    fn relax_triangles(
+        &self,
+        net: &Net,
+        (v, depth): (u32, usize),
+        direction: Direction,
+        gaps: impl Iterator<Item = u64>,
+        best: &mut [L::Pair],
+    ) -> Result<()> {
+        let onward = &self.weights[direction as usize];
+        let toward = if net.is_symmetric() {
+            None
+        } else {
+            Some(&self.weights[direction.reverse() as usize])
+        };
+        for gap in gaps {
+            let span = self.tree.up.span(v + gap as u32)?;
+            let heads = self.tree.heads.onward(span)?;
+            let at = Ints::U16(heads).position(depth as u32, span.len as usize);
+            let weights = onward.slice(span)?;
+            let first = toward.map_or(Ok(weights), |column| column.slice(span))?[at];
+            let tie = (gap as u32).wrapping_neg();
+            for (&head, &second) in heads[..at].iter().zip(weights) {
+                let best = &mut best[head as usize];
+                *best = (*best).min(L::pair(first + second, tie));
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,73 @@
+//! Distances from a cell's ports to all of it, where rows stop after the ports: each is one join of
+//! a row with the ports' own distances, and the rows lie one after another.
+
+use super::Td;
+use crate::Result;
+use crate::column::Span;
+use crate::index::Seed;
+use crate::net::{Cell, Direction};
+use crate::simd::{BLOCK, INFINITY, Kernel, Lane, Task};
+
+pub(super) struct Entry<'a, L> {
+    td: &'a Td<L>,
+    cell: Cell,
+    first: Span,
+    direction: Direction,
+    /// The distance of each port, less `base`, and then infinity up to a whole block.
+    offsets: Vec<[L; BLOCK]>,
+    base: u64,
+}
+
+impl<'a, L: Lane> Entry<'a, L> {
+    /// `None` unless the rows are short, and the seeds are ports whose offsets fit the lanes.
+    pub fn new(
+        td: &'a Td<L>,
+        cell: Cell,
+        seeds: &[Seed],
+        direction: Direction,
+    ) -> Result<Option<Self>> {
+        let Some(first) = td.first_short_row(cell)? else { return Ok(None) };
+        let base = seeds.iter().map(|seed| seed.1).min().unwrap_or(0);
+        let mut offsets = vec![[L::INFINITY; BLOCK]; (cell.ports as usize).div_ceil(BLOCK)];
+        let ports = &mut offsets.as_flattened_mut()[..cell.ports as usize];
+        for &(v, offset) in seeds {
+            match (ports.get_mut((v - cell.start) as usize), L::narrow(offset - base)) {
+                (Some(port), Some(offset)) => *port = offset.min(*port),
+                _ => return Ok(None),
+            }
+        }
+        Ok(Some(Self { td, cell, first, direction, offsets, base }))
+    }
+}
+
+/// [`Index::spread`](crate::index::Index::spread) into a list for the whole cell.
+impl<L: Lane> Task<L> for (Entry<'_, L>, &mut [u64]) {
+    type Output = Result<()>;
+
+    #[inline(always)]
+    fn run<K: Kernel<L>>(self, kernel: K) -> Result<()> {
+        let (Entry { td, cell, first, direction, offsets, base }, out) = self;
+        let (ports, inner) = out.split_at_mut(cell.ports as usize);
+        for (out, offset) in ports.iter_mut().zip(offsets.as_flattened()) {
+            *out = (offset.widen() + base).min(INFINITY);
+        }
+        let rows = td.rows(direction.reverse());
+        for (v, out) in cell.inner_vertices().zip(inner) {
+            // What follows the row meets an infinite offset.
+            let mut row = rows.onward(td.short_span(cell, first, v))?;
+            let mut best = kernel.splat(L::INFINITY);
+            for offsets in &offsets {
+                let block = match row.split_first_chunk() {
+                    Some((block, rest)) => {
+                        row = rest;
+                        kernel.load_whole(block)
+                    }
+                    None => kernel.load(row),
+                };
+                best = kernel.relax(best, block, kernel.load_whole(offsets));
+            }
+            *out = (kernel.least(best).widen() + base).min(INFINITY);
+        }
+        Ok(())
+    }
+}
