@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use anyhow::Result;
-use pspdb::{Builder, Snapshot, Store};
+use anyhow::{Context, Result};
+use pspdb::{Batch, Builder, Snapshot, Store};
 use pspdb_benches::Target::{AtMost, Faster};
 use pspdb_benches::{
     Network, Times, bytes, header, is_selected, per_call, pool, row, seconds, time,
@@ -16,28 +16,35 @@ const GRAPHS: [&str; 5] =
 const PAIRS: usize = 1_000_000;
 const PATHS: usize = 3000;
 
-struct Peers {
-    distance: f64,
-    paths: [f64; 2],
+/// The machine's speed drifts, so pspdb and the peers take turns this often, and the best counts.
+const ROUNDS: usize = 3;
+
+struct Peers<'a> {
     build: f64,
     load: f64,
+    /// Times a distance of `routingkit-cch`, a path of it, and a path of `fast_paths`.
+    queries: Box<dyn Fn() -> [f64; 3] + 'a>,
 }
 
-const NO_PEERS: Peers =
-    Peers { distance: f64::NAN, paths: [f64::NAN; 2], build: f64::NAN, load: f64::NAN };
+fn no_peers() -> Peers<'static> {
+    Peers { build: f64::NAN, load: f64::NAN, queries: Box::new(|| [f64::NAN; 3]) }
+}
 
 #[cfg(feature = "peers")]
-fn peers(network: &Network) -> Result<Peers> {
+fn peers(network: &Network) -> Result<Peers<'_>> {
     use pspdb_benches::peers;
-    let pairs = network.pairs(PATHS);
-    let [distance, path] = peers::routingkit_queries(&peers::routingkit(network)?, network, &pairs);
-    let [build, load, other_path] = peers::fast_paths(network, &pairs)?;
-    Ok(Peers { distance, paths: [path, other_path], build, load })
+    let (pairs, cch) = (network.pairs(PATHS), peers::routingkit(network)?);
+    let (prepared, [build, load]) = peers::fast_paths(network)?;
+    let queries = move || {
+        let [distance, path] = peers::routingkit_queries(&cch, network, &pairs);
+        [distance, path, peers::fast_paths_query(&prepared, &pairs)]
+    };
+    Ok(Peers { build, load, queries: Box::new(queries) })
 }
 
 #[cfg(not(feature = "peers"))]
-fn peers(_: &Network) -> Result<Peers> {
-    Ok(NO_PEERS)
+fn peers(_: &Network) -> Result<Peers<'_>> {
+    Ok(no_peers())
 }
 
 fn build(network: &Network, builder: Builder, path: &Path) -> Result<(Snapshot, f64)> {
@@ -57,9 +64,33 @@ fn distances(snapshot: &Snapshot, pairs: &[(u64, u64)]) -> Result<[f64; 3]> {
     Ok([per_call(pairs, |&(s, t)| snapshot.distance(s, t))?, batched(1)?, batched(2)?])
 }
 
+/// The time of a path. A store remembers the crossings of cells, so no pair is asked for twice.
+fn paths<'a>(snapshot: &Snapshot, fresh: &mut impl Iterator<Item = &'a (u64, u64)>) -> Result<f64> {
+    per_call(&[(); PATHS], |()| {
+        let &(s, t) = fresh.next().context("the pairs have run out")?;
+        Ok(snapshot.path(s, t)?)
+    })
+}
+
+/// The mean time of the first ten paths after changes all over the graph, when it remembers none.
+fn paths_after_changes(network: &Network, snapshot: &Snapshot) -> Result<f64> {
+    let (mut batch, mut times) = (Batch::new(), Times::default());
+    for &(tail, head, weight) in network.arcs.iter().step_by(2000) {
+        batch.set(network.ids[tail as usize], network.ids[head as usize], weight + 1);
+    }
+    for pairs in network.id_pairs(300).chunks(10) {
+        let changed = snapshot.what_if(&batch)?;
+        pairs.iter().try_for_each(|&(s, t)| times.record(|| changed.path(s, t)).map(drop))?;
+    }
+    Ok(times.mean())
+}
+
 /// Returns the build time and the bytes for each vertex.
 fn measure(name: &str, network: &Network) -> Result<[f64; 2]> {
     let (folder, pairs) = (tempfile::tempdir()?, network.id_pairs(PAIRS));
+    // The peers take minutes on the largest graph.
+    let Peers { build: prepare, load, queries } =
+        if name.starts_with("NE") { no_peers() } else { peers(network)? };
     let path = folder.path().join("default");
     let (snapshot, build_time) = build(network, Builder::new(), &path)?;
     let mut open = Times::default();
@@ -69,14 +100,26 @@ fn measure(name: &str, network: &Network) -> Result<[f64; 2]> {
                 .and_then(|store| Ok((store.snapshot().distance(s, t)?, store)))
         })?;
     }
-    let [single, batch, batch_on_two] = distances(&snapshot, &pairs)?;
-    let route = per_call(&pairs[..PATHS], |&(s, t)| snapshot.path(s, t))?;
     let (full, _) = build(network, Builder::new().strategy("full"), &folder.path().join("full"))?;
-    let [full_single, full_batch, _] = distances(&full, &pairs)?;
-    let size = snapshot.info()?.bytes;
-    // The peers take minutes on the largest graph.
-    let Peers { distance, paths, build, load } =
-        if name.starts_with("NE") { NO_PEERS } else { peers(network)? };
+    let (mut best, mut fresh) = ([f64::NAN; 10], pairs.iter());
+    for _ in 0..ROUNDS {
+        let (ours, route) = (distances(&snapshot, &pairs)?, paths(&snapshot, &mut fresh)?);
+        let round = [&ours[..], &[route], &queries(), &distances(&full, &pairs)?].concat();
+        best.iter_mut().zip(round).for_each(|(best, time)| *best = time.min(*best));
+    }
+    let [
+        single,
+        batch,
+        batch_on_two,
+        route,
+        distance,
+        cch_path,
+        fast_path,
+        full_single,
+        full_batch,
+        _,
+    ] = best;
+    let (unknown, size) = (paths_after_changes(network, &snapshot)?, snapshot.info()?.bytes);
 
     header(name, &["Measure", "pspdb", "Peer", "Ratio", "Target"]);
     let compare = |measure: &str, ours: f64, peer: &str, theirs: f64, least: f64| {
@@ -97,9 +140,10 @@ fn measure(name: &str, network: &Network) -> Result<[f64; 2]> {
     ]);
     compare("distance, `full`", full_single, "`routingkit-cch`", distance, 160.0);
     row(&["distance, `full`, in a batch", &time(full_batch), "", "", ""]);
-    compare("path with edge ids", route, "`routingkit-cch`", paths[0], 4.0);
-    compare("path with edge ids", route, "`fast_paths`", paths[1], 4.0);
-    compare("build on 2 threads, synced", build_time, "`fast_paths`", build, 7.0);
+    compare("path with edge ids", route, "`routingkit-cch`", cch_path, 4.0);
+    compare("path with edge ids", route, "`fast_paths`", fast_path, 4.0);
+    row(&["path, just after changes in every partition", &time(unknown), "", "", ""]);
+    compare("build on 2 threads, synced", build_time, "`fast_paths`", prepare, 7.0);
     compare("open and first answer", open.median(), "`fast_paths` loads in", load, 100.0);
     let limit = if name == NEW_YORK { AtMost(1.0).judge(size as f64, 55e6) } else { "|".into() };
     row(&["store", &bytes(size), if name == NEW_YORK { "55 MB" } else { "" }, &limit]);

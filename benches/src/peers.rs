@@ -104,8 +104,8 @@ pub fn routingkit_updates(
     (full.median(), partial)
 }
 
-/// The times for `fast_paths` to prepare, to load a saved graph, and to find a path.
-pub fn fast_paths(network: &Network, pairs: &[(u32, u32)]) -> Result<[f64; 3]> {
+/// What `fast_paths` prepares, and its times to do that and to load the result.
+pub fn fast_paths(network: &Network) -> Result<(fast_paths::FastGraph, [f64; 2])> {
     let mut input = fast_paths::InputGraph::new();
     // It takes neither self-loops nor zero weights.
     for &(tail, head, weight) in network.arcs.iter().filter(|arc| arc.0 != arc.1) {
@@ -121,11 +121,16 @@ pub fn fast_paths(network: &Network, pairs: &[(u32, u32)]) -> Result<[f64; 3]> {
             Ok(bincode::deserialize(&std::fs::read(&file)?)?)
         })?;
     }
-    let mut calculator = fast_paths::create_calculator(&graph);
+    Ok((graph, [build, load.median()]))
+}
+
+/// The time for `fast_paths` to find a path.
+pub fn fast_paths_query(graph: &fast_paths::FastGraph, pairs: &[(u32, u32)]) -> f64 {
+    let mut calculator = fast_paths::create_calculator(graph);
     let Ok(path) = per_call(pairs, |&(s, t)| {
-        Ok::<_, Infallible>(calculator.calc_path(&graph, s as usize, t as usize))
+        Ok::<_, Infallible>(calculator.calc_path(graph, s as usize, t as usize))
     });
-    Ok([build, load.median(), path])
+    path
 }
 
 /// The time for the crate `cch` to fill a matrix, in its inertial order. The graph needs coordinates.

@@ -9,7 +9,7 @@ use fastrand::Rng;
 use pspdb::{Batch, ReadOptions, Store};
 use pspdb_benches::{Network, Times, per_call, seconds};
 
-use crate::process::{Usage, evict};
+use crate::process::{Usage, cache, evict};
 
 pub const BUDGET: &str = "256MiB";
 
@@ -117,7 +117,7 @@ impl<'a> Site<'a> {
         (0..checked).for_each(|at| pairs[at].0 = pairs[at - at % TARGETS].0);
         let file = self.write_pairs(&pairs)?;
         let arguments = ["--pairs", &file, "--threads", "2", "--memory-budget", BUDGET];
-        self.query(&arguments[..4])?;
+        cache(self.store.as_ref())?;
         let (free, out) = self.query(&arguments[..4])?;
         let answers = std::fs::read_to_string(out)?;
         let (tight, out) = self.query(&arguments)?;
@@ -157,9 +157,10 @@ impl<'a> Site<'a> {
         Ok(best)
     }
 
-    /// The times of durable commits of one weight, and the mean share of the store that the
+    /// From the page cache: the times of durable commits of one weight, and the mean share of the store that the
     /// checkpoint after one rewrites. The weights are put back, so the store can be used again.
     pub fn commits(&self) -> Result<(Times, f64)> {
+        cache(self.store.as_ref())?;
         let (store, Network { ids, arcs, .. }) = (Store::open(&self.store)?, &self.network);
         let (mut rng, mut undo) = (Rng::with_seed(3), Batch::new());
         let mut change = || {
