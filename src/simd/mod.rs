@@ -145,6 +145,15 @@ pub(crate) trait Kernel<L: Lane>: Copy {
     /// The least lane.
     fn least(self, block: Self::Block) -> L;
 
+    /// As [`load`](Self::load), and faster where `values` mostly fill the block.
+    #[inline(always)]
+    fn load_ahead(self, values: &[L]) -> Self::Block {
+        match values.first_chunk() {
+            Some(block) => self.load_whole(block),
+            None => self.load(values),
+        }
+    }
+
     /// The first `N` blocks of `values`, filled up with infinity.
     #[inline(always)]
     fn load_blocks<const N: usize>(self, values: &[L]) -> [Self::Block; N] {
@@ -183,7 +192,14 @@ pub(crate) trait Kernel<L: Lane>: Copy {
     /// Relaxes `best` with the first `N` blocks of `values`.
     #[inline(always)]
     fn relax_blocks<const N: usize>(self, best: &mut [Self::Block; N], values: &[L], offset: L) {
-        let (blocks, offset) = (self.load_blocks::<N>(values), self.splat(offset));
+        let offset = self.splat(offset);
+        if let Some(whole) = values.as_chunks().0.first_chunk::<N>() {
+            for at in 0..N {
+                best[at] = self.relax(best[at], self.load_whole(&whole[at]), offset);
+            }
+            return;
+        }
+        let blocks = self.load_blocks::<N>(values);
         for at in 0..N {
             best[at] = self.relax(best[at], blocks[at], offset);
         }

@@ -82,6 +82,18 @@ fn ends_that_share_many_hubs_are_exact_under_each_strategy() {
         let mut session = Session::new(mesh(90, weights), &builder);
         for _ in 0..2 {
             session.model.check_answers(&session.store().snapshot(), &mut session.random, 8, 1500);
+            // Single calls take a way of their own once their data is warm.
+            let (model, snapshot) = (&session.model, session.store().snapshot());
+            for source in (0..model.ids.len()).step_by(2111) {
+                for (target, truth) in model.ids.iter().zip(model.dijkstra(&[(source, 0)])) {
+                    let found = snapshot.distance(&model.ids[source], target).unwrap();
+                    assert_eq!(
+                        found.map(|found| model.units(found)),
+                        truth,
+                        "{strategy}: to {target}"
+                    );
+                }
+            }
             session.commit(40, Mix::TRAFFIC);
         }
     }

@@ -98,6 +98,7 @@ impl<L: Lane> Buckets<L> {
         Self { hubs, lines, blocks }
     }
 
+    #[inline(always)]
     fn bucket(&self, hub: u32) -> impl Iterator<Item = (&u32, &Line<L>)> {
         let range = self.hubs.get(&hub).cloned().unwrap_or_default();
         self.blocks[range.clone()].iter().zip(&self.lines[range])

@@ -51,22 +51,22 @@ impl<L: Lane> Task<L> for (Entry<'_, L>, &mut [u64]) {
         for (out, offset) in ports.iter_mut().zip(offsets.as_flattened()) {
             *out = (offset.widen() + base).min(INFINITY);
         }
-        let rows = td.rows(direction.reverse());
+        let (column, mut rows) = (td.rows(direction.reverse()), &[][..]);
         for (v, out) in cell.inner_vertices().zip(inner) {
+            if rows.is_empty() {
+                rows = column.onward(td.short_span(cell, first, v))?;
+            }
             // What follows the row meets an infinite offset.
-            let mut row = rows.onward(td.short_span(cell, first, v))?;
             let mut best = kernel.splat(L::INFINITY);
-            for offsets in &offsets {
-                let block = match row.split_first_chunk() {
-                    Some((block, rest)) => {
-                        row = rest;
-                        kernel.load_whole(block)
-                    }
-                    None => kernel.load(row),
-                };
-                best = kernel.relax(best, block, kernel.load_whole(offsets));
+            for (at, offsets) in offsets.iter().enumerate() {
+                best = kernel.relax(
+                    best,
+                    kernel.load_ahead(&rows[at * BLOCK..]),
+                    kernel.load_whole(offsets),
+                );
             }
             *out = (kernel.least(best).widen() + base).min(INFINITY);
+            rows = &rows[ports.len()..];
         }
         Ok(())
     }

@@ -113,7 +113,7 @@ impl<L: Lane> Task<L> for Fold<'_, L> {
                 kernel,
                 direction,
                 td.rows_of(chain),
-                (from, from + out.len() as u32),
+                (from, from + (STRIP * BLOCK) as u32),
             )?;
             for (out, block) in out.chunks_mut(BLOCK).zip(blocks) {
                 for (out, lane) in out.iter_mut().zip(kernel.to_array(block)) {
