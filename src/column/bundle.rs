@@ -62,6 +62,9 @@ impl Writer {
             {
                 return Ok(old.clone());
             }
+            if let Some(old) = old.get(index as usize).filter(|_| keep_layout) {
+                old.read_ahead()?;
+            }
             let mut contents = Vec::with_capacity(columns.len());
             for ((_, raw), descriptor) in columns.iter().zip(&descriptors) {
                 let edge =

@@ -161,7 +161,12 @@ impl Segment {
     pub fn touch(&self, range: Range<usize>) -> Result<&[u8]> {
         let mapped = self.mapped()?;
         self.charge(mapped, range.clone());
-        for block in blocks(&range).filter(|&block| !mapped.is_checked(block)) {
+        let unchecked = || blocks(&range).filter(|&block| !mapped.is_checked(block));
+        if unchecked().nth(2).is_some() {
+            // From a disk, one read is far quicker than a fault for each block.
+            mapped.map.prefetch(range.clone());
+        }
+        for block in unchecked() {
             let checksum = mapped.layout.checksum_offset(block);
             self.charge(mapped, checksum..checksum + 4);
             self.decoded(mapped.layout.check_block(mapped.map.bytes(), block))?;
@@ -209,11 +214,16 @@ impl Segment {
         Ok((mapped.map.bytes(), self.decoded(mapped.layout.chunks(table))?))
     }
 
+    /// Asks for the whole file to be read, which is about to be needed.
+    pub fn read_ahead(&self) -> Result<()> {
+        self.mapped().map(|mapped| mapped.map.prefetch(0..mapped.map.bytes().len()))
+    }
+
     /// Checks every block afresh through a map of its own, and passes the file's bytes to `then`.
     pub fn scan(&self, then: impl FnOnce(&[u8]) -> Result<()>) -> Result<()> {
         let twin = Self::new(&self.shelf, self.reference);
         let mapped = twin.mapped()?;
-        mapped.map.prefetch(0..mapped.map.bytes().len());
+        twin.read_ahead()?;
         twin.touch(0..mapped.layout.checksum_offset(0))?;
         then(mapped.map.bytes())
     }

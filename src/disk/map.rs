@@ -39,8 +39,12 @@ impl Map {
 
     /// Asks for `range` to be read ahead, before a scan.
     pub fn prefetch(&self, range: Range<usize>) {
+        // One call reads no more than the device's read-ahead, which is often this.
         #[cfg(unix)]
-        let _ = self.pages.advise_range(memmap2::Advice::WillNeed, range.start, range.len());
+        for start in range.clone().step_by(128 << 10) {
+            let length = (range.end - start).min(128 << 10);
+            let _ = self.pages.advise_range(memmap2::Advice::WillNeed, start, length);
+        }
     }
 
     /// Gives the memory of `range` back. The bytes stay readable, from the file.
