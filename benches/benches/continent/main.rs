@@ -1,5 +1,6 @@
 //! A continent of copies of New York against New York itself, through the `pspdb` binary and the
-//! library, on two threads and with at most 256 open files. Linux only.
+//! library, on two threads and with at most 256 open files. Linux only, and it must be allowed to
+//! lock the stores in memory.
 //!
 //! ```sh
 //! cargo build --release
@@ -18,6 +19,8 @@
 
 #[cfg(target_os = "linux")]
 mod process;
+#[cfg(target_os = "linux")]
+mod resident;
 #[cfg(target_os = "linux")]
 mod rows;
 #[cfg(target_os = "linux")]

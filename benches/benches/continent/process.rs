@@ -77,11 +77,3 @@ pub fn evict(folder: &Path) -> Result<()> {
     }
     Ok(())
 }
-
-/// Reads the files in `folder` into the page cache, from which a system may drop them when idle.
-pub fn cache(folder: &Path) -> Result<()> {
-    for entry in std::fs::read_dir(folder)? {
-        std::io::copy(&mut File::open(entry?.path())?, &mut std::io::sink())?;
-    }
-    Ok(())
-}

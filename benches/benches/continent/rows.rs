@@ -90,6 +90,7 @@ fn roads(options: &Options, copies: u32, pairs: usize) -> Result<()> {
         [0, 1].map(peak),
         &bound("≤ 64 B an edge, below the store", met),
     );
+    let resident = [city.resident()?, land.resident()?];
     against("open and first query, whole process", [city.first_query()?, land.first_query()?], 2.0);
 
     let [(small, _), ([free, tight], checked)] = [city.budgeted(pairs)?, land.budgeted(pairs)?];
@@ -119,6 +120,7 @@ fn roads(options: &Options, copies: u32, pairs: usize) -> Result<()> {
     show("store rewritten for one change, mean", shares, &bound("≤ 0.5 %", commits[1].1 <= 0.005));
 
     // Last, as it empties the page cache of the stores.
+    drop(resident);
     let cold = [cold(city)?, cold(land)?];
     let verdict = bound("≤ 1 MiB", cold[1].0 <= MIB);
     show(
@@ -153,6 +155,7 @@ fn sketch(options: &Options, edges: u64, pairs: usize) -> Result<()> {
     row(&["build, whole process", &time(seconds)]);
     row(&["peak memory of the build", &per_edge(peak)]);
     row(&["store", &per_edge(site.bytes as f64)]);
+    let resident = site.resident()?;
     row(&["open and first query, whole process", &time(site.first_query()?)]);
     let (runs, checked) = site.budgeted(pairs)?;
     for (usage, budget) in runs.into_iter().zip(["no budget".into(), format!("budget of {BUDGET}")])
@@ -161,6 +164,7 @@ fn sketch(options: &Options, edges: u64, pairs: usize) -> Result<()> {
         row(&[&format!("{pairs} pairs, {budget}"), &result]);
     }
     row(&["answers", &format!("the same in both; {checked} checked by Dijkstra")]);
+    drop(resident);
     let (read, seconds) = cold(&site)?;
     row(&["cold query", &format!("{}, at most {} read from disk", time(seconds), mebibytes(read))]);
     Ok(())

@@ -9,7 +9,8 @@ use fastrand::Rng;
 use pspdb::{Batch, ReadOptions, Store};
 use pspdb_benches::{Network, Times, per_call, seconds};
 
-use crate::process::{Usage, cache, evict};
+use crate::process::{Usage, evict};
+use crate::resident::resident;
 
 pub const BUDGET: &str = "256MiB";
 
@@ -79,6 +80,11 @@ impl<'a> Site<'a> {
         Ok(Self { options, stem, store, network, build, bytes })
     }
 
+    /// Keeps the store's present files in the page cache, until the result is dropped.
+    pub fn resident(&self) -> Result<Vec<memmap2::Mmap>> {
+        resident(self.store.as_ref())
+    }
+
     /// Runs `pspdb query` on the store, and gives the file that holds its output.
     fn query(&self, arguments: &[&str]) -> Result<(Usage, PathBuf)> {
         let out = PathBuf::from(format!("{}-answers", self.stem));
@@ -117,7 +123,7 @@ impl<'a> Site<'a> {
         (0..checked).for_each(|at| pairs[at].0 = pairs[at - at % TARGETS].0);
         let file = self.write_pairs(&pairs)?;
         let arguments = ["--pairs", &file, "--threads", "2", "--memory-budget", BUDGET];
-        cache(self.store.as_ref())?;
+        self.query(&arguments[..4])?;
         let (free, out) = self.query(&arguments[..4])?;
         let answers = std::fs::read_to_string(out)?;
         let (tight, out) = self.query(&arguments)?;
@@ -157,10 +163,9 @@ impl<'a> Site<'a> {
         Ok(best)
     }
 
-    /// From the page cache: the times of durable commits of one weight, and the mean share of the store that the
+    /// The times of durable commits of one weight, and the mean share of the store that the
     /// checkpoint after one rewrites. The weights are put back, so the store can be used again.
     pub fn commits(&self) -> Result<(Times, f64)> {
-        cache(self.store.as_ref())?;
         let (store, Network { ids, arcs, .. }) = (Store::open(&self.store)?, &self.network);
         let (mut rng, mut undo) = (Rng::with_seed(3), Batch::new());
         let mut change = || {
