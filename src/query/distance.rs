@@ -6,7 +6,7 @@
 use std::cell::RefCell;
 
 use super::{AsVertex, Snapshot};
-use crate::index::Seed;
+use crate::index::{Numbering, Seed};
 use crate::net::Direction;
 use crate::scheme::{Place, State, Strategy};
 use crate::simd::INFINITY;
@@ -69,13 +69,14 @@ impl State {
             return self.inside(source, target, INFINITY);
         }
         thread_local!(static SCRATCH: RefCell<Scratch> = RefCell::default());
-        let mut best = INFINITY;
-        for &source in sources {
-            for &target in targets {
-                best = self.inside(source, target, best)?;
-            }
-        }
-        SCRATCH.with_borrow_mut(|Scratch { seeds, row }| {
+        let inside = |bound| {
+            let mut pairs = sources.iter().flat_map(|&s| targets.iter().map(move |&t| (s, t)));
+            pairs.try_fold(bound, |best, (source, target)| self.inside(source, target, best))
+        };
+        // Whichever comes second gets a bound. A climb has no use for one, but a search has.
+        let climbs = self.recipe.cells.numbering == Numbering::Elimination;
+        let best = if climbs { inside(INFINITY)? } else { INFINITY };
+        let best = SCRATCH.with_borrow_mut(|Scratch { seeds, row }| {
             for ((ends, seeds), direction) in
                 [sources, targets].into_iter().zip(&mut *seeds).zip(Direction::BOTH)
             {
@@ -89,7 +90,8 @@ impl State {
             }
             let overlay = &self.overlay()?.layer;
             overlay.index.distance(&overlay.net, &seeds[0], &seeds[1], best)
-        })
+        })?;
+        if climbs { Ok(best) } else { inside(best) }
     }
 
     /// The distance in the store's units, or infinity, by the way that suits every index.
