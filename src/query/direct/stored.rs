@@ -1,7 +1,7 @@
 //! The query of `full` once its data is warm: one join of two stored rows.
 //!
-//! Its time is the wait for those rows. It is kept to so few instructions that the processor
-//! reaches the next query's rows meanwhile, and leaves every other case to [`Direct`](super::Direct).
+//! Its time is the wait for those rows, so it requests them in as few instructions as it can, and
+//! leaves every other case to [`Direct`](super::Direct).
 
 use super::Blocks;
 use crate::Snapshot;
