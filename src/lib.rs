@@ -62,19 +62,19 @@ macro_rules! doc_store {
 #[cfg(test)]
 extern crate self as pspdb;
 
-mod column;
-mod disk;
 mod error;
 mod graph;
 mod import;
 mod index;
 mod monitor;
-mod net;
+mod order;
 mod partition;
 mod query;
 mod scheme;
 mod simd;
+mod storage;
 mod store;
+mod subgraph;
 
 pub use error::{Error, ErrorKind, Result};
 pub use graph::{AsVertexId, Edge, Graph, GraphBuilder, IntoWeight, Report, VertexId, Weight};

@@ -10,8 +10,8 @@ pub(crate) use queue::Queue;
 
 use super::Seed;
 use crate::Result;
-use crate::net::{Cell, Direction, Net};
 use crate::simd::INFINITY;
+use crate::subgraph::{Cell, Direction, Subgraph};
 
 /// The parent of a seed.
 pub(crate) const NO_PARENT: u32 = u32::MAX;
@@ -20,7 +20,7 @@ pub(crate) const NO_PARENT: u32 = u32::MAX;
 const MOST_KEPT_BYTES: usize = 8 << 20;
 
 /// The state of one search. Starting again costs as much as the last search touched, and on a huge
-/// net its memory is in proportion to that too.
+/// subgraph its memory is in proportion to that too.
 #[derive(Default)]
 pub(crate) struct Search {
     marks: Marks,
@@ -70,8 +70,13 @@ impl Search {
     }
 
     #[inline]
-    pub fn relax(&mut self, net: &Net, (v, distance): Seed, direction: Direction) -> Result<()> {
-        net.arcs(v, direction)?.for_each(|end, weight| {
+    pub fn relax(
+        &mut self,
+        subgraph: &Subgraph,
+        (v, distance): Seed,
+        direction: Direction,
+    ) -> Result<()> {
+        subgraph.arcs(v, direction)?.for_each(|end, weight| {
             self.reach(end, distance + weight, v);
         });
         Ok(())
@@ -114,20 +119,20 @@ pub(crate) fn with_search<T>(work: impl FnOnce(&mut Search) -> T) -> T {
     result
 }
 
-/// [`Index::spread`](super::Index::spread) by a search of the whole cell.
-pub(crate) fn spread(
-    net: &Net,
+/// [`Index::one_to_all`](super::Index::one_to_all) by a search of the whole cell.
+pub(crate) fn one_to_all(
+    subgraph: &Subgraph,
     cell: Cell,
     seeds: &[Seed],
     direction: Direction,
     out: &mut [u64],
 ) -> Result<()> {
-    flood(net, cell, seeds, direction, |_| true, out)
+    flood(subgraph, cell, seeds, direction, |_| true, out)
 }
 
-/// As [`spread`], over the walks that leave only vertices which `relays` accepts.
+/// As [`one_to_all`], over the walks that leave only vertices which `relays` accepts.
 pub(crate) fn flood(
-    net: &Net,
+    subgraph: &Subgraph,
     cell: Cell,
     seeds: &[Seed],
     direction: Direction,
@@ -147,7 +152,7 @@ pub(crate) fn flood(
         seeds.iter().for_each(|&(v, distance)| reach(queue, out, v, distance));
         while let Some((v, distance)) = queue.pop() {
             if distance == out[(v - cell.start) as usize] && relays(v) {
-                let arcs = net.arcs(v, direction)?;
+                let arcs = subgraph.arcs(v, direction)?;
                 arcs.for_each(|end, weight| reach(queue, out, end, distance + weight));
             }
         }
@@ -157,14 +162,14 @@ pub(crate) fn flood(
 
 /// [`Index::each`](super::Index::each) by a search that stops at the last of `others`.
 pub(crate) fn each(
-    net: &Net,
+    subgraph: &Subgraph,
     v: u32,
     others: &[u32],
     direction: Direction,
     out: &mut [u64],
 ) -> Result<()> {
     with_search(|search| {
-        search.start(net.len(), &[(v, 0)]);
-        search.run_to(others, out, |search, nearest| search.relax(net, nearest, direction))
+        search.start(subgraph.len(), &[(v, 0)]);
+        search.run_to(others, out, |search, nearest| search.relax(subgraph, nearest, direction))
     })
 }

@@ -1,8 +1,8 @@
-//! Path indexes. Each works on a [`Net`], and so can serve for cells or for the overlay.
+//! Path indexes. Each works on a [`Subgraph`], and so can serve for cells or for the overlay.
 //!
-//! Every distance that an index reports is the length of a real walk in its net, or
-//! [`INFINITY`](crate::simd::INFINITY). It is the shortest, except that where the net
-//! [has closed ports](Net::has_closed_ports) it need only be as short as the shortest walk with no
+//! Every distance that an index reports is the length of a real walk in its subgraph, or
+//! [`INFINITY`](crate::simd::INFINITY). It is the shortest, except that where the subgraph
+//! [has closed ports](Subgraph::has_closed_ports) it need only be as short as the shortest walk with no
 //! port between its ends. All vertices of one call lie in one cell.
 
 mod allowance;
@@ -21,8 +21,8 @@ pub(crate) use allowance::{Allowance, bytes_text, label_seconds, search_seconds,
 pub(crate) use contraction::{PADDING, STRIP, Td, Tree};
 pub(crate) use importance::importance;
 
-use crate::column::{Sink, Source, Span};
-use crate::net::{Cell, Change, Direction, Net};
+use crate::storage::column::{Sink, Source, Span};
+use crate::subgraph::{Cell, Change, Direction, Subgraph};
 use crate::{Monitor, Result};
 
 /// One row of [`ALGORITHMS`].
@@ -34,7 +34,7 @@ pub(crate) struct Algorithm {
     /// A lower bound on the bytes of an index of one cell, from its vertices and, of those, ports.
     /// Lets a hopeless build be refused before it starts.
     pub least_bytes: fn(vertices: u64, ports: u64) -> u64,
-    pub build: fn(&Net, &Context) -> Result<Box<dyn Index>>,
+    pub build: fn(&Subgraph, &Context) -> Result<Box<dyn Index>>,
     /// Must not read the columns' contents, beyond a few numbers.
     pub load: fn(&Source) -> Result<Box<dyn Index>>,
 }
@@ -52,7 +52,7 @@ pub(crate) const ALGORITHMS: &[Algorithm] = &[
     multilevel::JOINED,
 ];
 
-/// How an algorithm wants the vertices of its net numbered. A cell's ports come first regardless.
+/// How an algorithm wants the vertices of its subgraph numbered. A cell's ports come first regardless.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Numbering {
     /// Any way, so neighbours are kept close.
@@ -63,7 +63,7 @@ pub(crate) enum Numbering {
     Importance,
 }
 
-/// What a build or repair may use besides the net.
+/// What a build or repair may use besides the subgraph.
 #[derive(Clone, Copy)]
 pub(crate) struct Context<'a> {
     /// For the overlay, if the partitioner made a hierarchy: the depth of the node that each vertex
@@ -87,7 +87,7 @@ pub(crate) enum Repair {
     Rebuild,
 }
 
-/// An index over a net, which every call is given again. Warm calls of `distance` and `boundary`
+/// An index over a subgraph, which every call is given again. Warm calls of `distance` and `boundary`
 /// take no lock and allocate nothing; scratch space is thread-local.
 pub(crate) trait Index: Any + Send + Sync {
     fn save(&self, sink: &mut Sink);
@@ -99,8 +99,8 @@ pub(crate) trait Index: Any + Send + Sync {
     /// If `new` is symmetric, so was `old`, and each change is listed both ways.
     fn repair(
         &mut self,
-        old: &Net,
-        new: &Net,
+        old: &Subgraph,
+        new: &Subgraph,
         changes: &[Change],
         context: &Context,
     ) -> Result<Repair>;
@@ -109,8 +109,8 @@ pub(crate) trait Index: Any + Send + Sync {
     /// vertices at the end. Not called under [`Numbering::Elimination`], which numbers afresh.
     fn restructure(
         &mut self,
-        _old: &Net,
-        _new: &Net,
+        _old: &Subgraph,
+        _new: &Subgraph,
         _changes: &[Change],
         _context: &Context,
     ) -> Result<Repair> {
@@ -129,14 +129,20 @@ pub(crate) trait Index: Any + Send + Sync {
 
     /// The least of `bound` and of every source's offset plus the distance to a target plus its
     /// offset. Either list may be empty or repeat a vertex. `bound` is at most infinity.
-    fn distance(&self, net: &Net, sources: &[Seed], targets: &[Seed], bound: u64) -> Result<u64>;
+    fn distance(
+        &self,
+        subgraph: &Subgraph,
+        sources: &[Seed],
+        targets: &[Seed],
+        bound: u64,
+    ) -> Result<u64>;
 
     /// As [`distance`](Self::distance) with no bound. If that is finite, appends the vertices of
-    /// such a walk, from its source to its target, each joined to the next by an arc of the net.
+    /// such a walk, from its source to its target, each joined to the next by an arc of the subgraph.
     /// Between a port and another vertex, it is no longer than `boundary` or `through` said.
     fn path(
         &self,
-        net: &Net,
+        subgraph: &Subgraph,
         sources: &[Seed],
         targets: &[Seed],
         walk: &mut Vec<u32>,
@@ -146,7 +152,7 @@ pub(crate) trait Index: Any + Send + Sync {
     /// `v`. It need only be as short as the shortest walk with no port between its ends.
     fn boundary(
         &self,
-        net: &Net,
+        subgraph: &Subgraph,
         cell: Cell,
         v: u32,
         direction: Direction,
@@ -154,37 +160,37 @@ pub(crate) trait Index: Any + Send + Sync {
     ) -> Result<()>;
 
     /// Sets `out[i * ports + j]` to the distance from port `i` to port `j`, as loosely as `boundary`.
-    fn through(&self, net: &Net, cell: Cell, out: &mut [u64]) -> Result<()> {
+    fn through(&self, subgraph: &Subgraph, cell: Cell, out: &mut [u64]) -> Result<()> {
         let rows = out.chunks_mut(cell.ports.max(1) as usize);
-        cell.port_vertices()
-            .zip(rows)
-            .try_for_each(|(port, row)| self.boundary(net, cell, port, Direction::Forward, row))
+        cell.port_vertices().zip(rows).try_for_each(|(port, row)| {
+            self.boundary(subgraph, cell, port, Direction::Forward, row)
+        })
     }
 
     /// Sets `out[v - cell.start]` to the distance from the seeds to `v`, or backward from `v` to
     /// them, for every vertex of the cell but perhaps its ports.
-    fn spread(
+    fn one_to_all(
         &self,
-        net: &Net,
+        subgraph: &Subgraph,
         cell: Cell,
         seeds: &[Seed],
         direction: Direction,
         out: &mut [u64],
     ) -> Result<()> {
-        dijkstra::spread(net, cell, seeds, direction, out)
+        dijkstra::one_to_all(subgraph, cell, seeds, direction, out)
     }
 
     /// Sets `out[i]` to the distance from `v` to `others[i]`, or backward from it to `v`.
     /// An index whose `distance` is fast replaces this search with [`each_by_distance`].
     fn each(
         &self,
-        net: &Net,
+        subgraph: &Subgraph,
         v: u32,
         others: &[u32],
         direction: Direction,
         out: &mut [u64],
     ) -> Result<()> {
-        dijkstra::each(net, v, others, direction, out)
+        dijkstra::each(subgraph, v, others, direction, out)
     }
 
     /// For the overlay: appends a label of the seeds, with each hub once and at a finite distance.
@@ -192,19 +198,19 @@ pub(crate) trait Index: Any + Send + Sync {
     /// forward label of the first shares with the backward label of the second.
     fn label(
         &self,
-        net: &Net,
+        subgraph: &Subgraph,
         seeds: &[Seed],
         direction: Direction,
         hubs: &mut Vec<Seed>,
     ) -> Result<()> {
-        label_by_spread(self, net, seeds, direction, hubs)
+        label_by_one_to_all(self, subgraph, seeds, direction, hubs)
     }
 }
 
 /// [`Index::label`] as every vertex forward, and the seeds themselves backward.
-fn label_by_spread(
+fn label_by_one_to_all(
     index: &(impl Index + ?Sized),
-    net: &Net,
+    subgraph: &Subgraph,
     seeds: &[Seed],
     direction: Direction,
     hubs: &mut Vec<Seed>,
@@ -218,8 +224,8 @@ fn label_by_spread(
         hubs.append(&mut own);
         return Ok(());
     }
-    let mut all = vec![0; net.len()];
-    index.spread(net, net.cell(0)?, seeds, direction, &mut all)?;
+    let mut all = vec![0; subgraph.len()];
+    index.one_to_all(subgraph, subgraph.cell(0)?, seeds, direction, &mut all)?;
     hubs.extend((0..).zip(all).filter(|&(_, distance)| distance < crate::simd::INFINITY));
     Ok(())
 }
@@ -227,7 +233,7 @@ fn label_by_spread(
 /// [`Index::each`] as one query for each pair.
 pub(crate) fn each_by_distance(
     index: &impl Index,
-    net: &Net,
+    subgraph: &Subgraph,
     v: u32,
     others: &[u32],
     direction: Direction,
@@ -235,7 +241,7 @@ pub(crate) fn each_by_distance(
 ) -> Result<()> {
     for (&other, out) in others.iter().zip(out) {
         let (source, target) = direction.orient(v, other);
-        *out = index.distance(net, &[(source, 0)], &[(target, 0)], crate::simd::INFINITY)?;
+        *out = index.distance(subgraph, &[(source, 0)], &[(target, 0)], crate::simd::INFINITY)?;
     }
     Ok(())
 }

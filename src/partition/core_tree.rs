@@ -1,9 +1,9 @@
 //! Core-tree decomposition (Maehara, Akiba, Iwata and Kawarabayashi, 2014): minimum-degree
 //! elimination up to a bandwidth. The core that is left is the overlay; the trees are the cells.
 
-use super::order::{self, Cells, Elimination, PARTITION_SIZE, Tree};
 use super::{Partitioning, Request};
 use crate::Result;
+use crate::order::{self, Cells, Elimination, PARTITION_SIZE, Tree};
 
 const BANDWIDTH: usize = 40;
 
@@ -17,7 +17,7 @@ const MERGED_SIZE: usize = 256;
 /// A merge may give a tree this many pairs of a vertex and a boundary vertex that it does not need.
 const WASTE: usize = 8;
 
-pub(super) fn run(request: &Request) -> Result<Partitioning> {
+pub(crate) fn run(request: &Request) -> Result<Partitioning> {
     let &Request { topology, partitions, monitor, .. } = request;
     let mut elimination = Elimination::new(topology);
     let budget = topology.len() as u64 * (BANDWIDTH * BANDWIDTH) as u64 + SPARE_WORK;

@@ -2,18 +2,17 @@
 
 mod bubble;
 mod clugp;
-mod core_tree;
+pub(crate) mod core_tree;
 mod cut;
 mod file;
 mod hep;
 mod hierarchy;
 mod metis;
-mod nested;
+pub(crate) mod nested;
 mod none;
-pub(crate) mod order;
 mod punch;
 mod rcb;
-mod sketch;
+pub(crate) mod sketch;
 
 #[cfg(test)]
 mod contract_tests;

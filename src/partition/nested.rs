@@ -1,9 +1,9 @@
 //! Nested dissection: the top of the elimination tree is the overlay, and the subtrees below it are
 //! the cells.
 
-use super::order::{self, Cells, NONE, Tree};
 use super::{OVERLAY, Partitioning, Request};
 use crate::Result;
+use crate::order::{self, Cells, NONE, Tree};
 
 /// The most vertices in a cell, unless a leaf size or a number of partitions is asked for.
 const LEAF_SIZE: usize = 1024;
@@ -17,7 +17,7 @@ const IMBALANCE: f64 = 1.3;
 /// Nodes of one level are about this many times smaller than those of the level above.
 const FAN_OUT: f64 = 4.0;
 
-pub(super) fn run(request: &Request) -> Result<Partitioning> {
+pub(crate) fn run(request: &Request) -> Result<Partitioning> {
     let &Request { topology, coordinates, partitions, monitor, .. } = request;
     let parts = partitions.filter(|_| request.leaf_size.is_none());
     let order = order::eliminate_in_parts(topology, 0, coordinates, parts.unwrap_or(1), monitor)?;

@@ -3,15 +3,15 @@
 
 use std::cmp::Reverse;
 
-use super::order::{self, PARTITION_SIZE};
 use super::{OVERLAY, Partitioning, Request};
 use crate::Result;
+use crate::order::{self, PARTITION_SIZE};
 
 pub(crate) const LANDMARKS: usize = 20;
 
 const UNSEEN: u32 = OVERLAY - 1;
 
-pub(super) fn run(request: &Request) -> Result<Partitioning> {
+pub(crate) fn run(request: &Request) -> Result<Partitioning> {
     let &Request { topology, monitor, .. } = request;
     let count = request.landmarks.unwrap_or(LANDMARKS).min(topology.len());
     let mut stack: Vec<u32> = (0..topology.len() as u32).collect();

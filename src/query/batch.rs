@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::direct::Direct;
 use super::{AsVertex, Snapshot};
-use crate::scheme::Place;
+use crate::scheme::Location;
 use crate::simd::Lane;
 use crate::{Error, Result, Weight};
 
@@ -18,7 +18,7 @@ const SORT_FROM: u64 = 1 << 22;
 /// the targets' partitions pass by in order.
 const SOURCE_PARTITIONS: u32 = 16;
 
-type Pair = (Place, Place);
+type Pair = (Location, Location);
 
 /// Has `work` fill each part of `out`, given where it starts. Of several errors it gives the first.
 fn in_tasks<T: Send>(
@@ -67,7 +67,7 @@ impl Snapshot {
 
     /// Answers pairs in the order of their partitions, so that each is read as seldom as can be.
     fn answer_by_partition(&self, pairs: &[Pair], out: &mut [Option<Weight>]) -> Result<()> {
-        let partition = |place: Place| place.cell().map_or(u32::MAX, |cell| cell.partition);
+        let partition = |place: Location| place.cell().map_or(u32::MAX, |cell| cell.partition);
         let key = |(row, &(source, target)): (usize, &Pair)| {
             // Every other sweep runs backward, and so starts on the partitions that are resident.
             let sweep = partition(source) / SOURCE_PARTITIONS;
@@ -106,10 +106,10 @@ impl Snapshot {
         &self,
         pairs: &[(impl AsVertex + Sync, impl AsVertex + Sync)],
     ) -> Result<Vec<Option<Weight>>> {
-        const UNKNOWN: Pair = (Place::Nowhere, Place::Nowhere);
+        const UNKNOWN: Pair = (Location::Nowhere, Location::Nowhere);
         let mut distances = Vec::new();
         distances.par_extend(rayon::iter::repeat_n(None, pairs.len()).with_min_len(1 << 16));
-        if self.state().shelf.has_budget() || self.state().facts.vertices > SORT_FROM {
+        if self.state().cache.has_budget() || self.state().facts.vertices > SORT_FROM {
             let mut places = vec![UNKNOWN; pairs.len()];
             in_tasks(&mut places, |first, out| self.look_up(pairs, first, out))?;
             self.answer_by_partition(&places, &mut distances)?;

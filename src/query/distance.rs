@@ -7,13 +7,13 @@ use std::cell::RefCell;
 
 use super::{AsVertex, Snapshot};
 use crate::index::{Numbering, Seed};
-use crate::net::Direction;
-use crate::scheme::{Place, State, Strategy};
+use crate::scheme::{Location, State, Strategy};
 use crate::simd::INFINITY;
+use crate::subgraph::Direction;
 use crate::{IntoWeight, Result, Weight};
 
 /// A place, and a distance to start or end with.
-pub(super) type End = (Place, u64);
+pub(super) type End = (Location, u64);
 
 #[derive(Default)]
 struct Scratch {
@@ -32,16 +32,20 @@ impl State {
         seeds: &mut Vec<Seed>,
     ) -> Result<()> {
         match place {
-            Place::Cell(cell, v) => {
-                let (layer, gate) = (&self.partition(cell.partition)?.layer, self.gate(cell)?);
-                row.resize(gate.positions.len(), 0);
-                layer.index.boundary(&layer.net, gate.cell, v, direction, row)?;
-                let reached =
-                    gate.positions.iter().zip(&*row).filter(|&(_, &distance)| distance < INFINITY);
+            Location::Cell(cell, v) => {
+                let (layer, boundary) =
+                    (&self.partition(cell.partition)?.layer, self.boundary_rows(cell)?);
+                row.resize(boundary.positions.len(), 0);
+                layer.index.boundary(&layer.subgraph, boundary.cell, v, direction, row)?;
+                let reached = boundary
+                    .positions
+                    .iter()
+                    .zip(&*row)
+                    .filter(|&(_, &distance)| distance < INFINITY);
                 seeds.extend(reached.map(|(&position, distance)| (position, distance + offset)));
             }
-            Place::Overlay(id) => seeds.push((self.overlay()?.position(id)?, offset)),
-            Place::Nowhere => {}
+            Location::Overlay(id) => seeds.push((self.overlay()?.position(id)?, offset)),
+            Location::Nowhere => {}
         }
         Ok(())
     }
@@ -49,7 +53,8 @@ impl State {
     /// The least of `bound` and the distance between two ends of one cell that its own index knows.
     /// That is the true distance under `pre` and `post`.
     pub(super) fn inside(&self, source: End, target: End, bound: u64) -> Result<u64> {
-        let ((Place::Cell(cell, s), before), (Place::Cell(other, t), after)) = (source, target)
+        let ((Location::Cell(cell, s), before), (Location::Cell(other, t), after)) =
+            (source, target)
         else {
             return Ok(bound);
         };
@@ -58,7 +63,7 @@ impl State {
         }
         let partition = self.partition(cell.partition)?;
         let layer = partition.copy.as_ref().unwrap_or(&partition.layer);
-        layer.index.distance(&layer.net, &[(s, before)], &[(t, after)], bound)
+        layer.index.distance(&layer.subgraph, &[(s, before)], &[(t, after)], bound)
     }
 
     fn between(&self, sources: &[End], targets: &[End]) -> Result<u64> {
@@ -89,13 +94,13 @@ impl State {
                 seeds[side].retain(|seed| seed.1 + rest < best);
             }
             let overlay = &self.overlay()?.layer;
-            overlay.index.distance(&overlay.net, &seeds[0], &seeds[1], best)
+            overlay.index.distance(&overlay.subgraph, &seeds[0], &seeds[1], best)
         })?;
         if climbs { Ok(best) } else { inside(best) }
     }
 
     /// The distance in the store's units, or infinity, by the way that suits every index.
-    pub(crate) fn distance(&self, source: Place, target: Place) -> Result<u64> {
+    pub(crate) fn distance(&self, source: Location, target: Location) -> Result<u64> {
         if source == target { Ok(0) } else { self.between(&[(source, 0)], &[(target, 0)]) }
     }
 }

@@ -1,8 +1,8 @@
 //! Reads the graph itself back from a snapshot.
 
 use super::{AsVertex, Snapshot};
-use crate::net::Direction;
 use crate::scheme::StoredEdge;
+use crate::subgraph::Direction;
 use crate::{Edge, Graph, Result, Weight};
 
 impl Snapshot {

@@ -2,7 +2,7 @@
 
 use super::Snapshot;
 use crate::graph::IdRef;
-use crate::scheme::{Directory, Place, key};
+use crate::scheme::{Directory, Location, key};
 use crate::{AsVertexId, Error, ErrorKind, Result, VertexId};
 
 /// A vertex whose id has been looked up, which spares hot loops the search for a name or a sparse
@@ -108,7 +108,7 @@ impl Snapshot {
 
     /// The vertex number and place of `vertex`.
     #[inline(always)]
-    pub(crate) fn locate(&self, vertex: &impl AsVertex) -> Result<(u32, Place)> {
+    pub(crate) fn locate(&self, vertex: &impl AsVertex) -> Result<(u32, Location)> {
         let directory = self.state().directory()?;
         let v = self.number(directory, vertex)?;
         match directory.live_place(v)? {
@@ -121,7 +121,7 @@ impl Snapshot {
     }
 
     #[inline(never)]
-    fn search(&self, vertex: &impl AsVertex) -> Result<(u32, Place)> {
+    fn search(&self, vertex: &impl AsVertex) -> Result<(u32, Location)> {
         match vertex.named()? {
             Named::Id(id) => self.state().directory()?.find(id),
             Named::Handle(handle) => self.redeem(handle),
@@ -129,7 +129,10 @@ impl Snapshot {
     }
 
     #[inline]
-    fn redeem(&self, Handle { numbering, vertex, key: expected }: Handle) -> Result<(u32, Place)> {
+    fn redeem(
+        &self,
+        Handle { numbering, vertex, key: expected }: Handle,
+    ) -> Result<(u32, Location)> {
         let directory = self.state().directory()?;
         if numbering == self.state().facts.numbering
             && vertex < directory.len()

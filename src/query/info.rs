@@ -120,7 +120,7 @@ impl Snapshot {
             for cell in state
                 .partition(number)?
                 .layer
-                .net
+                .subgraph
                 .cells()?
                 .into_iter()
                 .filter(|cell| cell.len() > 0)
@@ -182,11 +182,11 @@ impl Snapshot {
     /// # Ok::<(), pspdb::Error>(())
     /// ```
     pub fn stats(&self) -> Stats {
-        let shelf = &self.state().shelf;
+        let cache = &self.state().cache;
         Stats {
-            segments_mapped: shelf.segments_mapped.load(Relaxed),
-            bytes_touched: shelf.bytes_touched.load(Relaxed),
-            bytes_rewritten: shelf.bytes_written.load(Relaxed),
+            segments_mapped: cache.segments_mapped.load(Relaxed),
+            bytes_touched: cache.bytes_touched.load(Relaxed),
+            bytes_rewritten: cache.bytes_written.load(Relaxed),
         }
     }
 }

@@ -4,8 +4,8 @@ use super::distance::End;
 use super::walk::{Stop, Walk, broken};
 use super::{AsVertex, Snapshot};
 use crate::index::Seed;
-use crate::net::Direction;
-use crate::scheme::{Place, State};
+use crate::scheme::{Location, State};
+use crate::subgraph::Direction;
 use crate::{IntoWeight, Result, VertexId, Weight};
 
 /// A shortest path. It never repeats a vertex.
@@ -32,7 +32,7 @@ pub struct Path {
 /// The exits of several ends, which remember where each came from.
 struct Exits {
     seeds: Vec<Seed>,
-    places: Vec<Place>,
+    places: Vec<Location>,
 }
 
 impl Exits {
@@ -47,7 +47,7 @@ impl Exits {
     }
 
     /// The end that is nearest to an overlay position.
-    fn nearest(&self, position: Option<&u32>) -> Result<Place> {
+    fn nearest(&self, position: Option<&u32>) -> Result<Location> {
         let ends =
             self.seeds.iter().zip(&self.places).filter(|(seed, _)| Some(&seed.0) == position);
         ends.min_by_key(|(seed, _)| seed.1).map(|(_, &place)| place).ok_or_else(broken)
@@ -62,19 +62,23 @@ impl Snapshot {
             Exits::new(state, targets, Direction::Backward)?,
         );
         let (overlay, mut positions) = (state.overlay()?, Vec::with_capacity(64));
-        let mut best =
-            overlay.layer.index.path(&overlay.layer.net, &up.seeds, &down.seeds, &mut positions)?;
+        let mut best = overlay.layer.index.path(
+            &overlay.layer.subgraph,
+            &up.seeds,
+            &down.seeds,
+            &mut positions,
+        )?;
         let mut inside = None;
         for (&source, &target) in
             sources.iter().flat_map(|source| targets.iter().map(move |target| (source, target)))
         {
-            if let ((Place::Cell(cell, s), before), (Place::Cell(other, t), after)) =
+            if let ((Location::Cell(cell, s), before), (Location::Cell(other, t), after)) =
                 (source, target)
                 && cell == other
             {
                 let layer = &state.partition(cell.partition)?.layer;
                 let distance =
-                    layer.index.distance(&layer.net, &[(s, before)], &[(t, after)], best)?;
+                    layer.index.distance(&layer.subgraph, &[(s, before)], &[(t, after)], best)?;
                 if distance < best {
                     (best, inside) = (distance, Some((cell, s, t)));
                 }
@@ -83,9 +87,10 @@ impl Snapshot {
         let Some(distance) = self.weight(best) else { return Ok(None) };
 
         let (source, parts) = match inside {
-            Some((cell, s, t)) => {
-                (Place::Cell(cell, s), vec![state.crossing(cell, Stop::Local(s), Stop::Local(t))?])
-            }
+            Some((cell, s, t)) => (
+                Location::Cell(cell, s),
+                vec![state.crossing(cell, Stop::Local(s), Stop::Local(t))?],
+            ),
             None => {
                 let source = up.nearest(positions.first())?;
                 (source, state.parts(source, &positions, down.nearest(positions.last())?)?)

@@ -3,8 +3,8 @@
 use rustc_hash::FxHashSet;
 
 use super::{Handle, Snapshot};
-use crate::net::Direction;
 use crate::scheme::State;
+use crate::subgraph::Direction;
 use crate::{Error, ErrorKind, Result, VertexId};
 
 /// A vertex is well connected if it reaches this many others, and as many reach it.
@@ -77,7 +77,7 @@ impl State {
             candidates += 1;
             Ok(!settled && candidates < CANDIDATES)
         };
-        directory.atlas.outward(point, |v| directory.coordinates(v), visit)?;
+        directory.kd_tree.outward(point, |v| directory.coordinates(v), visit)?;
         Ok(chosen)
     }
 }
@@ -101,7 +101,7 @@ impl Snapshot {
     /// ```
     pub fn snap(&self, lon: f64, lat: f64) -> Result<Snap> {
         let directory = self.state().directory()?;
-        let in_metres = directory.atlas.is_in_degrees();
+        let in_metres = directory.kd_tree.is_in_degrees();
         if !directory.has_coordinates() {
             let message =
                 "the store has no coordinates; build it with them, or name a vertex by its id";

@@ -4,9 +4,9 @@ use std::fmt;
 use std::sync::Arc;
 
 use crate::Weight;
-use crate::disk::Lock;
 use crate::scheme::State;
 use crate::simd::INFINITY;
+use crate::storage::disk::Lock;
 
 /// A state, and the lease that keeps its segments on disk.
 pub(crate) struct Version {

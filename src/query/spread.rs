@@ -10,9 +10,9 @@ use rayon::prelude::*;
 
 use super::{AsVertex, Snapshot};
 use crate::index::Seed;
-use crate::net::Direction::Forward;
-use crate::scheme::{CellRef, Place, State};
+use crate::scheme::{CellRef, Location, State};
 use crate::simd::INFINITY;
+use crate::subgraph::Direction::Forward;
 use crate::{Error, Result, VertexId, Weight};
 
 /// Spreading over a cell costs about as much as asking for one in this many of its vertices.
@@ -20,17 +20,23 @@ const SPREAD_SHARE: usize = 16;
 
 impl State {
     /// The overlay positions by which paths leave `source`.
-    pub(super) fn departures(&self, source: Place) -> Result<Vec<Seed>> {
+    pub(super) fn departures(&self, source: Location) -> Result<Vec<Seed>> {
         let mut seeds = Vec::with_capacity(32);
         self.exits((source, 0), Forward, &mut Vec::new(), &mut seeds).map(|()| seeds)
     }
 
     /// The distance from `source` to each overlay position.
-    pub(super) fn spread_overlay(&self, source: Place) -> Result<Vec<u64>> {
+    pub(super) fn spread_overlay(&self, source: Location) -> Result<Vec<u64>> {
         let (layer, seeds) = (&self.overlay()?.layer, self.departures(source)?);
-        let mut top = vec![INFINITY; layer.net.len()];
+        let mut top = vec![INFINITY; layer.subgraph.len()];
         if !seeds.is_empty() {
-            layer.index.spread(&layer.net, layer.net.cell(0)?, &seeds, Forward, &mut top)?;
+            layer.index.one_to_all(
+                &layer.subgraph,
+                layer.subgraph.cell(0)?,
+                &seeds,
+                Forward,
+                &mut top,
+            )?;
         }
         Ok(top)
     }
@@ -40,14 +46,14 @@ impl State {
     pub(super) fn entries(
         &self,
         cell: CellRef,
-        source: Place,
+        source: Location,
         top: impl Fn(u32) -> u64,
     ) -> Result<Vec<Seed>> {
-        let gate = self.gate(cell)?;
-        let ports = gate.cell.port_vertices().zip(gate.positions.iter().map(|&at| top(at)));
-        let mut seeds = Vec::with_capacity(gate.positions.len() + 1);
+        let boundary = self.boundary_rows(cell)?;
+        let ports = boundary.cell.port_vertices().zip(boundary.positions.iter().map(|&at| top(at)));
+        let mut seeds = Vec::with_capacity(boundary.positions.len() + 1);
         seeds.extend(ports.filter(|port| port.1 < INFINITY));
-        if let Place::Cell(own, v) = source
+        if let Location::Cell(own, v) = source
             && own == cell
         {
             seeds.push((v, 0));
@@ -62,12 +68,12 @@ impl State {
             return Ok(());
         }
         let layer = &self.partition(cell.partition)?.layer;
-        layer.index.spread(&layer.net, self.gate(cell)?.cell, seeds, Forward, out)
+        layer.index.one_to_all(&layer.subgraph, self.boundary_rows(cell)?.cell, seeds, Forward, out)
     }
 
     /// Whether `count` vertices of a cell are best reached by spreading over all of it.
     pub(super) fn is_crowded(&self, cell: CellRef, count: usize) -> Result<bool> {
-        Ok(count * SPREAD_SHARE > self.gate(cell)?.cell.len())
+        Ok(count * SPREAD_SHARE > self.boundary_rows(cell)?.cell.len())
     }
 
     /// The distances from `seeds` to the local numbers `others`, by spreading over their cell.
@@ -77,7 +83,7 @@ impl State {
         seeds: &[Seed],
         others: &[u32],
     ) -> Result<Vec<u64>> {
-        let range = self.gate(cell)?.cell;
+        let range = self.boundary_rows(cell)?.cell;
         let mut all = vec![0; range.len()];
         self.spread_cell(cell, seeds, &mut all)?;
         Ok(others.iter().map(|&v| all[(v - range.start) as usize]).collect())
@@ -89,15 +95,15 @@ impl State {
             return self.spread_to(cell, &[(v, 0)], others);
         }
         let (layer, mut out) = (&self.partition(cell.partition)?.layer, vec![0; others.len()]);
-        layer.index.each(&layer.net, v, others, Forward, &mut out).map(|()| out)
+        layer.index.each(&layer.subgraph, v, others, Forward, &mut out).map(|()| out)
     }
 
-    fn spread_partition(&self, partition: u32, source: Place, top: &[u64]) -> Result<Vec<u64>> {
-        let net = &self.partition(partition)?.layer.net;
-        let mut all = vec![0; net.len()];
-        for cell in (0..net.cell_count()).map(|cell| CellRef { partition, cell }) {
+    fn spread_partition(&self, partition: u32, source: Location, top: &[u64]) -> Result<Vec<u64>> {
+        let subgraph = &self.partition(partition)?.layer.subgraph;
+        let mut all = vec![0; subgraph.len()];
+        for cell in (0..subgraph.cell_count()).map(|cell| CellRef { partition, cell }) {
             let (range, seeds) =
-                (net.cell(cell.cell)?, self.entries(cell, source, |at| top[at as usize])?);
+                (subgraph.cell(cell.cell)?, self.entries(cell, source, |at| top[at as usize])?);
             self.spread_cell(cell, &seeds, &mut all[range.start as usize..range.end as usize])?;
         }
         Ok(all)
@@ -122,15 +128,15 @@ pub struct Distances {
 }
 
 impl Distances {
-    pub(super) fn units(&self, place: Place) -> Result<u64> {
+    pub(super) fn units(&self, place: Location) -> Result<u64> {
         let found = match place {
-            Place::Cell(cell, v) => {
+            Location::Cell(cell, v) => {
                 self.partitions.get(cell.partition as usize).and_then(|all| all.get(v as usize))
             }
-            Place::Overlay(id) => {
+            Location::Overlay(id) => {
                 self.overlay.get(self.snapshot.state().overlay()?.position(id)? as usize)
             }
-            Place::Nowhere => Some(&INFINITY),
+            Location::Nowhere => Some(&INFINITY),
         };
         found.copied().ok_or_else(|| Error::damaged("a vertex is not where the directory says"))
     }

@@ -10,9 +10,9 @@ use std::collections::BinaryHeap;
 use rustc_hash::FxHashMap;
 
 use crate::index::Td;
-use crate::net::{Cell, Direction, Hop, Origin};
-use crate::scheme::{CellRef, Partition, Place, RouteKey, State, Steps};
+use crate::scheme::{CellRef, Location, Partition, RouteKey, State, Steps};
 use crate::simd::INFINITY;
+use crate::subgraph::{Cell, Direction, Hop, Origin};
 use crate::{Error, Result};
 
 /// A part of a path within one cell, from one local number to another.
@@ -25,13 +25,14 @@ pub(super) struct Crossing<'a> {
 }
 
 impl Crossing<'_> {
-    /// Only a crossing between two ports is likely to be wanted again, and only one in a net with
+    /// Only a crossing between two ports is likely to be wanted again, and only one in a subgraph with
     /// closed ports depends on nothing else.
     #[inline(always)]
     fn key(&self) -> Option<RouteKey> {
-        let net = &self.partition.layer.net;
+        let subgraph = &self.partition.layer.subgraph;
         let between_ports = self.cell.port_vertices().contains(&self.from.max(self.to));
-        (between_ports && net.has_closed_ports()).then(|| (net.version(), self.from, self.to))
+        (between_ports && subgraph.has_closed_ports())
+            .then(|| (subgraph.version(), self.from, self.to))
     }
 }
 
@@ -61,20 +62,20 @@ pub(super) fn broken() -> Error {
 
 impl State {
     pub(super) fn crossing(&self, cell: CellRef, from: Stop, to: Stop) -> Result<Part<'_>> {
-        let gate = self.gate(cell)?;
+        let boundary = self.boundary_rows(cell)?;
         let local = |stop| match stop {
             Stop::Local(v) => Ok(v),
-            Stop::Port(position) => gate
+            Stop::Port(position) => boundary
                 .cell
                 .port_vertices()
-                .zip(&gate.positions)
+                .zip(&boundary.positions)
                 .find(|port| *port.1 == position)
                 .map(|port| port.0)
                 .ok_or_else(broken),
         };
         Ok(Part::Crossing(Crossing {
             partition: self.partition(cell.partition)?,
-            cell: gate.cell,
+            cell: boundary.cell,
             from: local(from)?,
             to: local(to)?,
         }))
@@ -83,28 +84,28 @@ impl State {
     /// The parts of the path from `source` along the overlay `positions` to `target`.
     pub(super) fn parts(
         &self,
-        source: Place,
+        source: Location,
         positions: &[u32],
-        target: Place,
+        target: Location,
     ) -> Result<Vec<Part<'_>>> {
-        let (net, mut parts) =
-            (&self.overlay()?.layer.net, Vec::with_capacity(positions.len() + 1));
-        if let (Place::Cell(cell, v), Some(&first)) = (source, positions.first()) {
+        let (subgraph, mut parts) =
+            (&self.overlay()?.layer.subgraph, Vec::with_capacity(positions.len() + 1));
+        if let (Location::Cell(cell, v), Some(&first)) = (source, positions.first()) {
             parts.push(self.crossing(cell, Stop::Local(v), Stop::Port(first))?);
         }
         let mut hops = Vec::with_capacity(positions.len());
         for &position in positions {
-            hops.push(net.hop(position)?);
+            hops.push(subgraph.hop(position)?);
         }
         for (hop, arcs) in positions.windows(2).zip(&hops) {
-            parts.push(match net.lightest(arcs, hop[1])? {
+            parts.push(match subgraph.lightest(arcs, hop[1])? {
                 Origin::Edge(edge) => Part::Edge(edge, hop[1]),
                 Origin::Derived(tag) => {
                     self.crossing(CellRef::from_tag(tag), Stop::Port(hop[0]), Stop::Port(hop[1]))?
                 }
             });
         }
-        if let (Place::Cell(cell, v), Some(&last)) = (target, positions.last()) {
+        if let (Location::Cell(cell, v), Some(&last)) = (target, positions.last()) {
             parts.push(self.crossing(cell, Stop::Port(last), Stop::Local(v))?);
         }
         Ok(parts)
@@ -115,7 +116,11 @@ impl State {
 fn cross(crossings: &[Crossing], locals: &mut Vec<u32>) -> Result<Vec<usize>> {
     let direct = crossings.iter().map(|&Crossing { partition, cell, from, to }| {
         Some((
-            partition.layer.td.as_deref().filter(|_| partition.layer.net.has_closed_ports())?,
+            partition
+                .layer
+                .td
+                .as_deref()
+                .filter(|_| partition.layer.subgraph.has_closed_ports())?,
             cell,
             from,
             to,
@@ -126,7 +131,10 @@ fn cross(crossings: &[Crossing], locals: &mut Vec<u32>) -> Result<Vec<usize>> {
     }
     let one = |&Crossing { partition, from, to, .. }: &Crossing| {
         let (layer, start) = (&partition.layer, locals.len());
-        layer.index.path(&layer.net, &[(from, 0)], &[(to, 0)], locals).map(|_| locals.len() - start)
+        layer
+            .index
+            .path(&layer.subgraph, &[(from, 0)], &[(to, 0)], locals)
+            .map(|_| locals.len() - start)
     };
     crossings.iter().map(one).collect()
 }
@@ -137,7 +145,7 @@ impl Partition {
     fn request<'a>(&'a self, tails: &[u32], hops: &mut Vec<Hop<'a>>) -> Result<()> {
         for &tail in tails {
             self.prefetch_vertex(tail)?;
-            hops.push(self.layer.net.hop(tail)?);
+            hops.push(self.layer.subgraph.hop(tail)?);
         }
         Ok(())
     }
@@ -151,9 +159,9 @@ pub(super) struct Walk<'a> {
 }
 
 impl<'a> Walk<'a> {
-    pub fn new(state: &'a State, source: Place, parts: &[Part]) -> Result<Self> {
+    pub fn new(state: &'a State, source: Location, parts: &[Part]) -> Result<Self> {
         // What is remembered would not count against a memory budget.
-        let key = |crossing: &Crossing| crossing.key().filter(|_| !state.shelf.has_budget());
+        let key = |crossing: &Crossing| crossing.key().filter(|_| !state.cache.has_budget());
         let (known, ranges) = state.routes.recall(parts.iter().map(|part| key(part.crossing()?)));
         let unknown = parts.iter().zip(&ranges).filter(|(_, range)| range.is_none());
         let crossings: Vec<Crossing> =
@@ -208,7 +216,7 @@ impl<'a> Walk<'a> {
                 true => self.state.overlay()?.vertex(partition.stable_id(head)?)?,
                 false => partition.vertex(head)?,
             };
-            match partition.layer.net.lightest(hop, head)? {
+            match partition.layer.subgraph.lightest(hop, head)? {
                 Origin::Edge(edge) => self.steps.push(edge, v),
                 Origin::Derived(_) => self.search(v)?,
             }

@@ -7,18 +7,18 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use pspdb_format::manifest::Facts;
 
-use super::gate::Gates;
+use super::boundary_rows::BoundaryRowCache;
 use super::layout::Layout;
+use super::location::StableId;
+use super::locations::Widths;
 use super::overlay::OverlayDraft;
-use super::partition::Crossing;
-use super::place::StableId;
-use super::places::Widths;
+use super::partition::BoundaryTable;
 use super::strategy::{self, pre::Searcher};
-use super::{CellRef, Choices, Directory, Partition, Place, Recipe, State, Strategy, auto};
-use crate::column::{Slot, Stored, Writer};
+use super::{CellRef, Choices, Directory, Location, Partition, Recipe, State, Strategy, auto};
 use crate::graph::Topology;
 use crate::index::{Allowance, Context};
 use crate::partition::{Partitioning, Request};
+use crate::storage::column::{Lazy, Persistent, Writer};
 use crate::{Graph, Monitor, Result};
 
 /// The graph's coordinates, with the mean for any that are missing.
@@ -62,7 +62,7 @@ fn facts(graph: &Graph, overlay: usize) -> Facts {
         .as_ref()
         .map_or((graph.tails.len() as u64).checked_sub(1), |ids| ids.iter().max().copied());
     Facts {
-        numbering: crate::column::unique(),
+        numbering: crate::storage::column::unique(),
         undirected: graph.undirected,
         zero_weights: graph.weights.contains(&0),
         decimals: graph.decimals,
@@ -76,8 +76,8 @@ fn facts(graph: &Graph, overlay: usize) -> Facts {
     }
 }
 
-fn keep<T: Stored>(value: T, writer: &Writer, allowance: &Allowance) -> Result<Arc<Slot<T>>> {
-    let slot = Slot::changed(value, None).write(writer)?;
+fn keep<T: Persistent>(value: T, writer: &Writer, allowance: &Allowance) -> Result<Arc<Lazy<T>>> {
+    let slot = Lazy::changed(value, None).write(writer)?;
     allowance.claim(slot.stored_bytes());
     allowance.check_total("the store", 0).map(|()| slot)
 }
@@ -89,7 +89,7 @@ pub(crate) fn build(
     writer: &Writer,
     monitor: &Monitor,
 ) -> Result<State> {
-    let free = writer.shelf.disk.free_space(&writer.shelf.directory);
+    let free = writer.cache.disk.free_space(&writer.cache.directory);
     auto::build(graph, choices, free, monitor, |recipe, options, topology, allowance| {
         let partitioning = partition(graph, &topology, &recipe, options, monitor)?;
         drop(topology);
@@ -123,7 +123,7 @@ fn index(
     }
     let places: Vec<AtomicU64> = (0..graph.vertex_count()).map(|_| AtomicU64::new(0)).collect();
     let stage = monitor.stage("indexing partitions", layout.partitions().into());
-    let build_partition = |number: u32| -> Result<(Arc<Slot<Partition>>, Vec<Crossing>)> {
+    let build_partition = |number: u32| -> Result<(Arc<Lazy<Partition>>, Vec<BoundaryTable>)> {
         monitor.check()?;
         let cells = layout.cells.get(number);
         let drafts = cells.iter().map(|&cell| layout.draft(cell)).collect();
@@ -145,11 +145,11 @@ fn index(
     let mut places: Vec<u64> = places.into_iter().map(AtomicU64::into_inner).collect();
     let vertices = layout.overlay().to_vec();
     (0..).zip(&vertices).for_each(|(id, &v)| {
-        places[v as usize] = Widths::WIDEST.pack(Some(Place::Overlay(StableId(id))))
+        places[v as usize] = Widths::WIDEST.pack(Some(Location::Overlay(StableId(id))))
     });
     let mut arcs = layout.arcs(layout.ports.len() as u32);
     super::numbering::renumber(&mut arcs, |v| match Widths::WIDEST.unpack(places[v as usize]) {
-        Some(Place::Overlay(id)) => id.0,
+        Some(Location::Overlay(id)) => id.0,
         _ => 0,
     });
     let (facts, order) = (
@@ -166,16 +166,16 @@ fn index(
         || keep(draft.assemble(None, &recipe, &Context { monitor, ..quiet })?.0, writer, allowance),
         move || keep(Directory::new(graph, places)?, writer, allowance),
     );
-    let gates = Gates::new(partitions.len());
-    let (recipe, shelf) = (Arc::new(recipe), writer.shelf.clone());
+    let boundaries = BoundaryRowCache::new(partitions.len());
+    let (recipe, cache) = (Arc::new(recipe), writer.cache.clone());
     let mut state = State {
         recipe,
         facts,
-        shelf,
+        cache,
         directory: directory?,
         overlay: overlay?,
         partitions,
-        gates,
+        boundaries,
         routes: Arc::default(),
     };
     if state.recipe.strategy == Strategy::Post {
@@ -186,7 +186,7 @@ fn index(
         state.partitions = strategy::each_in_parallel(0..state.partition_count(), |number| {
             // A slot of its own, so that the first version is unmapped as soon as it is replaced.
             let first =
-                Slot::<Partition>::open(&state.shelf, &state.partitions[number as usize].unit());
+                Lazy::<Partition>::open(&state.cache, &state.partitions[number as usize].unit());
             let partition = strategy::extend(&state, first.get(&state.recipe)?, None, &quiet)?;
             allowance.release(first.stored_bytes());
             let slot = keep(partition, writer, allowance)?;

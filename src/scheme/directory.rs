@@ -4,11 +4,11 @@
 //! through a hash table with linear probing. A deleted vertex keeps its entry, so its number is
 //! never given to another id.
 
-use super::atlas::Atlas;
-use super::places::Places;
-use super::{CellRef, Place, Recipe};
-use crate::column::{Column, ColumnId, Sink, Source, Span, Stored};
+use super::kd_tree::KdTree;
+use super::locations::Locations;
+use super::{CellRef, Location, Recipe};
 use crate::graph::{IdRef, Ids};
+use crate::storage::column::{Column, ColumnId, Persistent, Sink, Source, Span};
 use crate::{Error, ErrorKind, Graph, Result, VertexId};
 
 /// The names of two to the power of this many vertices share a chunk.
@@ -17,7 +17,7 @@ const EMPTY: u32 = u32::MAX;
 
 #[derive(Clone, Default)]
 pub(crate) struct Directory {
-    places: Places,
+    places: Locations,
     /// Vertex `v` below `dense` has the id `first + v`.
     first: u64,
     dense: u32,
@@ -29,7 +29,7 @@ pub(crate) struct Directory {
     table: Column<u32>,
     /// Up to the last vertex that has any; NaN where one has none.
     coordinates: Column<[f64; 2]>,
-    pub atlas: Atlas,
+    pub kd_tree: KdTree,
 }
 
 const PLACES: u8 = 2;
@@ -64,10 +64,10 @@ fn too_large(what: &str) -> Error {
 
 impl Directory {
     pub(super) fn new(graph: &Graph, places: Vec<u64>) -> Result<Self> {
-        let mut directory = Self { places: Places::new(places)?, ..Self::default() };
+        let mut directory = Self { places: Locations::new(places)?, ..Self::default() };
         if let Some(points) = &graph.coordinates {
             directory.coordinates = Column::flat(points)?;
-            directory.atlas = Atlas::new(points)?;
+            directory.kd_tree = KdTree::new(points)?;
         }
         if let Ids::Dense { first, count } = graph.ids {
             return Ok(Self { first, dense: count, ..directory });
@@ -117,11 +117,11 @@ impl Directory {
     }
 
     #[inline(always)]
-    pub fn place(&self, v: u32) -> Result<Place> {
-        Ok(self.places.get(v)?.unwrap_or(Place::Nowhere))
+    pub fn place(&self, v: u32) -> Result<Location> {
+        Ok(self.places.get(v)?.unwrap_or(Location::Nowhere))
     }
 
-    /// See [`Places::warm_cell`].
+    /// See [`Locations::warm_cell`].
     #[inline(always)]
     pub fn warm_cell(&self, v: u32) -> Option<(CellRef, u32)> {
         self.places.warm_cell(v)
@@ -135,13 +135,13 @@ impl Directory {
 
     /// The place of `v`, unless it was deleted.
     #[inline(always)]
-    pub fn live_place(&self, v: u32) -> Result<Option<Place>> {
+    pub fn live_place(&self, v: u32) -> Result<Option<Location>> {
         self.places.get(v)
     }
 
     /// The number and place of the vertex with this id, or an error that names it.
     #[inline(always)]
-    pub fn find(&self, id: IdRef) -> Result<(u32, Place)> {
+    pub fn find(&self, id: IdRef) -> Result<(u32, Location)> {
         if let Some(v) = self.number(id)?
             && let Some(place) = self.live_place(v)?
         {
@@ -227,7 +227,7 @@ impl Directory {
         Ok(Some(self.coordinates.get(v)?).filter(|point| !point[0].is_nan()))
     }
 
-    pub(super) fn set_place(&mut self, v: u32, place: Place) -> Result<()> {
+    pub(super) fn set_place(&mut self, v: u32, place: Location) -> Result<()> {
         self.places.set(v, Some(place))
     }
 
@@ -244,7 +244,7 @@ impl Directory {
             Some(v) => v,
             None => self.append(id)?,
         };
-        self.places.set(v, Some(Place::Nowhere))?;
+        self.places.set(v, Some(Location::Nowhere))?;
         if point.is_some() {
             self.coordinates.extend_to(v as usize, [f64::NAN; 2])?;
         }
@@ -252,7 +252,7 @@ impl Directory {
             self.coordinates.set(v, point.unwrap_or([f64::NAN; 2]))?;
         }
         if point.is_some() {
-            self.atlas.insert(v, &self.coordinates)?;
+            self.kd_tree.insert(v, &self.coordinates)?;
         }
         Ok(v)
     }
@@ -305,7 +305,7 @@ fn unknown(id: IdRef) -> Error {
     Error::new(ErrorKind::UnknownVertex, format!("unknown vertex {id}"))
 }
 
-impl Stored for Directory {
+impl Persistent for Directory {
     type Context = Recipe;
 
     fn save(&self, sink: &mut Sink) {
@@ -317,12 +317,12 @@ impl Stored for Directory {
         self.names.save(sink, NAMES);
         self.table.save(sink, TABLE);
         self.coordinates.save(sink, COORDINATES);
-        self.atlas.save(sink);
+        self.kd_tree.save(sink);
     }
 
     fn load(source: &Source, _: &Recipe) -> Result<Self> {
         Ok(Self {
-            places: Places::load(&source.scope(PLACES))?,
+            places: Locations::load(&source.scope(PLACES))?,
             first: source.number(FIRST)?,
             dense: source.number(DENSE)? as u32,
             keys: Column::load(source, KEYS)?,
@@ -330,7 +330,7 @@ impl Stored for Directory {
             names: Column::load(source, NAMES)?,
             table: Column::load(source, TABLE)?,
             coordinates: Column::load(source, COORDINATES)?,
-            atlas: Atlas::load(source)?,
+            kd_tree: KdTree::load(source)?,
         })
     }
 }

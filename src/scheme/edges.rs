@@ -1,9 +1,9 @@
-//! The user's edges, read back from the nets that hold them.
+//! The user's edges, read back from the subgraphs that hold them.
 
-use super::place::StableId;
-use super::{CellRef, Place, State};
+use super::location::StableId;
+use super::{CellRef, Location, State};
 use crate::graph::{IdRef, Ids};
-use crate::net::{Cell, Direction, Net, NetArc, Origin};
+use crate::subgraph::{Cell, Direction, Origin, Subgraph, SubgraphArc};
 use crate::{Graph, Result};
 
 /// An edge between two vertex numbers. An undirected edge appears once for each direction.
@@ -16,18 +16,18 @@ pub(crate) struct StoredEdge {
     pub id: u64,
 }
 
-/// A range of one net's vertices that edges never leave: a cell, or the overlay.
+/// A range of one subgraph's vertices that edges never leave: a cell, or the overlay.
 #[derive(Clone, Copy)]
 pub(super) struct Region<'a> {
     pub state: &'a State,
     /// `None` for the overlay.
     pub partition: Option<u32>,
-    pub net: &'a Net,
+    pub subgraph: &'a Subgraph,
     pub cell: Cell,
 }
 
 impl Region<'_> {
-    /// The vertex number of a vertex of the net.
+    /// The vertex number of a vertex of the subgraph.
     pub fn vertex(&self, local: u32) -> Result<u32> {
         let overlay = self.state.overlay()?;
         let Some(number) = self.partition else { return overlay.vertex(overlay.stable_id(local)?) };
@@ -39,7 +39,11 @@ impl Region<'_> {
         }
     }
 
-    fn edge(&self, arc: NetArc, visit: &mut impl FnMut(StoredEdge) -> Result<()>) -> Result<()> {
+    fn edge(
+        &self,
+        arc: SubgraphArc,
+        visit: &mut impl FnMut(StoredEdge) -> Result<()>,
+    ) -> Result<()> {
         let (Origin::Edge(id), Some((weight, closed))) = (arc.origin, arc.state.parts()) else {
             return Ok(());
         };
@@ -59,20 +63,23 @@ impl Region<'_> {
         visit: &mut impl FnMut(StoredEdge) -> Result<()>,
     ) -> Result<()> {
         if direction == Direction::Forward {
-            return self.net.for_each_arc(v, |arc| self.edge(arc, visit));
+            return self.subgraph.for_each_arc(v, |arc| self.edge(arc, visit));
         }
         let mut last = None;
-        for tail in
-            self.net.arcs(v, direction)?.ends().filter(|&tail| last.replace(tail) != Some(tail))
+        for tail in self
+            .subgraph
+            .arcs(v, direction)?
+            .ends()
+            .filter(|&tail| last.replace(tail) != Some(tail))
         {
-            let arcs = self.net.parallel(tail, v)?;
+            let arcs = self.subgraph.parallel(tail, v)?;
             for at in arcs.positions.clone() {
                 self.edge(
-                    NetArc {
+                    SubgraphArc {
                         tail,
                         head: v,
-                        state: self.net.state(&arcs, at)?,
-                        origin: self.net.origin(&arcs, at)?,
+                        state: self.subgraph.state(&arcs, at)?,
+                        origin: self.subgraph.origin(&arcs, at)?,
                     },
                     visit,
                 )?;
@@ -84,45 +91,45 @@ impl Region<'_> {
 
 impl State {
     pub(super) fn region(&self, cell: Option<CellRef>) -> Result<Region<'_>> {
-        let net = match cell {
-            Some(cell) => &self.partition(cell.partition)?.layer.net,
-            None => &self.overlay()?.layer.net,
+        let subgraph = match cell {
+            Some(cell) => &self.partition(cell.partition)?.layer.subgraph,
+            None => &self.overlay()?.layer.subgraph,
         };
         Ok(Region {
             state: self,
             partition: cell.map(|cell| cell.partition),
-            net,
-            cell: net.cell(cell.map_or(0, |cell| cell.cell))?,
+            subgraph,
+            cell: subgraph.cell(cell.map_or(0, |cell| cell.cell))?,
         })
     }
 
     /// The vertex number of what is, or was, at `place`.
-    pub fn vertex_at(&self, place: Place) -> Result<u32> {
+    pub fn vertex_at(&self, place: Location) -> Result<u32> {
         match place {
-            Place::Cell(cell, local) => self.partition(cell.partition)?.vertex(local),
-            Place::Overlay(id) => self.overlay()?.vertex(id),
-            Place::Nowhere => Err(crate::Error::damaged("a vertex has no place")),
+            Location::Cell(cell, local) => self.partition(cell.partition)?.vertex(local),
+            Location::Overlay(id) => self.overlay()?.vertex(id),
+            Location::Nowhere => Err(crate::Error::damaged("a vertex has no place")),
         }
     }
 
     /// The local number of the overlay vertex `id` as a port of `cell`, if it is one.
     pub fn port(&self, cell: CellRef, id: StableId) -> Result<Option<u32>> {
         let partition = self.partition(cell.partition)?;
-        partition.port(partition.layer.net.cell(cell.cell)?, id)
+        partition.port(partition.layer.subgraph.cell(cell.cell)?, id)
     }
 
     /// Calls `visit` with each edge that leaves the vertex at `place`, or backward enters it.
     pub fn edges_at(
         &self,
-        place: Place,
+        place: Location,
         direction: Direction,
         mut visit: impl FnMut(StoredEdge) -> Result<()>,
     ) -> Result<()> {
         match place {
-            Place::Cell(cell, local) => {
+            Location::Cell(cell, local) => {
                 self.region(Some(cell))?.edges_at(local, direction, &mut visit)
             }
-            Place::Overlay(id) => {
+            Location::Overlay(id) => {
                 let overlay = self.overlay()?;
                 self.region(None)?.edges_at(overlay.position(id)?, direction, &mut visit)?;
                 for cell in overlay.visits(id)? {
@@ -132,7 +139,7 @@ impl State {
                 }
                 Ok(())
             }
-            Place::Nowhere => Ok(()),
+            Location::Nowhere => Ok(()),
         }
     }
 
@@ -142,8 +149,9 @@ impl State {
         partition: Option<u32>,
         mut visit: impl FnMut(StoredEdge) -> Result<()>,
     ) -> Result<()> {
-        let cells = partition
-            .map_or(Ok(1), |number| self.partition(number).map(|p| p.layer.net.cell_count()))?;
+        let cells = partition.map_or(Ok(1), |number| {
+            self.partition(number).map(|p| p.layer.subgraph.cell_count())
+        })?;
         for cell in 0..cells {
             let region = self.region(partition.map(|partition| CellRef { partition, cell }))?;
             region

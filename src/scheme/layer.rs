@@ -1,19 +1,19 @@
-//! A net with its index, and the editing of both.
+//! A subgraph with its index, and the editing of both.
 
 use std::any::Any;
 use std::sync::Arc;
 
-use crate::column::{Sink, Source};
 use crate::index::{Algorithm, Context, Index, Repair, Td};
-use crate::net::{ArcState, Cell, Change, Net, Origin, Parallel};
+use crate::storage::column::{Sink, Source};
+use crate::subgraph::{ArcState, Cell, Change, Origin, Parallel, Subgraph};
 use crate::{Error, Result};
 
-const NET: u8 = 1;
+const SUBGRAPH: u8 = 1;
 const INDEX: u8 = 2;
 
 #[derive(Clone)]
 pub(crate) struct Layer {
-    pub net: Net,
+    pub subgraph: Subgraph,
     pub index: Arc<dyn Index>,
     /// The same index, if it is the one with a query path of its own.
     pub td: Option<Arc<Td<u32>>>,
@@ -27,31 +27,37 @@ pub(super) enum Touched {
 }
 
 impl Layer {
-    fn new(net: Net, index: Arc<dyn Index>) -> Self {
+    fn new(subgraph: Subgraph, index: Arc<dyn Index>) -> Self {
         let any: Arc<dyn Any + Send + Sync> = index.clone();
-        Self { net, index, td: any.downcast().ok() }
+        Self { subgraph, index, td: any.downcast().ok() }
     }
 
-    pub(super) fn build(net: Net, algorithm: &Algorithm, context: &Context) -> Result<Self> {
-        let index = (algorithm.build)(&net, context)?;
-        Ok(Self::new(net, index.into()))
-    }
-
-    /// The layer of `net`, by letting `repair` work on a copy of this one's index.
-    pub(super) fn successor(
-        &self,
-        net: Net,
+    pub(super) fn build(
+        subgraph: Subgraph,
         algorithm: &Algorithm,
         context: &Context,
-        repair: impl FnOnce(&mut dyn Index, &Net) -> Result<Repair>,
+    ) -> Result<Self> {
+        let index = (algorithm.build)(&subgraph, context)?;
+        Ok(Self::new(subgraph, index.into()))
+    }
+
+    /// The layer of `subgraph`, by letting `repair` work on a copy of this one's index.
+    pub(super) fn successor(
+        &self,
+        subgraph: Subgraph,
+        algorithm: &Algorithm,
+        context: &Context,
+        repair: impl FnOnce(&mut dyn Index, &Subgraph) -> Result<Repair>,
     ) -> Result<(Self, Touched)> {
         let mut index = self.index.fork();
-        Ok(match repair(&mut *index, &net)? {
-            Repair::Done => (Self::new(net, index.into()), Touched::All),
-            Repair::Touched(vertices) => (Self::new(net, index.into()), Touched::Only(vertices)),
+        Ok(match repair(&mut *index, &subgraph)? {
+            Repair::Done => (Self::new(subgraph, index.into()), Touched::All),
+            Repair::Touched(vertices) => {
+                (Self::new(subgraph, index.into()), Touched::Only(vertices))
+            }
             Repair::Rebuild => {
                 drop(index);
-                (Self::build(net, algorithm, context)?, Touched::All)
+                (Self::build(subgraph, algorithm, context)?, Touched::All)
             }
         })
     }
@@ -59,32 +65,32 @@ impl Layer {
     /// The distances between the ports of `cell`, row by row.
     pub(super) fn through(&self, cell: Cell) -> Result<Vec<u64>> {
         let mut table = vec![0; (cell.ports as usize).pow(2)];
-        self.index.through(&self.net, cell, &mut table)?;
+        self.index.through(&self.subgraph, cell, &mut table)?;
         Ok(table)
     }
 
     pub(super) fn save(&self, sink: &mut Sink) {
         sink.scope(INDEX, |sink| self.index.save(sink));
-        sink.scope(NET, |sink| self.net.save(sink));
+        sink.scope(SUBGRAPH, |sink| self.subgraph.save(sink));
     }
 
     pub(super) fn load(source: &Source, algorithm: &Algorithm) -> Result<Self> {
         Ok(Self::new(
-            Net::load(&source.scope(NET))?,
+            Subgraph::load(&source.scope(SUBGRAPH))?,
             (algorithm.load)(&source.scope(INDEX))?.into(),
         ))
     }
 }
 
-/// A copy of a layer's net whose arcs are being changed.
+/// A copy of a layer's subgraph whose arcs are being changed.
 pub(super) struct Edit {
-    pub net: Net,
+    pub subgraph: Subgraph,
     pairs: Vec<(u32, u32)>,
 }
 
 impl Edit {
     pub fn new(layer: &Layer) -> Self {
-        Self { net: layer.net.clone(), pairs: Vec::new() }
+        Self { subgraph: layer.subgraph.clone(), pairs: Vec::new() }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -98,8 +104,8 @@ impl Edit {
         position: usize,
         state: ArcState,
     ) -> Result<()> {
-        if self.net.state(arcs, position)? != state {
-            self.net.set_state(tail, head, arcs, position, state)?;
+        if self.subgraph.state(arcs, position)? != state {
+            self.subgraph.set_state(tail, head, arcs, position, state)?;
             self.pairs.push((tail, head));
         }
         Ok(())
@@ -107,11 +113,11 @@ impl Edit {
 
     /// Sets the length of the derived arc with this tag.
     pub fn set_derived(&mut self, (tail, head): (u32, u32), tag: u64, distance: u64) -> Result<()> {
-        let arcs = self.net.parallel(tail, head)?;
+        let arcs = self.subgraph.parallel(tail, head)?;
         let std::ops::Range { start: mut low, end: mut high } = arcs.positions;
         while high - low > 1 {
             let middle = low + (high - low) / 2;
-            if self.net.origin(&arcs, middle)? <= Origin::Derived(tag) {
+            if self.subgraph.origin(&arcs, middle)? <= Origin::Derived(tag) {
                 low = middle
             } else {
                 high = middle
@@ -130,17 +136,18 @@ impl Edit {
         algorithm: &Algorithm,
         context: &Context,
     ) -> Result<(Layer, Vec<Change>, Touched)> {
-        let changes = self.net.changes_since(&old.net, self.pairs)?;
+        let changes = self.subgraph.changes_since(&old.subgraph, self.pairs)?;
         if changes.is_empty() {
             return Ok((
-                Layer { net: self.net, ..old.clone() },
+                Layer { subgraph: self.subgraph, ..old.clone() },
                 changes,
                 Touched::Only(Vec::new()),
             ));
         }
-        let repair =
-            |index: &mut dyn Index, net: &Net| index.repair(&old.net, net, &changes, context);
-        let (layer, touched) = old.successor(self.net, algorithm, context, repair)?;
+        let repair = |index: &mut dyn Index, subgraph: &Subgraph| {
+            index.repair(&old.subgraph, subgraph, &changes, context)
+        };
+        let (layer, touched) = old.successor(self.subgraph, algorithm, context, repair)?;
         Ok((layer, changes, touched))
     }
 }

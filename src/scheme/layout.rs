@@ -5,11 +5,11 @@ use rayon::prelude::*;
 use super::partition::CellDraft;
 use super::{Recipe, StableId};
 use crate::index::Allowance;
-use crate::net::{ArcState, NetArc, Origin, bucket_sort};
 use crate::partition::{MAX_PARTS, OVERLAY, Partitioning};
+use crate::subgraph::{ArcState, Origin, SubgraphArc, bucket_sort};
 use crate::{Error, ErrorKind, Graph, Result};
 
-/// The bytes that an arc takes while a net is being made.
+/// The bytes that an arc takes while a subgraph is being made.
 const BYTES_PER_DRAFT_ARC: u64 = 48;
 
 /// Items grouped by a key.
@@ -95,7 +95,7 @@ impl<'a> Layout<'a> {
         self.vertices.get(self.ports.len() as u32)
     }
 
-    pub fn arcs(&self, cell: u32) -> Vec<NetArc> {
+    pub fn arcs(&self, cell: u32) -> Vec<SubgraphArc> {
         let Graph { tails, heads, weights, edge_ids, closed, undirected, .. } = self.graph;
         let edges = self.edges.get(cell);
         let mut arcs = Vec::with_capacity(edges.len() << usize::from(*undirected));
@@ -104,7 +104,7 @@ impl<'a> Layout<'a> {
             let state = ArcState::new(weights[at], closed.binary_search(&edge).is_ok());
             let origin = Origin::Edge(edge_ids.as_ref().map_or(edge.into(), |ids| ids[at]));
             arcs.extend(
-                NetArc { tail: tails[at], head: heads[at], state, origin }
+                SubgraphArc { tail: tails[at], head: heads[at], state, origin }
                     .both_ways_if(*undirected),
             );
         }

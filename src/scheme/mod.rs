@@ -1,20 +1,20 @@
 //! The partitioned shortest-path scheme: cells and an overlay, each with any index, joined by a
 //! boundary strategy. Everything here is written once, over [`Index`](crate::index::Index).
 
-mod atlas;
 mod auto;
+mod boundary_rows;
 mod build;
 mod directory;
 mod edges;
-mod gate;
+mod kd_tree;
 mod layer;
 mod layout;
+mod location;
+mod locations;
 mod named;
 mod numbering;
 mod overlay;
 mod partition;
-mod place;
-mod places;
 mod recipe;
 mod routes;
 mod state;
@@ -26,9 +26,9 @@ pub use auto::{Advice, Candidate, Optimize};
 pub(crate) use build::build;
 pub(crate) use directory::{Directory, key};
 pub(crate) use edges::StoredEdge;
+pub(crate) use location::{CellRef, Location, StableId};
 pub(crate) use overlay::Overlay;
 pub(crate) use partition::Partition;
-pub(crate) use place::{CellRef, Place, StableId};
 pub(crate) use recipe::{Choices, Recipe, Strategy};
 pub(crate) use routes::{RouteKey, Steps};
 pub(crate) use state::State;

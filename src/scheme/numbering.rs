@@ -2,9 +2,9 @@
 
 use crate::graph::Topology;
 use crate::index::{Numbering, importance};
-use crate::net::{NetArc, Origin};
-use crate::partition::order::{Tree, eliminate};
+use crate::order::{Tree, eliminate};
 use crate::simd::INFINITY;
+use crate::subgraph::{Origin, SubgraphArc};
 use crate::{Monitor, Result};
 
 /// The vertices `0..count` in their new order, with the first `ports` in place.
@@ -12,7 +12,7 @@ use crate::{Monitor, Result};
 pub(super) fn order(
     numbering: Numbering,
     (count, ports): (usize, usize),
-    arcs: &[NetArc],
+    arcs: &[SubgraphArc],
     known: Option<Vec<u32>>,
     monitor: &Monitor,
 ) -> Result<Vec<u32>> {
@@ -45,7 +45,7 @@ pub(super) fn inverse(order: &[u32]) -> Vec<u32> {
     positions
 }
 
-pub(super) fn renumber(arcs: &mut [NetArc], number: impl Fn(u32) -> u32) {
+pub(super) fn renumber(arcs: &mut [SubgraphArc], number: impl Fn(u32) -> u32) {
     for arc in arcs {
         (arc.tail, arc.head) = (number(arc.tail), number(arc.head));
     }

@@ -1,14 +1,14 @@
 //! The overlay: its own edges, an arc through each cell for each pair of its ports, and an index.
 
 use super::layer::{Edit, Layer, Touched, off_diagonal};
+use super::location::StableId;
 use super::numbering::{inverse, order, renumber};
-use super::partition::Crossing;
-use super::place::StableId;
-use super::{CellRef, Place, Recipe};
+use super::partition::BoundaryTable;
+use super::{CellRef, Location, Recipe};
 use crate::Result;
-use crate::column::{Column, ColumnId, Packed, Shape, Sink, Source, Stored};
 use crate::index::{Context, Index, Numbering};
-use crate::net::{ArcState, Cell, Net, NetArc, Origin, bucket_sort};
+use crate::storage::column::{Column, ColumnId, Packed, Persistent, RowLayout, Sink, Source};
+use crate::subgraph::{ArcState, Cell, Origin, Subgraph, SubgraphArc, bucket_sort};
 
 #[derive(Clone)]
 pub(crate) struct Overlay {
@@ -21,7 +21,7 @@ pub(crate) struct Overlay {
     positions: Packed,
     vertices: Packed,
     /// The tags of the cells that have the vertex as a port.
-    visit_shape: Shape,
+    visit_shape: RowLayout,
     visits: Packed,
 }
 
@@ -38,16 +38,16 @@ pub(super) struct OverlayDraft {
     pub vertices: Vec<u32>,
     /// Empty, or one for each vertex.
     pub levels: Vec<u8>,
-    pub arcs: Vec<NetArc>,
+    pub arcs: Vec<SubgraphArc>,
     pub visits: Vec<(StableId, CellRef)>,
     /// An order of elimination to keep, most important first.
     pub order: Option<Vec<u32>>,
 }
 
 impl OverlayDraft {
-    pub fn add(&mut self, Crossing { cell, ports, table }: &Crossing) {
+    pub fn add(&mut self, BoundaryTable { cell, ports, table }: &BoundaryTable) {
         self.visits.extend(ports.iter().map(|&port| (port, *cell)));
-        self.arcs.extend(off_diagonal(ports.len()).map(|(i, j, at)| NetArc {
+        self.arcs.extend(off_diagonal(ports.len()).map(|(i, j, at)| SubgraphArc {
             tail: ports[i].0,
             head: ports[j].0,
             state: ArcState::of_distance(table[at]),
@@ -65,7 +65,7 @@ impl OverlayDraft {
     ) -> Result<(Overlay, Touched)> {
         let Self { vertices, levels, mut arcs, visits, order: known } = self;
         let (count, algorithm) = (vertices.len(), recipe.overlay);
-        Place::check_room(count)?;
+        Location::check_room(count)?;
         let old = old.filter(|_| algorithm.numbering != Numbering::Elimination);
         let stable_ids = match old {
             Some(old) => {
@@ -75,24 +75,25 @@ impl OverlayDraft {
         };
         let positions = inverse(&stable_ids);
         renumber(&mut arcs, |id| positions[id as usize]);
-        let mut net = Net::new(&[Cell { start: 0, ports: 0, end: count as u32 }], &arcs, false)?;
+        let mut subgraph =
+            Subgraph::new(&[Cell { start: 0, ports: 0, end: count as u32 }], &arcs, false)?;
         drop(arcs);
         let levels: Vec<u8> =
             stable_ids.iter().filter_map(|&id| levels.get(id as usize).copied()).collect();
         let context = &Context { levels: (!levels.is_empty()).then_some(&levels), ..*context };
         let (layer, touched) = match old {
             Some(Overlay { layer: old, .. }) => {
-                let changes = net.all_changes_since(&old.net)?;
-                let repair = |index: &mut dyn Index, net: &Net| {
-                    index.restructure(&old.net, net, &changes, context)
+                let changes = subgraph.all_changes_since(&old.subgraph)?;
+                let repair = |index: &mut dyn Index, subgraph: &Subgraph| {
+                    index.restructure(&old.subgraph, subgraph, &changes, context)
                 };
-                old.successor(net, algorithm, context, repair)?
+                old.successor(subgraph, algorithm, context, repair)?
             }
-            None => (Layer::build(net, algorithm, context)?, Touched::All),
+            None => (Layer::build(subgraph, algorithm, context)?, Touched::All),
         };
         let (sorted, offsets) =
             bucket_sort(count, 0..visits.len() as u32, |at| visits[at as usize].0.0);
-        let visit_shape = Shape::from_offsets(&offsets)?;
+        let visit_shape = RowLayout::from_offsets(&offsets)?;
         let overlay = Overlay {
             layer,
             stable_ids: Packed::flat(&stable_ids)?,
@@ -137,10 +138,10 @@ impl Overlay {
     pub(super) fn cross(
         &self,
         edit: &mut Edit,
-        crossing: &Crossing,
+        crossing: &BoundaryTable,
         before: Option<&[u64]>,
     ) -> Result<()> {
-        let Crossing { cell, ports, table } = crossing;
+        let BoundaryTable { cell, ports, table } = crossing;
         for (i, j, at) in off_diagonal(ports.len())
             .filter(|&(.., at)| before.is_none_or(|old| old[at] != table[at]))
         {
@@ -165,29 +166,29 @@ impl Overlay {
         Ok((Self { layer, ..self.clone() }, touched))
     }
 
-    /// The draft of this overlay with the arcs of `net`, less deleted edges and all trace of the
+    /// The draft of this overlay with the arcs of `subgraph`, less deleted edges and all trace of the
     /// cells that are `dropped`.
     pub(super) fn draft(
         &self,
-        net: &Net,
+        subgraph: &Subgraph,
         dropped: impl Fn(CellRef) -> bool,
     ) -> Result<OverlayDraft> {
         let (stable_ids, levels) = (self.stable_ids.to_u32s()?, self.levels.to_vec()?);
         let mut draft =
             OverlayDraft { vertices: self.vertices.to_u32s()?, ..OverlayDraft::default() };
-        draft.arcs.reserve(net.arc_count() + net.arc_count() / 16);
+        draft.arcs.reserve(subgraph.arc_count() + subgraph.arc_count() / 16);
         for id in (0..self.len()).map(StableId) {
             let position = self.position(id)?;
             draft.levels.extend(levels.get(position as usize));
             draft
                 .visits
                 .extend(self.visits(id)?.filter(|&cell| !dropped(cell)).map(|cell| (id, cell)));
-            net.for_each_arc(position, |arc| {
+            subgraph.for_each_arc(position, |arc| {
                 let keep = match arc.origin {
                     Origin::Edge(_) => arc.state != ArcState::GONE,
                     Origin::Derived(tag) => !dropped(CellRef::from_tag(tag)),
                 };
-                draft.arcs.extend(keep.then(|| NetArc {
+                draft.arcs.extend(keep.then(|| SubgraphArc {
                     tail: id.0,
                     head: stable_ids[arc.head as usize],
                     ..arc
@@ -199,7 +200,7 @@ impl Overlay {
     }
 }
 
-impl Stored for Overlay {
+impl Persistent for Overlay {
     type Context = Recipe;
 
     fn save(&self, sink: &mut Sink) {
@@ -219,7 +220,7 @@ impl Stored for Overlay {
             levels: Column::load(source, LEVELS)?,
             positions: Packed::load(source, POSITIONS)?,
             vertices: Packed::load(source, VERTICES)?,
-            visit_shape: Shape::load(source, VISIT_SHAPE)?,
+            visit_shape: RowLayout::load(source, VISIT_SHAPE)?,
             visits: Packed::load(source, VISITS)?,
         })
     }

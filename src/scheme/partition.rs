@@ -3,15 +3,15 @@
 use rustc_hash::FxHashMap;
 
 use super::layer::{Layer, off_diagonal};
+use super::location::StableId;
 use super::numbering::{inverse, order, renumber};
-use super::place::StableId;
 use super::strategy::full::Hubs;
 use super::strategy::pre::Searcher;
-use super::{CellRef, Overlay, Place, Recipe, Strategy};
+use super::{CellRef, Location, Overlay, Recipe, Strategy};
 use crate::Result;
-use crate::column::{ColumnId, Packed, Sink, Source, Stored};
 use crate::index::Context;
-use crate::net::{ArcState, Cell, Net, NetArc, Origin};
+use crate::storage::column::{ColumnId, Packed, Persistent, Sink, Source};
+use crate::subgraph::{ArcState, Cell, Origin, Subgraph, SubgraphArc};
 
 #[derive(Clone)]
 pub(crate) struct Partition {
@@ -36,13 +36,13 @@ pub(super) struct CellDraft {
     /// Ascending, each with its vertex number unless it was deleted.
     pub ports: Vec<(StableId, Option<u32>)>,
     pub inner: Vec<u32>,
-    pub arcs: Vec<NetArc>,
+    pub arcs: Vec<SubgraphArc>,
     /// `inner` is in an order of elimination that is worth keeping.
     pub ordered: bool,
 }
 
 /// What the overlay needs to know of a cell.
-pub(super) struct Crossing {
+pub(super) struct BoundaryTable {
     pub cell: CellRef,
     pub ports: Vec<StableId>,
     /// The distances between the ports, row by row.
@@ -60,7 +60,9 @@ impl Partition {
     ) -> Result<Self> {
         let (mut cells, mut names, mut all) = (Vec::new(), Vec::new(), Vec::new());
         let mut locals = FxHashMap::default();
-        Place::check_room(drafts.iter().map(|draft| draft.ports.len() + draft.inner.len()).sum())?;
+        Location::check_room(
+            drafts.iter().map(|draft| draft.ports.len() + draft.inner.len()).sum(),
+        )?;
         for CellDraft { ports, inner, mut arcs, ordered } in drafts {
             let (start, count) = (names.len() as u32, ports.len() + inner.len());
             let vertices = ports.iter().map(|port| port.1).chain(inner.iter().copied().map(Some));
@@ -80,7 +82,12 @@ impl Partition {
                     let state = table
                         .as_ref()
                         .map_or(ArcState::GONE, |table| ArcState::of_distance(table[at]));
-                    NetArc { tail: i as u32, head: j as u32, state, origin: Origin::Derived(0) }
+                    SubgraphArc {
+                        tail: i as u32,
+                        head: j as u32,
+                        state,
+                        origin: Origin::Derived(0),
+                    }
                 }));
             }
             renumber(&mut arcs, |v| start + positions[v as usize]);
@@ -93,9 +100,9 @@ impl Partition {
             names.extend(order[ports.len()..].iter().map(|&v| inner[v as usize - ports.len()]));
             cells.push(Cell { start, ports: ports.len() as u32, end: names.len() as u32 });
         }
-        let net = Net::new(&cells, &all, recipe.strategy != Strategy::Pre)?;
+        let subgraph = Subgraph::new(&cells, &all, recipe.strategy != Strategy::Pre)?;
         drop((all, locals));
-        let layer = Layer::build(net, recipe.cells, context)?;
+        let layer = Layer::build(subgraph, recipe.cells, context)?;
         Ok(Self { layer, names: Packed::flat(&names)?, copy: None, hubs: None })
     }
 
@@ -116,7 +123,7 @@ impl Partition {
         cell.port_vertices().map(|port| self.stable_id(port)).collect()
     }
 
-    /// Where the cell's ports are in the overlay's net.
+    /// Where the cell's ports are in the overlay's subgraph.
     pub fn positions(&self, cell: Cell, overlay: &Overlay) -> Result<Vec<u32>> {
         cell.port_vertices().map(|port| overlay.position(self.stable_id(port)?)).collect()
     }
@@ -140,22 +147,26 @@ impl Partition {
         Ok(None)
     }
 
-    pub(super) fn crossing(&self, reference: CellRef) -> Result<Crossing> {
-        let cell = self.layer.net.cell(reference.cell)?;
-        Ok(Crossing { cell: reference, ports: self.ports(cell)?, table: self.layer.through(cell)? })
+    pub(super) fn crossing(&self, reference: CellRef) -> Result<BoundaryTable> {
+        let cell = self.layer.subgraph.cell(reference.cell)?;
+        Ok(BoundaryTable {
+            cell: reference,
+            ports: self.ports(cell)?,
+            table: self.layer.through(cell)?,
+        })
     }
 
     /// Calls `visit` with the vertex number and place of each inner vertex, deleted or not.
     pub fn for_each_vertex(
         &self,
         number: u32,
-        mut visit: impl FnMut(u32, Place) -> Result<()>,
+        mut visit: impl FnMut(u32, Location) -> Result<()>,
     ) -> Result<()> {
-        for (index, cell) in (0..).zip(self.layer.net.cells()?) {
+        for (index, cell) in (0..).zip(self.layer.subgraph.cells()?) {
             for local in cell.inner_vertices() {
                 visit(
                     self.vertex(local)?,
-                    Place::Cell(CellRef { partition: number, cell: index }, local),
+                    Location::Cell(CellRef { partition: number, cell: index }, local),
                 )?;
             }
         }
@@ -163,7 +174,7 @@ impl Partition {
     }
 }
 
-impl Stored for Partition {
+impl Persistent for Partition {
     type Context = Recipe;
 
     fn save(&self, sink: &mut Sink) {

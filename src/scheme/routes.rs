@@ -1,7 +1,7 @@
 //! The ways through cells that earlier paths took.
 //!
 //! Long paths share the main roads, so most of their crossings have been unpacked before. A
-//! crossing is kept under the version of its net, and so can never be stale. Nobody waits for the
+//! crossing is kept under the version of its subgraph, and so can never be stale. Nobody waits for the
 //! lock: a thread that finds it taken unpacks the crossing itself.
 
 use std::ops::Range;
@@ -15,7 +15,7 @@ use crate::simd::prefetch_ends;
 const MOST_STEPS: usize = if cfg!(test) { 64 } else { 1 << 20 };
 const MOST_CROSSINGS: usize = 200_000;
 
-/// The version of a net, and two of its ports.
+/// The version of a subgraph, and two of its ports.
 pub(crate) type RouteKey = (u64, u32, u32);
 
 /// Some edges by id, and the number of the vertex that each leads to.

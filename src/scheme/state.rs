@@ -6,10 +6,10 @@ use std::sync::Arc;
 use pspdb_format::manifest::{Facts, Manifest, Unit};
 use rayon::prelude::*;
 
-use super::gate::Gates;
+use super::boundary_rows::BoundaryRowCache;
 use super::routes::Routes;
 use super::{Directory, Overlay, Partition, Recipe};
-use crate::column::{Shelf, Slot, Stored, Writer};
+use crate::storage::column::{Lazy, Persistent, SegmentCache, Writer};
 use crate::{Error, Monitor, Result};
 
 const METRIC: &str = "weight";
@@ -18,11 +18,11 @@ const METRIC: &str = "weight";
 pub(crate) struct State {
     pub recipe: Arc<Recipe>,
     pub facts: Facts,
-    pub shelf: Arc<Shelf>,
-    pub(super) directory: Arc<Slot<Directory>>,
-    pub(super) overlay: Arc<Slot<Overlay>>,
-    pub(super) partitions: Vec<Arc<Slot<Partition>>>,
-    pub(super) gates: Gates,
+    pub cache: Arc<SegmentCache>,
+    pub(super) directory: Arc<Lazy<Directory>>,
+    pub(super) overlay: Arc<Lazy<Overlay>>,
+    pub(super) partitions: Vec<Arc<Lazy<Partition>>>,
+    pub(super) boundaries: BoundaryRowCache,
     pub routes: Arc<Routes>,
 }
 
@@ -35,7 +35,7 @@ enum Chore<'a> {
 }
 
 impl Chore<'_> {
-    fn apply<T: Stored>(self, slot: &Arc<Slot<T>>) -> Result<Arc<Slot<T>>> {
+    fn apply<T: Persistent>(self, slot: &Arc<Lazy<T>>) -> Result<Arc<Lazy<T>>> {
         match self {
             Self::Write(writer) => slot.write(writer),
             Self::Copy(writer) => slot.copy_to(writer),
@@ -47,32 +47,36 @@ impl Chore<'_> {
 }
 
 impl State {
-    /// Reads nothing yet. Keeps what `previous`, on the same shelf, has mapped and still holds.
-    pub fn open(manifest: &Manifest, shelf: &Arc<Shelf>, previous: Option<&Self>) -> Result<Self> {
-        fn slot<T: Stored>(
-            shelf: &Arc<Shelf>,
+    /// Reads nothing yet. Keeps what `previous`, on the same cache, has mapped and still holds.
+    pub fn open(
+        manifest: &Manifest,
+        cache: &Arc<SegmentCache>,
+        previous: Option<&Self>,
+    ) -> Result<Self> {
+        fn slot<T: Persistent>(
+            cache: &Arc<SegmentCache>,
             unit: &Unit,
-            known: Option<&Arc<Slot<T>>>,
-        ) -> Arc<Slot<T>> {
+            known: Option<&Arc<Lazy<T>>>,
+        ) -> Arc<Lazy<T>> {
             known
                 .filter(|slot| slot.holds(unit))
                 .cloned()
-                .unwrap_or_else(|| Slot::open(shelf, unit))
+                .unwrap_or_else(|| Lazy::open(cache, unit))
         }
         let known = |number: usize| previous.and_then(|state| state.partitions.get(number));
         Ok(Self {
             recipe: Arc::new(Recipe::from_settings(&manifest.settings)?),
             facts: manifest.facts.clone(),
-            shelf: shelf.clone(),
-            directory: slot(shelf, &manifest.directory, previous.map(|state| &state.directory)),
-            overlay: slot(shelf, &manifest.overlay, previous.map(|state| &state.overlay)),
+            cache: cache.clone(),
+            directory: slot(cache, &manifest.directory, previous.map(|state| &state.directory)),
+            overlay: slot(cache, &manifest.overlay, previous.map(|state| &state.overlay)),
             partitions: manifest
                 .partitions
                 .iter()
                 .enumerate()
-                .map(|(at, unit)| slot(shelf, unit, known(at)))
+                .map(|(at, unit)| slot(cache, unit, known(at)))
                 .collect(),
-            gates: Gates::new(manifest.partitions.len()),
+            boundaries: BoundaryRowCache::new(manifest.partitions.len()),
             routes: previous.map(|state| state.routes.clone()).unwrap_or_default(),
         })
     }
@@ -80,7 +84,7 @@ impl State {
     /// The manifest of the segments that the state was last written to.
     pub fn manifest(&self, generation: u32) -> Manifest {
         Manifest {
-            store: self.shelf.store,
+            store: self.cache.store,
             generation,
             settings: self.recipe.settings(),
             facts: self.facts.clone(),

@@ -14,7 +14,7 @@ use std::ops::Add;
 
 pub(crate) use portable::Portable;
 
-use crate::column::Element;
+use crate::storage::column::Element;
 
 /// The distance where there is no path. Two of them add without wrapping.
 pub(crate) const INFINITY: u64 = u64::MAX >> 1;

@@ -2,9 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{OpenOptions, Store, site};
-use crate::column::{Shelf, Writer};
+use super::{OpenOptions, Store, destination};
 use crate::scheme::{self, Choices};
+use crate::storage::column::{SegmentCache, Writer};
 use crate::{Advice, Graph, Monitor, Optimize, Result};
 
 /// Options for building a store. With none, it picks the index that suits the graph.
@@ -201,7 +201,7 @@ impl Builder {
     /// ```
     pub fn check(&self, path: impl AsRef<Path>) -> Result<()> {
         self.choices.resolve(usize::MAX)?;
-        site::check(&crate::disk::Os, path.as_ref(), self.force).map(drop)
+        destination::check(&crate::storage::disk::Os, path.as_ref(), self.force).map(drop)
     }
 
     /// Says which index `auto` would pick for `graph` and why, without building it. The goal, the
@@ -240,17 +240,23 @@ impl Builder {
         options: OpenOptions,
     ) -> Result<Store> {
         self.choices.resolve(graph.vertex_count())?;
-        let path = site::absolute(path)?;
-        let lock = site::create(&*options.disk, &path, self.force, |directory, generation| {
-            let shelf = Shelf::new(options.disk.clone(), directory, crate::column::unique(), None);
-            Ok(scheme::build(
-                graph,
-                &self.choices,
-                &Writer::new(&shelf, generation),
-                &self.monitor,
-            )?
-            .manifest(generation))
-        })?;
+        let path = destination::absolute(path)?;
+        let lock =
+            destination::create(&*options.disk, &path, self.force, |directory, generation| {
+                let cache = SegmentCache::new(
+                    options.disk.clone(),
+                    directory,
+                    crate::storage::column::unique(),
+                    None,
+                );
+                Ok(scheme::build(
+                    graph,
+                    &self.choices,
+                    &Writer::new(&cache, generation),
+                    &self.monitor,
+                )?
+                .manifest(generation))
+            })?;
         Store::open_with(path, options, Some(lock))
     }
 }

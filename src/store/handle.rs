@@ -12,11 +12,11 @@ use pspdb_format::manifest::Facts;
 use super::generation::{Folder, after};
 use super::journal::Journal;
 use super::replay::{self, Cursor};
-use super::{Batch, OpenOptions, Receipt, site};
-use crate::column::{Shelf, Writer};
-use crate::disk::Lock;
+use super::{Batch, OpenOptions, Receipt, destination};
 use crate::query::Version;
 use crate::scheme::{self, State};
+use crate::storage::column::{SegmentCache, Writer};
+use crate::storage::disk::Lock;
 use crate::{Error, ErrorKind, Monitor, Result, Snapshot};
 
 enum Role {
@@ -55,7 +55,9 @@ impl Store {
         let folder = Folder { disk: &*options.disk, path: &path };
         let lock = match lock {
             // The manifest comes first, so that no lock file is left in a directory that is no store.
-            None if !options.read_only => Some(folder.manifest().and_then(|_| site::lock(folder))?),
+            None if !options.read_only => {
+                Some(folder.manifest().and_then(|_| destination::lock(folder))?)
+            }
             lock => lock,
         };
         let (version, cursor, manifest) = replay::load(folder, &options, None)?;
@@ -303,11 +305,12 @@ impl Store {
             .unwrap_or(0);
         let copy = |directory: &Path, _| {
             state.copy_to(&Writer::new(
-                &Shelf::new(disk.clone(), directory, state.shelf.store, None),
+                &SegmentCache::new(disk.clone(), directory, state.cache.store, None),
                 after(latest)?,
             ))
         };
-        site::create(&**disk, &site::absolute(destination.as_ref())?, false, copy).map(drop)
+        destination::create(&**disk, &destination::absolute(destination.as_ref())?, false, copy)
+            .map(drop)
     }
 }
 

@@ -9,10 +9,10 @@ use pspdb_format::manifest::Manifest;
 use super::generation::{Folder, after};
 use super::replay::Cursor;
 use super::{Durability, OpenOptions};
-use crate::column::{Writer, format_error};
-use crate::disk::{Appender, Lock};
 use crate::query::Version;
 use crate::scheme::{Applied, State};
+use crate::storage::column::{Writer, format_error};
+use crate::storage::disk::{Appender, Lock};
 use crate::{Error, ErrorKind, Result};
 
 /// Replaying a partition or overlay that is built afresh costs about this many changes of weight.
@@ -161,7 +161,7 @@ impl Journal {
         self.cursor.cost += cost(entry.changes.len(), applied);
         self.repair_time += time;
         self.dirty_bytes = applied.state.dirty_bytes();
-        applied.state.shelf.reserve(self.dirty_bytes);
+        applied.state.cache.reserve(self.dirty_bytes);
         if self.sequence.is_multiple_of(SWEEP_EVERY)
             && self.held.iter().any(|&generation| !folder.is_held(generation))
         {
@@ -210,7 +210,7 @@ impl Journal {
         let generation = self.next_generation;
         self.next_generation = after(generation)?;
         let stage = || {
-            let state = make(&Writer::new(&current.shelf, generation))?;
+            let state = make(&Writer::new(&current.cache, generation))?;
             let manifest = state.manifest(generation);
             let log = folder.stage(&manifest)?;
             let busy = || {
@@ -237,7 +237,7 @@ impl Journal {
         };
         (self.log, self.manifest, self.synced) = (log, manifest, (self.sequence, length));
         (self.repair_time, self.dirty_bytes, self.inherited) = (Duration::ZERO, 0, false);
-        current.shelf.reserve(0);
+        current.cache.reserve(0);
         Ok(version)
     }
 

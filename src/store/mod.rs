@@ -3,12 +3,12 @@
 
 mod batch;
 mod builder;
+mod destination;
 mod generation;
 mod handle;
 mod journal;
 mod options;
 mod replay;
-mod site;
 #[cfg(test)]
 mod tests;
 

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::Store;
 use crate::Result;
-use crate::disk::{Disk, Os};
+use crate::storage::disk::{Disk, Os};
 
 /// The bytes of changed chunks that make a checkpoint due when there is no memory budget.
 const DIRTY_BYTES: u64 = 512 << 20;
@@ -118,7 +118,7 @@ impl OpenOptions {
     /// assert_eq!(error.kind(), pspdb::ErrorKind::NotAStore);
     /// ```
     pub fn open(&self, path: impl AsRef<Path>) -> Result<Store> {
-        Store::open_with(super::site::absolute(path.as_ref())?, self.clone(), None)
+        Store::open_with(super::destination::absolute(path.as_ref())?, self.clone(), None)
     }
 
     /// Leaves room for the tables that say where mapped chunks are.

@@ -9,9 +9,9 @@ use rustc_hash::FxBuildHasher;
 
 use super::OpenOptions;
 use super::generation::Folder;
-use crate::column::{Shelf, format_error};
 use crate::query::Version;
 use crate::scheme::State;
+use crate::storage::column::{SegmentCache, format_error};
 use crate::{Error, ErrorKind, Result};
 
 /// A generation can be swept between reading its manifest and leasing it, but only by a writer
@@ -78,7 +78,7 @@ fn advance(
         let state = next.insert(applied.state);
         state.facts.sequence = sequence;
         state.facts.token = token.or(state.facts.token.take());
-        state.shelf.reserve(state.dirty_bytes());
+        state.cache.reserve(state.dirty_bytes());
     }
     *cursor = Cursor {
         length: cursor.length + replay.length as u64,
@@ -115,12 +115,12 @@ fn load_generation(
     if (head.store, head.generation) != (store, generation) {
         return Err(Error::damaged(format!("{} belongs to another store", path.display())));
     }
-    let previous = previous.filter(|state| state.shelf.store == store);
-    let new_shelf =
-        || Shelf::new(options.disk.clone(), folder.path, store, options.mapped_budget());
+    let previous = previous.filter(|state| state.cache.store == store);
+    let new_cache =
+        || SegmentCache::new(options.disk.clone(), folder.path, store, options.mapped_budget());
     let state = State::open(
         manifest,
-        &previous.map_or_else(new_shelf, |state| state.shelf.clone()),
+        &previous.map_or_else(new_cache, |state| state.cache.clone()),
         previous,
     )?;
     let mut cursor = Cursor {

@@ -7,10 +7,10 @@ use super::climb::{Chain, Climb, shared_queries};
 use super::shortcuts::Shortcuts;
 use super::{Tree, is_narrow, narrowest};
 use crate::Result;
-use crate::column::{Sink, Source};
 use crate::index::{Algorithm, Context, Index, Numbering, Repair, Seed};
-use crate::net::{Cell, Change, Direction, Net};
 use crate::simd::Lane;
+use crate::storage::column::{Sink, Source};
+use crate::subgraph::{Cell, Change, Direction, Subgraph};
 
 #[derive(Clone)]
 struct Ch<L>(Shortcuts<L>);
@@ -24,10 +24,10 @@ pub(crate) const CH: Algorithm = Algorithm {
     load,
 };
 
-fn build(net: &Net, context: &Context) -> Result<Box<dyn Index>> {
-    let tree = Tree::new(net, context, |_| Ok(()))?;
-    let narrow = Shortcuts::<u32>::build(tree.clone(), net, context.monitor)?.map(Ch);
-    narrowest(narrow, || Ok(Shortcuts::<u64>::build(tree, net, context.monitor)?.map(Ch)))
+fn build(subgraph: &Subgraph, context: &Context) -> Result<Box<dyn Index>> {
+    let tree = Tree::new(subgraph, context, |_| Ok(()))?;
+    let narrow = Shortcuts::<u32>::build(tree.clone(), subgraph, context.monitor)?.map(Ch);
+    narrowest(narrow, || Ok(Shortcuts::<u64>::build(tree, subgraph, context.monitor)?.map(Ch)))
 }
 
 fn load(source: &Source) -> Result<Box<dyn Index>> {
@@ -82,32 +82,38 @@ impl<L: Lane> Index for Ch<L> {
 
     fn repair(
         &mut self,
-        _: &Net,
-        new: &Net,
+        _: &Subgraph,
+        new: &Subgraph,
         changes: &[Change],
         context: &Context,
     ) -> Result<Repair> {
         Ok(self.0.repair(new, changes, context)?.map_or(Repair::Rebuild, |_| Repair::Done))
     }
 
-    fn distance(&self, _: &Net, sources: &[Seed], targets: &[Seed], bound: u64) -> Result<u64> {
+    fn distance(
+        &self,
+        _: &Subgraph,
+        sources: &[Seed],
+        targets: &[Seed],
+        bound: u64,
+    ) -> Result<u64> {
         Ok(self.summit(sources, targets)?.map_or(bound, |summit| summit.distance.min(bound)))
     }
 
-    fn spread(
+    fn one_to_all(
         &self,
-        net: &Net,
+        subgraph: &Subgraph,
         cell: Cell,
         seeds: &[Seed],
         direction: Direction,
         out: &mut [u64],
     ) -> Result<()> {
-        super::sweep::sweep(self, net, cell, seeds, direction, out)
+        super::sweep::sweep(self, subgraph, cell, seeds, direction, out)
     }
 
     fn each(
         &self,
-        _: &Net,
+        _: &Subgraph,
         v: u32,
         others: &[u32],
         direction: Direction,

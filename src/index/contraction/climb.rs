@@ -8,8 +8,8 @@ use super::tree::Tree;
 use super::unpack::unpack;
 use crate::Result;
 use crate::index::Seed;
-use crate::net::{Cell, Direction, Net};
 use crate::simd::{INFINITY, Lane};
+use crate::subgraph::{Cell, Direction, Subgraph};
 
 /// Seeds that lie on the root path of `anchor`, with offsets that fit any lane once `base` is
 /// taken off. A cell's boundary is one chain.
@@ -123,16 +123,16 @@ pub(super) trait Climb<L: Lane> {
 
     fn walk(
         &self,
-        net: &Net,
+        subgraph: &Subgraph,
         sources: &[Seed],
         targets: &[Seed],
         walk: &mut Vec<u32>,
     ) -> Result<u64> {
         let mut stops = Vec::with_capacity(32);
         let distance = if let (&[(from, before)], &[(to, after)], true) =
-            (sources, targets, net.has_closed_ports())
+            (sources, targets, subgraph.has_closed_ports())
             && from != to
-            && let cell = net.cell_of(from)?
+            && let cell = subgraph.cell_of(from)?
             && cell.port_vertices().contains(&from.max(to))
         {
             stops.extend([from, to]);
@@ -284,17 +284,17 @@ macro_rules! shared_queries {
 
         fn path(
             &self,
-            net: &Net,
+            subgraph: &Subgraph,
             sources: &[Seed],
             targets: &[Seed],
             walk: &mut Vec<u32>,
         ) -> Result<u64> {
-            self.walk(net, sources, targets, walk)
+            self.walk(subgraph, sources, targets, walk)
         }
 
         fn boundary(
             &self,
-            _: &Net,
+            _: &Subgraph,
             _: Cell,
             v: u32,
             direction: Direction,
@@ -303,13 +303,13 @@ macro_rules! shared_queries {
             self.to_ports(v, direction, out)
         }
 
-        fn through(&self, _: &Net, cell: Cell, out: &mut [u64]) -> Result<()> {
+        fn through(&self, _: &Subgraph, cell: Cell, out: &mut [u64]) -> Result<()> {
             self.shortcuts().through(cell, out)
         }
 
         fn label(
             &self,
-            _: &Net,
+            _: &Subgraph,
             seeds: &[Seed],
             direction: Direction,
             hubs: &mut Vec<Seed>,

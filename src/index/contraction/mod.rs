@@ -20,7 +20,7 @@ pub(crate) use td::{PADDING, STRIP, Td};
 pub(crate) use tree::Tree;
 
 use super::Index;
-use crate::column::{ColumnId, Source};
+use crate::storage::column::{ColumnId, Source};
 use crate::{Error, ErrorKind, Result};
 
 /// The bytes in a lane.

@@ -4,8 +4,8 @@
 use super::climb::Chain;
 use super::shortcuts::Shortcuts;
 use crate::Result;
-use crate::net::Direction;
 use crate::simd::{INFINITY, Lane, prefetch, prefetch_ends};
+use crate::subgraph::Direction;
 
 impl<L: Lane> Shortcuts<L> {
     /// Fills `out` for all ancestors, without the arcs of those above the depth `top`.

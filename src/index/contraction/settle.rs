@@ -9,14 +9,14 @@ use std::collections::BinaryHeap;
 use std::hint::select_unpredictable;
 
 use super::shortcuts::{Changed, Shortcuts, directions};
-use crate::column::{Ints, with_ints};
-use crate::net::{Change, Direction, Net};
 use crate::simd::Lane;
+use crate::storage::column::{Ints, with_ints};
+use crate::subgraph::{Change, Direction, Subgraph};
 use crate::{Monitor, Result};
 
 /// What one pass keeps from vertex to vertex.
 struct Pass<'a, L: Lane> {
-    net: &'a Net,
+    subgraph: &'a Subgraph,
     /// For each depth, the best weight and middle so far, as one ordered number.
     best: Vec<L::Pair>,
     /// The same numbers as they are stored, for each arc of the vertex at hand.
@@ -57,12 +57,12 @@ impl<L: Lane> Shortcuts<L> {
     /// Settles the arcs that `changes` affect, or else all. `None` if a weight overflows the lanes.
     pub fn update(
         &mut self,
-        net: &Net,
+        subgraph: &Subgraph,
         changes: Option<&[Change]>,
         monitor: &Monitor,
     ) -> Result<Option<Changed>> {
         let mut pass = Pass {
-            net,
+            subgraph,
             best: Default::default(),
             old: Vec::new(),
             moved: Default::default(),
@@ -75,13 +75,13 @@ impl<L: Lane> Shortcuts<L> {
             None => {
                 for v in (0..self.tree.len()).rev() {
                     monitor.check()?;
-                    for &direction in directions(net) {
+                    for &direction in directions(subgraph) {
                         self.settle(v, direction, None, &mut pass)?;
                     }
                 }
             }
         }
-        if net.is_symmetric() {
+        if subgraph.is_symmetric() {
             (self.weights[1], self.middles[1]) = (self.weights[0].clone(), self.middles[0].clone());
         }
         pass.changed.iter_mut().for_each(|vertices| vertices.reverse());
@@ -89,7 +89,7 @@ impl<L: Lane> Shortcuts<L> {
     }
 
     fn settle_from(&mut self, changes: &[Change], pass: &mut Pass<L>) -> Result<()> {
-        let net = pass.net;
+        let subgraph = pass.subgraph;
         let edge = |&Change { tail, head, .. }: &Change| {
             Cause::new(tail.max(head), 0, [tail > head, tail < head])
         };
@@ -100,7 +100,7 @@ impl<L: Lane> Shortcuts<L> {
             while queue.peek().is_some_and(|cause| cause.vertex() == v) {
                 causes.extend(queue.pop());
             }
-            for &direction in directions(net) {
+            for &direction in directions(subgraph) {
                 gaps.clear();
                 gaps.extend(causes.iter().filter_map(|cause| cause.gap(direction as usize)));
                 pass.moved[direction as usize].clear();
@@ -109,10 +109,10 @@ impl<L: Lane> Shortcuts<L> {
                 }
             }
             let [up, down] = &pass.moved;
-            let mut moved = [&up[..], if net.is_symmetric() { up } else { down }];
+            let mut moved = [&up[..], if subgraph.is_symmetric() { up } else { down }];
             let firsts = moved.map(|moved| moved.first().copied().unwrap_or(usize::MAX));
             if firsts == [usize::MAX; 2]
-                || net.has_closed_ports() && net.cell_of(v)?.port_vertices().contains(&v)
+                || subgraph.has_closed_ports() && subgraph.cell_of(v)?.port_vertices().contains(&v)
             {
                 continue;
             }
@@ -142,7 +142,7 @@ impl<L: Lane> Shortcuts<L> {
         gaps: Option<&[u32]>,
         pass: &mut Pass<L>,
     ) -> Result<()> {
-        let Pass { net, best, old, moved, marks, changed, overflow } = pass;
+        let Pass { subgraph, best, old, moved, marks, changed, overflow } = pass;
         let (side, (span, heads)) = (direction as usize, self.tree.upward(v)?);
         let Some(depth) = heads.last().map(|&parent| usize::from(parent) + 1) else {
             return Ok(());
@@ -171,18 +171,18 @@ impl<L: Lane> Shortcuts<L> {
             }
             gaps.iter().for_each(|&gap| marks[gap as usize / 64] = 0);
             if gaps.last() == Some(&0) {
-                *overflow |= self.relax_edges(net, v, direction, best)?;
+                *overflow |= self.relax_edges(subgraph, v, direction, best)?;
             }
             let below = gaps.iter().filter(|&&gap| gap > 0).map(|&gap| u64::from(gap));
-            self.relax_triangles(net, (v, depth), direction, below, best)?;
+            self.relax_triangles(subgraph, (v, depth), direction, below, best)?;
             whole = heads.iter().zip(&*old).any(|(&head, &pair)| best[head as usize] > pair);
         } else {
             heads.iter().for_each(|&head| best[head as usize] = none);
         }
         if whole {
-            *overflow |= self.relax_edges(net, v, direction, best)?;
+            *overflow |= self.relax_edges(subgraph, v, direction, best)?;
             let below = self.tree.tail_gaps.slice(self.tree.down.span(v)?)?;
-            self.relax_triangles(net, (v, depth), direction, below.iter(), best)?;
+            self.relax_triangles(subgraph, (v, depth), direction, below.iter(), best)?;
         }
 
         let (moved, mut count, mut middles_moved) = (&mut moved[side], 0, false);
@@ -212,13 +212,13 @@ impl<L: Lane> Shortcuts<L> {
     #[inline]
     fn relax_edges(
         &self,
-        net: &Net,
+        subgraph: &Subgraph,
         v: u32,
         direction: Direction,
         best: &mut [L::Pair],
     ) -> Result<bool> {
         let mut overflow = Ok(false);
-        net.arcs(v, direction)?.for_each(|end, weight| {
+        subgraph.arcs(v, direction)?.for_each(|end, weight| {
             if end < v {
                 match (self.tree.depth(end), L::narrow(weight)) {
                     (Ok(depth), Some(weight)) => best[depth] = best[depth].min(L::pair(weight, 0)),
@@ -234,14 +234,14 @@ impl<L: Lane> Shortcuts<L> {
     #[inline]
     fn relax_triangles(
         &self,
-        net: &Net,
+        subgraph: &Subgraph,
         (v, depth): (u32, usize),
         direction: Direction,
         gaps: impl Iterator<Item = u64>,
         best: &mut [L::Pair],
     ) -> Result<()> {
         let onward = &self.weights[direction as usize];
-        let toward = if net.is_symmetric() {
+        let toward = if subgraph.is_symmetric() {
             None
         } else {
             Some(&self.weights[direction.reverse() as usize])

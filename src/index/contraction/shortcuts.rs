@@ -2,10 +2,10 @@
 
 use super::LANE;
 use super::tree::Tree;
-use crate::column::{Column, ColumnId, Packed, Sink, Source};
 use crate::index::Context;
-use crate::net::{Change, Direction, Net};
 use crate::simd::Lane;
+use crate::storage::column::{Column, ColumnId, Packed, Sink, Source};
+use crate::subgraph::{Change, Direction, Subgraph};
 use crate::{Monitor, Result};
 
 /// Forward weights lead up to the ancestor, backward weights down from it.
@@ -20,9 +20,9 @@ pub(super) struct Shortcuts<L> {
 const WEIGHTS: [ColumnId; 2] = [ColumnId::metric(1), ColumnId::metric(2)];
 const MIDDLES: [ColumnId; 2] = [ColumnId::metric(3), ColumnId::metric(4)];
 
-/// The directions that are worked out; on a symmetric net the other is a clone.
-pub(super) fn directions(net: &Net) -> &'static [Direction] {
-    &Direction::BOTH[..if net.is_symmetric() { 1 } else { 2 }]
+/// The directions that are worked out; on a symmetric subgraph the other is a clone.
+pub(super) fn directions(subgraph: &Subgraph) -> &'static [Direction] {
+    &Direction::BOTH[..if subgraph.is_symmetric() { 1 } else { 2 }]
 }
 
 /// For each direction, the ascending vertices with an upward arc whose weight changed.
@@ -30,23 +30,23 @@ pub(super) type Changed = [Vec<u32>; 2];
 
 impl<L: Lane> Shortcuts<L> {
     /// `None` if a weight overflows the lanes.
-    pub fn build(tree: Tree, net: &Net, monitor: &Monitor) -> Result<Option<Self>> {
+    pub fn build(tree: Tree, subgraph: &Subgraph, monitor: &Monitor) -> Result<Option<Self>> {
         let (weights, middles) = (tree.up.column(|_| L::INFINITY)?, tree.up.packed(|_| 0)?);
         let mut shortcuts =
             Self { tree, weights: [weights.clone(), weights], middles: [middles.clone(), middles] };
-        Ok(shortcuts.update(net, None, monitor)?.map(|_| shortcuts))
+        Ok(shortcuts.update(subgraph, None, monitor)?.map(|_| shortcuts))
     }
 
     /// `None` if a weight overflows the lanes.
     pub fn repair(
         &mut self,
-        net: &Net,
+        subgraph: &Subgraph,
         changes: &[Change],
         context: &Context,
     ) -> Result<Option<Changed>> {
         self.update(
-            net,
-            Some(changes).filter(|_| changes.len() <= net.len() / 8 + 4),
+            subgraph,
+            Some(changes).filter(|_| changes.len() <= subgraph.len() / 8 + 4),
             context.monitor,
         )
     }

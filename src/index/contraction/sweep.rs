@@ -13,10 +13,10 @@ use std::ops::Range;
 use super::climb::Climb;
 use super::shortcuts::Shortcuts;
 use crate::Result;
-use crate::column::with_ints;
 use crate::index::Seed;
-use crate::net::{Cell, Direction, Net};
 use crate::simd::{INFINITY, Kernel, Lane, Task};
+use crate::storage::column::with_ints;
+use crate::subgraph::{Cell, Direction, Subgraph};
 
 /// The most vertices in one loop, which keeps its lists in the first-level cache.
 const RUN: u32 = 128;
@@ -121,17 +121,17 @@ impl<L: Lane> Task<L> for Descent<'_, L> {
     }
 }
 
-/// [`Index::spread`](crate::index::Index::spread).
+/// [`Index::one_to_all`](crate::index::Index::one_to_all).
 pub(super) fn sweep<L: Lane>(
     index: &impl Climb<L>,
-    net: &Net,
+    subgraph: &Subgraph,
     cell: Cell,
     seeds: &[Seed],
     direction: Direction,
     out: &mut [u64],
 ) -> Result<()> {
     // No path needs to pass through a closed port, so from one there is nothing to climb.
-    let closed = if net.has_closed_ports() { cell.ports } else { 0 };
+    let closed = if subgraph.has_closed_ports() { cell.ports } else { 0 };
     let (first, (ports, out)) = (cell.start + closed, out.split_at_mut(closed as usize));
     let (inner, mut hubs): (Vec<Seed>, _) =
         (seeds.iter().copied().filter(|seed| seed.0 >= first).collect(), Vec::new());

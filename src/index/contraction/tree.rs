@@ -3,9 +3,9 @@
 //! Vertices are numbered in preorder, so a subtree is a range. A cell's ports form a chain at the
 //! top of its tree, each with an arc to all above it.
 
-use crate::column::{Column, ColumnId, Packed, Shape, Sink, Source, Span};
 use crate::index::Context;
-use crate::net::{Direction, Net};
+use crate::storage::column::{Column, ColumnId, Packed, RowLayout, Sink, Source, Span};
+use crate::subgraph::{Direction, Subgraph};
 use crate::{Error, ErrorKind, Result};
 
 /// Beyond this many triangles, working out the shortcuts would take hours.
@@ -18,10 +18,10 @@ pub(crate) struct Tree {
     /// The vertices below each.
     descendants: Packed,
     pub(super) depths: Column<u16>,
-    pub(super) up: Shape,
+    pub(super) up: RowLayout,
     /// The depths of a vertex's upward neighbours, ascending. The last is its parent.
     pub(super) heads: Column<u16>,
-    pub(super) down: Shape,
+    pub(super) down: RowLayout,
     /// How far ahead the vertices with an arc up to this one are. Closed ports are left out.
     pub(super) tail_gaps: Packed,
 }
@@ -38,17 +38,20 @@ fn too_dense(what: String) -> Error {
     Error::new(ErrorKind::TooLarge, format!("the graph has no small separators: {what}"))
 }
 
-fn neighbours(net: &Net, v: u32) -> Result<impl Iterator<Item = u32>> {
-    Ok(net.arcs(v, Direction::Forward)?.ends().chain(net.arcs(v, Direction::Backward)?.ends()))
+fn neighbours(subgraph: &Subgraph, v: u32) -> Result<impl Iterator<Item = u32>> {
+    Ok(subgraph
+        .arcs(v, Direction::Forward)?
+        .ends()
+        .chain(subgraph.arcs(v, Direction::Backward)?.ends()))
 }
 
 /// Liu's algorithm, and which vertices are ports. A root is its own parent.
-fn parents(net: &Net) -> Result<(Vec<u32>, Vec<bool>)> {
-    let mut parents: Vec<u32> = (0..net.len() as u32).collect();
-    let (mut tops, mut is_port) = (parents.clone(), vec![false; net.len()]);
-    for cell in net.cells()? {
+fn parents(subgraph: &Subgraph) -> Result<(Vec<u32>, Vec<bool>)> {
+    let mut parents: Vec<u32> = (0..subgraph.len() as u32).collect();
+    let (mut tops, mut is_port) = (parents.clone(), vec![false; subgraph.len()]);
+    for cell in subgraph.cells()? {
         for v in cell.inner_vertices().rev() {
-            for mut below in neighbours(net, v)?.filter(|&u| u > v) {
+            for mut below in neighbours(subgraph, v)?.filter(|&u| u > v) {
                 while below != v {
                     let top = std::mem::replace(&mut tops[below as usize], v);
                     if top == below {
@@ -71,7 +74,7 @@ fn parents(net: &Net) -> Result<(Vec<u32>, Vec<bool>)> {
 
 /// The upward arcs of all vertices, as offsets and depths. A vertex inherits those of its children.
 fn upward_arcs(
-    net: &Net,
+    subgraph: &Subgraph,
     depths: &[u16],
     is_port: &[bool],
     context: &Context,
@@ -90,7 +93,7 @@ fn upward_arcs(
         if is_port[v] {
             (0..depth).for_each(insert);
         } else {
-            neighbours(net, v as u32)?
+            neighbours(subgraph, v as u32)?
                 .filter(|&u| (u as usize) < v)
                 .for_each(|u| insert(depths[u as usize].into()));
             depth.checked_sub(1).into_iter().for_each(insert);
@@ -126,11 +129,11 @@ fn upward_arcs(
 impl Tree {
     /// `admit` sees the depths before any arc is made, and may refuse them.
     pub(super) fn new(
-        net: &Net,
+        subgraph: &Subgraph,
         context: &Context,
         admit: impl FnOnce(&[u16]) -> Result<()>,
     ) -> Result<Self> {
-        let (parents, is_port) = parents(net)?;
+        let (parents, is_port) = parents(subgraph)?;
         let count = parents.len();
         let (mut depths, mut descendants) = (vec![0u16; count], vec![0u32; count]);
         let children =
@@ -146,13 +149,13 @@ impl Tree {
         }
         children().rev().for_each(|(v, parent)| descendants[parent] += descendants[v] + 1);
         admit(&depths)?;
-        let (first_up, heads) = upward_arcs(net, &depths, &is_port, context)?;
+        let (first_up, heads) = upward_arcs(subgraph, &depths, &is_port, context)?;
 
         let each_arc = |visit: &mut dyn FnMut(usize, u32)| {
             let mut path = Vec::new();
             for v in 0..count {
                 path.truncate(depths[v].into());
-                if !(is_port[v] && net.has_closed_ports()) {
+                if !(is_port[v] && subgraph.has_closed_ports()) {
                     for &head in &heads[first_up[v] as usize..first_up[v + 1] as usize] {
                         visit(path[head as usize], (v - path[head as usize]) as u32);
                     }
@@ -170,7 +173,7 @@ impl Tree {
         });
 
         let (up, down) =
-            (Shape::from_offsets(&first_up)?, Shape::from_offsets(&first_down[..=count])?);
+            (RowLayout::from_offsets(&first_up)?, RowLayout::from_offsets(&first_down[..=count])?);
         Ok(Self {
             parent_gaps: Packed::flat(
                 &(0..).zip(&parents).map(|(v, parent)| v - parent).collect::<Vec<u32>>(),
@@ -262,9 +265,9 @@ impl Tree {
             parent_gaps: Packed::load(source, PARENT_GAPS)?,
             descendants: Packed::load(source, DESCENDANTS)?,
             depths: Column::load(source, DEPTHS)?,
-            up: Shape::load(source, UP)?,
+            up: RowLayout::load(source, UP)?,
             heads: Column::load(source, HEADS)?,
-            down: Shape::load(source, DOWN)?,
+            down: RowLayout::load(source, DOWN)?,
             tail_gaps: Packed::load(source, TAIL_GAPS)?,
         })
     }

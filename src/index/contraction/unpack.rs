@@ -1,4 +1,4 @@
-//! Replaces shortcuts by the arcs of the net that they stand for.
+//! Replaces shortcuts by the arcs of the subgraph that they stand for.
 //!
 //! One shortcut after another, the time would go to cache misses and wrong guesses. So all the
 //! shortcuts of a path, in all its cells, are split together, level by level into a linked list,
@@ -6,8 +6,8 @@
 
 use super::shortcuts::Shortcuts;
 use super::tree::position;
-use crate::column::Ints;
 use crate::simd::{self, Lane, prefetch};
+use crate::storage::column::Ints;
 use crate::{Error, Result};
 
 /// A shortcut to be replaced by the two arcs of its middle vertex.
@@ -42,7 +42,7 @@ impl<L: Lane> Shortcuts<L> {
         Ok(Fetched { heads, middles })
     }
 
-    /// The split of the arc between two stops, unless it is an arc of the net.
+    /// The split of the arc between two stops, unless it is an arc of the subgraph.
     #[inline(always)]
     fn split(&self, after: u32, start: u32, end: u32) -> Result<Option<Split<'_, L>>> {
         let (from, to) = (self.tree.depths.get(start)?, self.tree.depths.get(end)?);

@@ -1,6 +1,6 @@
 //! The distance and parent of each vertex that a search has reached.
 //!
-//! On a small net this is an array. On a huge one, a few scattered vertices would each make a page
+//! On a small subgraph this is an array. On a huge one, a few scattered vertices would each make a page
 //! of an array resident, so it is a hash table until that would be about as large.
 
 use crate::simd::INFINITY;
@@ -13,11 +13,11 @@ const FIRST_SLOTS: usize = 1 << 12;
 
 /// The gap from the distance to infinity, the parent and the vertex. Zeroed memory is thus unreached,
 /// and the system provides it only where a search goes.
-type Slot = (u64, u32, u32);
+type Lazy = (u64, u32, u32);
 
 #[derive(Default)]
 pub(super) struct Marks {
-    slots: Vec<Slot>,
+    slots: Vec<Lazy>,
     /// The positions of the slots in use.
     used: Vec<u32>,
     /// One less than the size of the hash table, or 0 if a vertex is its own position.
@@ -84,7 +84,7 @@ impl Marks {
     #[cold]
     fn grow(&mut self) {
         let taken = self.used.drain(..).map(|at| std::mem::take(&mut self.slots[at as usize]));
-        let taken: Vec<Slot> = taken.collect();
+        let taken: Vec<Lazy> = taken.collect();
         self.lay_out(2 * (self.mask + 1));
         for slot in taken {
             let at = self.position(slot.2);
@@ -94,6 +94,6 @@ impl Marks {
     }
 
     pub fn bytes(&self) -> usize {
-        self.slots.len() * size_of::<Slot>()
+        self.slots.len() * size_of::<Lazy>()
     }
 }

@@ -1,9 +1,9 @@
 //! The choice between 32-bit and 64-bit lanes, and columns with a twin for the other direction.
 
-use crate::column::{Column, ColumnId, Sink, Source};
 use crate::index::Index;
-use crate::net::Direction;
 use crate::simd::Lane;
+use crate::storage::column::{Column, ColumnId, Sink, Source};
+use crate::subgraph::Direction;
 use crate::{Error, ErrorKind, Result};
 
 const LANE_BYTES: ColumnId = ColumnId::metric(0);

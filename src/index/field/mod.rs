@@ -11,8 +11,8 @@ use rayon::prelude::*;
 pub(super) use lanes::{Pair, in_narrowest_lanes, load_lanes, save_lanes};
 
 use super::dijkstra::{flood, with_search};
-use crate::net::{Cell, Change, Direction, Net};
 use crate::simd::{INFINITY, Lane};
+use crate::subgraph::{Cell, Change, Direction, Subgraph};
 use crate::{Error, Monitor, Result};
 
 /// About how many values are computed side by side before they are stored.
@@ -35,9 +35,16 @@ impl Field {
     }
 
     /// The value of each vertex of the cell, unless one is too large for the lanes.
-    pub fn compute<L: Lane>(self, net: &Net) -> Result<Option<Vec<L>>> {
+    pub fn compute<L: Lane>(self, subgraph: &Subgraph) -> Result<Option<Vec<L>>> {
         let mut values = vec![0; self.cell.len()];
-        flood(net, self.cell, &[(self.root, 0)], self.direction, |v| self.relays(v), &mut values)?;
+        flood(
+            subgraph,
+            self.cell,
+            &[(self.root, 0)],
+            self.direction,
+            |v| self.relays(v),
+            &mut values,
+        )?;
         let fits = values.iter().all(|&value| L::narrow(value).is_some());
         Ok(fits.then(|| values.iter().map(|&value| L::clamp_from(value)).collect()))
     }
@@ -45,7 +52,7 @@ impl Field {
     /// Appends a shortest walk from the root to `v`, whose value is finite, in that order.
     pub fn trace(
         self,
-        net: &Net,
+        subgraph: &Subgraph,
         value: impl Fn(u32) -> Result<u64>,
         v: u32,
         walk: &mut Vec<u32>,
@@ -53,13 +60,13 @@ impl Field {
         // Stepping to any tight neighbour could circle on zero weights, so this is a search, but
         // one that always goes on from the vertex nearest to the root.
         with_search(|search| {
-            search.start(net.len(), &[(v, value(v)?)]);
+            search.start(subgraph.len(), &[(v, value(v)?)]);
             while let Some((v, distance)) = search.settle() {
                 if v == self.root {
                     walk.extend(search.trail(v));
                     return Ok(());
                 }
-                net.arcs(v, self.direction.reverse())?.try_for_each(|end, weight| {
+                subgraph.arcs(v, self.direction.reverse())?.try_for_each(|end, weight| {
                     if weight <= distance && self.relays(end) && value(end)? == distance - weight {
                         search.reach(end, distance - weight, v);
                     }
@@ -97,14 +104,14 @@ pub(super) fn each_job<J: Sync, T: Send>(
 
 /// The cells that hold `changes`, which are sorted by tail: each one's index and its own changes.
 pub(super) fn by_cell<'a>(
-    net: &Net,
+    subgraph: &Subgraph,
     mut changes: &'a [Change],
 ) -> Result<Vec<(u32, &'a [Change])>> {
     let mut cells = Vec::new();
     while let Some(first) = changes.first() {
-        let index = net.cell_index(first.tail)?;
+        let index = subgraph.cell_index(first.tail)?;
         let (end, own);
-        end = net.cell(index)?.end;
+        end = subgraph.cell(index)?.end;
         (own, changes) = changes.split_at(changes.partition_point(|change| change.tail < end));
         cells.push((index, own));
     }
@@ -112,8 +119,8 @@ pub(super) fn by_cell<'a>(
 }
 
 /// Whether so many arcs changed that computing every field afresh is cheaper than repair.
-pub(super) fn too_many(net: &Net, changes: &[Change]) -> bool {
-    changes.len() > 64 + net.arc_count() / 8
+pub(super) fn too_many(subgraph: &Subgraph, changes: &[Change]) -> bool {
+    changes.len() > 64 + subgraph.arc_count() / 8
 }
 
 /// The sum of two distances, either of which may be infinite.

@@ -10,18 +10,18 @@ use super::Field;
 use crate::Result;
 use crate::index::Seed;
 use crate::index::dijkstra::{NO_PARENT, Search, with_search};
-use crate::net::{Change, Net};
 use crate::simd::INFINITY;
+use crate::subgraph::{Change, Subgraph};
 
 /// Marks an orphan in the search before any walk has reached it.
 const STRANDED: u64 = INFINITY - 1;
 
 impl Field {
-    /// The vertices whose value differs from `old` in `net`, with their new values.
+    /// The vertices whose value differs from `old` in `subgraph`, with their new values.
     /// `changes` are those in the field's cell.
     pub fn repair(
         self,
-        net: &Net,
+        subgraph: &Subgraph,
         changes: &[Change],
         old: impl Fn(u32) -> Result<u64>,
     ) -> Result<Vec<Seed>> {
@@ -42,12 +42,12 @@ impl Field {
             return Ok(Vec::new());
         }
         with_search(|search| {
-            search.start(net.len(), &suspects);
-            let orphans = self.orphans(net, search, &old)?;
-            search.start(net.len(), &[]);
+            search.start(subgraph.len(), &suspects);
+            let orphans = self.orphans(subgraph, search, &old)?;
+            search.start(subgraph.len(), &[]);
             for &v in &orphans {
                 let mut best = STRANDED;
-                net.arcs(v, self.direction.reverse())?.try_for_each(|end, weight| {
+                subgraph.arcs(v, self.direction.reverse())?.try_for_each(|end, weight| {
                     let distance = old(end)? + weight;
                     if distance < best && self.relays(end) && !orphans.contains(&end) {
                         best = distance;
@@ -61,14 +61,14 @@ impl Field {
                     search.reach(to, distance, from);
                 }
             }
-            self.resettle(net, search, &old)
+            self.resettle(subgraph, search, &old)
         })
     }
 
     /// Works through the suspects in `search` by old value, so that all nearer ones are decided.
     fn orphans(
         self,
-        net: &Net,
+        subgraph: &Subgraph,
         search: &mut Search,
         old: &impl Fn(u32) -> Result<u64>,
     ) -> Result<FxHashSet<u32>> {
@@ -76,7 +76,7 @@ impl Field {
         while let Some((v, distance)) = search.settle() {
             // Only a strictly nearer vertex can vouch, or a cycle of zero weights would for itself.
             let mut supported = v == self.root;
-            net.arcs(v, self.direction.reverse())?.try_for_each(|end, weight| {
+            subgraph.arcs(v, self.direction.reverse())?.try_for_each(|end, weight| {
                 if !supported && weight <= distance && self.relays(end) {
                     supported = old(end)? + weight.max(1) <= distance && !orphans.contains(&end);
                 }
@@ -87,7 +87,7 @@ impl Field {
             }
             orphans.insert(v);
             if self.relays(v) {
-                net.arcs(v, self.direction)?.try_for_each(|end, weight| {
+                subgraph.arcs(v, self.direction)?.try_for_each(|end, weight| {
                     let far = old(end)?;
                     if distance + weight <= far {
                         search.reach(end, far, v);
@@ -102,7 +102,7 @@ impl Field {
     /// Runs `search` on through the vertices that it holds and those that it brings nearer.
     fn resettle(
         self,
-        net: &Net,
+        subgraph: &Subgraph,
         search: &mut Search,
         old: &impl Fn(u32) -> Result<u64>,
     ) -> Result<Vec<Seed>> {
@@ -116,7 +116,7 @@ impl Field {
                 edits.push((v, distance));
             }
             if self.relays(v) {
-                net.arcs(v, self.direction)?.try_for_each(|end, weight| {
+                subgraph.arcs(v, self.direction)?.try_for_each(|end, weight| {
                     if search.distance(end) < INFINITY || distance + weight < old(end)? {
                         search.reach(end, distance + weight, v);
                     }

@@ -1,4 +1,4 @@
-//! The indexes that search or store fields and tables, on nets too large for the contract test.
+//! The indexes that search or store fields and tables, on subgraphs too large for the contract test.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -6,19 +6,19 @@ use std::collections::BinaryHeap;
 use fastrand::Rng;
 
 use crate::index::{Algorithm, Allowance, Context, Index, Repair, multilevel, search, table};
-use crate::net::{ArcState, Cell, Direction, Net, NetArc, Origin};
 use crate::simd::INFINITY;
+use crate::subgraph::{ArcState, Cell, Direction, Origin, Subgraph, SubgraphArc};
 use crate::{ErrorKind, Monitor};
 
-fn net_of(vertices: u32, links: &[(u32, u32, u64)], ports: u32) -> Net {
-    let arcs = links.iter().map(|&(tail, head, weight)| NetArc {
+fn net_of(vertices: u32, links: &[(u32, u32, u64)], ports: u32) -> Subgraph {
+    let arcs = links.iter().map(|&(tail, head, weight)| SubgraphArc {
         tail,
         head,
         state: ArcState::new(weight, false),
         origin: Origin::Edge(0),
     });
     let cell = Cell { start: 0, ports, end: vertices };
-    Net::new(&[cell], &arcs.collect::<Vec<_>>(), false).unwrap()
+    Subgraph::new(&[cell], &arcs.collect::<Vec<_>>(), false).unwrap()
 }
 
 /// Both ways along each edge of a grid, with some weights of zero.
@@ -34,13 +34,14 @@ fn grid(rng: &mut Rng, side: u32, symmetric: bool) -> Vec<(u32, u32, u64)> {
     links
 }
 
-fn oracle(net: &Net, source: u32, direction: Direction) -> Vec<u64> {
+fn oracle(subgraph: &Subgraph, source: u32, direction: Direction) -> Vec<u64> {
     let (mut distances, mut queue) =
-        (vec![INFINITY; net.len()], BinaryHeap::from([Reverse((0, source))]));
+        (vec![INFINITY; subgraph.len()], BinaryHeap::from([Reverse((0, source))]));
     while let Some(Reverse((distance, v))) = queue.pop() {
         if distances[v as usize] == INFINITY {
             distances[v as usize] = distance;
-            net.arcs(v, direction)
+            subgraph
+                .arcs(v, direction)
                 .unwrap()
                 .for_each(|end, weight| queue.push(Reverse((distance + weight, end))));
         }
@@ -48,22 +49,23 @@ fn oracle(net: &Net, source: u32, direction: Direction) -> Vec<u64> {
     distances
 }
 
-fn agrees_with_dijkstra(rng: &mut Rng, index: &dyn Index, net: &Net) {
-    let (v, direction) = (rng.u32(..net.len() as u32), Direction::BOTH[rng.usize(..2)]);
-    let (truth, cell) = (oracle(net, v, direction), net.cell(0).unwrap());
+fn agrees_with_dijkstra(rng: &mut Rng, index: &dyn Index, subgraph: &Subgraph) {
+    let (v, direction) = (rng.u32(..subgraph.len() as u32), Direction::BOTH[rng.usize(..2)]);
+    let (truth, cell) = (oracle(subgraph, v, direction), subgraph.cell(0).unwrap());
     let others: Vec<u32> = (0..40).map(|_| rng.u32(cell.vertices())).collect();
     let mut found = vec![0; others.len()];
-    index.each(net, v, &others, direction, &mut found).unwrap();
+    index.each(subgraph, v, &others, direction, &mut found).unwrap();
     assert!(others.iter().zip(found).all(|(&other, found)| truth[other as usize] == found));
     for count in [1, 3, 40] {
         let many: Vec<_> = others[..count].iter().map(|&other| (other, rng.u64(..90))).collect();
         let best = many.iter().map(|seed| seed.1 + truth[seed.0 as usize]).fold(INFINITY, u64::min);
         let (one, mut walk) = ([(v, 0)], Vec::new());
         let (sources, targets) = direction.orient(&one[..], &many[..]);
-        assert_eq!(index.distance(net, sources, targets, INFINITY).unwrap(), best);
-        assert_eq!(index.path(net, sources, targets, &mut walk).unwrap(), best);
+        assert_eq!(index.distance(subgraph, sources, targets, INFINITY).unwrap(), best);
+        assert_eq!(index.path(subgraph, sources, targets, &mut walk).unwrap(), best);
         if let Some(&end) = direction.orient(walk.last(), walk.first()).0 {
-            let length: u64 = walk.windows(2).map(|hop| net.weight(hop[0], hop[1]).unwrap()).sum();
+            let length: u64 =
+                walk.windows(2).map(|hop| subgraph.weight(hop[0], hop[1]).unwrap()).sum();
             assert!(many.contains(&(end, best - length)));
         }
     }
@@ -75,27 +77,27 @@ fn repairs_a_grid_in_place(algorithm: &Algorithm) {
     for symmetric in [false, true] {
         let rng = &mut Rng::with_seed(symmetric.into());
         let links = grid(rng, 22, symmetric);
-        let mut net = net_of(22 * 22, &links, if algorithm.for_cells { 9 } else { 0 });
-        let mut index = (algorithm.build)(&net, &context).unwrap();
+        let mut subgraph = net_of(22 * 22, &links, if algorithm.for_cells { 9 } else { 0 });
+        let mut index = (algorithm.build)(&subgraph, &context).unwrap();
         for round in 0..40 {
-            let (old, mut pairs) = (net.clone(), Vec::new());
+            let (old, mut pairs) = (subgraph.clone(), Vec::new());
             for _ in 0..rng.usize(1..12) {
                 let (a, b, _) = links[rng.usize(..links.len())];
                 let state = ArcState::new(rng.u64(..40) / 2, rng.u8(..4) == 0);
                 for (tail, head) in
                     [(a, b), (b, a)].into_iter().take(if round < 20 { 2 } else { 1 })
                 {
-                    let arcs = net.parallel(tail, head).unwrap();
-                    net.set_state(tail, head, &arcs, arcs.positions.start, state).unwrap();
+                    let arcs = subgraph.parallel(tail, head).unwrap();
+                    subgraph.set_state(tail, head, &arcs, arcs.positions.start, state).unwrap();
                     pairs.push((tail, head));
                 }
             }
-            let changes = net.changes_since(&old, pairs).unwrap();
+            let changes = subgraph.changes_since(&old, pairs).unwrap();
             assert!(!matches!(
-                index.repair(&old, &net, &changes, &context).unwrap(),
+                index.repair(&old, &subgraph, &changes, &context).unwrap(),
                 Repair::Rebuild
             ));
-            (0..4).for_each(|_| agrees_with_dijkstra(rng, &*index, &net));
+            (0..4).for_each(|_| agrees_with_dijkstra(rng, &*index, &subgraph));
         }
     }
 }
@@ -119,21 +121,21 @@ fn search_on_a_huge_net_stays_exact_as_its_marks_grow_into_an_array() {
     let (rng, vertices) = (&mut Rng::with_seed(1), 420_000);
     let links: Vec<_> =
         (0..2 * vertices).map(|at| (at / 2, rng.u32(..vertices), rng.u64(..50))).collect();
-    let (net, allowance, monitor) =
+    let (subgraph, allowance, monitor) =
         (net_of(vertices, &links, 0), Allowance::default(), Monitor::new());
     let context = Context { levels: None, allowance: &allowance, monitor: &monitor };
-    agrees_with_dijkstra(rng, &*(search::PLAIN.build)(&net, &context).unwrap(), &net);
+    agrees_with_dijkstra(rng, &*(search::PLAIN.build)(&subgraph, &context).unwrap(), &subgraph);
 }
 
 #[test]
 fn index_over_its_allowance_is_refused() {
-    let net = net_of(400, &grid(&mut Rng::with_seed(1), 20, true), 9);
+    let subgraph = net_of(400, &grid(&mut Rng::with_seed(1), 20, true), 9);
     let (allowance, monitor) = (Allowance::new(1_000, "the budget"), Monitor::new());
     let context = Context { levels: None, allowance: &allowance, monitor: &monitor };
     for algorithm in
         [search::ALT, search::CACHED, table::TABLE, multilevel::SEARCHED, multilevel::JOINED]
     {
-        let refusal = (algorithm.build)(&net, &context).err().map(|error| error.kind());
+        let refusal = (algorithm.build)(&subgraph, &context).err().map(|error| error.kind());
         assert_eq!(refusal, Some(ErrorKind::TooLarge), "{}", algorithm.name);
     }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::BinaryHeap;
 
-use crate::net::bucket_sort;
+use crate::subgraph::bucket_sort;
 
 /// Trees are counted in this many groups. A vertex near a root is on most paths of that one tree,
 /// so its best group is left out of its score.

@@ -15,8 +15,8 @@ use std::cmp::Reverse;
 use forest::Forest;
 use sampler::Sampler;
 
-use crate::net::Csr;
 use crate::simd::INFINITY;
+use crate::subgraph::Csr;
 
 /// So few vertices have short labels in any order.
 const TINY: usize = 24;

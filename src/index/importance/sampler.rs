@@ -4,8 +4,8 @@ use rayon::prelude::*;
 
 use super::forest::Node;
 use crate::index::dijkstra::Queue;
-use crate::net::Csr;
 use crate::simd::INFINITY;
+use crate::subgraph::Csr;
 
 /// The parent of a vertex whose shortest path holds a ranked one.
 const COVERED: u32 = u32::MAX;

@@ -12,8 +12,8 @@ use super::open::with_open;
 use super::tables::Table;
 use crate::Result;
 use crate::index::Seed;
-use crate::net::Direction;
 use crate::simd::{BLOCK, INFINITY, Kernel, Lane, Task};
+use crate::subgraph::Direction;
 
 #[derive(Default)]
 struct Sweep {

@@ -1,7 +1,7 @@
 //! Levels for an overlay whose partitioner gave none, from a nested dissection of its own.
 
 use crate::graph::Topology;
-use crate::partition::order::{NONE, Tree, eliminate};
+use crate::order::{NONE, Tree, eliminate};
 use crate::{Monitor, Result};
 
 /// The regions of one level are about this many times smaller than those of the level above.

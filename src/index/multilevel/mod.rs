@@ -15,11 +15,11 @@ mod tree;
 use tree::{Front, Tree};
 
 use super::field::{Pair, in_narrowest_lanes, load_lanes};
-use super::{Algorithm, Context, Index, Numbering, Repair, Seed, dijkstra, label_by_spread};
-use crate::column::{Column, Sink, Source};
+use super::{Algorithm, Context, Index, Numbering, Repair, Seed, dijkstra, label_by_one_to_all};
 use crate::graph::Topology;
-use crate::net::{Cell, Change, Direction, Net};
 use crate::simd::{INFINITY, Lane};
+use crate::storage::column::{Column, Sink, Source};
+use crate::subgraph::{Cell, Change, Direction, Subgraph};
 use crate::{Error, ErrorKind, Result};
 
 /// Names the index in an error about its size.
@@ -33,13 +33,13 @@ pub(super) const SEARCHED: Algorithm = Algorithm {
     numbering: Numbering::Any,
     for_cells: false,
     least_bytes: |vertices, _| 8 * vertices,
-    build: |net, context| build(Query::Search, net, context),
+    build: |subgraph, context| build(Query::Search, subgraph, context),
     load: |source| load(Query::Search, source),
 };
 
 pub(super) const JOINED: Algorithm = Algorithm {
     name: "multilevel-join",
-    build: |net, context| build(Query::Join, net, context),
+    build: |subgraph, context| build(Query::Join, subgraph, context),
     load: |source| load(Query::Join, source),
     ..SEARCHED
 };
@@ -66,18 +66,18 @@ struct Multilevel<L> {
 }
 
 /// The ends of every arc, usable or not.
-fn links(net: &Net) -> Result<Vec<(u32, u32)>> {
-    let mut links = Vec::with_capacity(net.arc_count());
-    for v in 0..net.len() as u32 {
-        links.extend(net.arcs(v, Direction::Forward)?.ends().map(|end| (v, end)));
+fn links(subgraph: &Subgraph) -> Result<Vec<(u32, u32)>> {
+    let mut links = Vec::with_capacity(subgraph.arc_count());
+    for v in 0..subgraph.len() as u32 {
+        links.extend(subgraph.arcs(v, Direction::Forward)?.ends().map(|end| (v, end)));
     }
     Ok(links)
 }
 
-fn build(query: Query, net: &Net, context: &Context) -> Result<Box<dyn Index>> {
-    let topology = Topology::new(net.len(), links(net)?.iter().copied());
+fn build(query: Query, subgraph: &Subgraph, context: &Context) -> Result<Box<dyn Index>> {
+    let topology = Topology::new(subgraph.len(), links(subgraph)?.iter().copied());
     let usable = |levels: &&[u8]| {
-        levels.len() == net.len() && tree::most_owned(&topology, levels) <= MOST_OWNED
+        levels.len() == subgraph.len() && tree::most_owned(&topology, levels) <= MOST_OWNED
     };
     let levels = match context.levels.filter(usable) {
         Some(levels) => levels.to_vec(),
@@ -85,8 +85,8 @@ fn build(query: Query, net: &Net, context: &Context) -> Result<Box<dyn Index>> {
     };
     let tree = Tree::new(&topology, &levels, context.allowance)?;
     in_narrowest_lanes(
-        || Multilevel::<u32>::build(query, &tree, net, context),
-        || Multilevel::<u64>::build(query, &tree, net, context),
+        || Multilevel::<u32>::build(query, &tree, subgraph, context),
+        || Multilevel::<u64>::build(query, &tree, subgraph, context),
     )
 }
 
@@ -100,12 +100,17 @@ fn load(query: Query, source: &Source) -> Result<Box<dyn Index>> {
 
 impl<L: Lane> Multilevel<L> {
     /// `None` if a distance is too large for the lanes.
-    fn build(query: Query, tree: &Tree, net: &Net, context: &Context) -> Result<Option<Self>> {
+    fn build(
+        query: Query,
+        tree: &Tree,
+        subgraph: &Subgraph,
+        context: &Context,
+    ) -> Result<Option<Self>> {
         let (mut stored, mut largest, mut steps) = (0u64, 0, 0.0);
         for node in 0..tree.len() {
             let front = tree.front(node)?;
             let kept = query.kept(front).len() as u64;
-            stored = stored.saturating_add(kept.pow(2) << u32::from(!net.is_symmetric()));
+            stored = stored.saturating_add(kept.pow(2) << u32::from(!subgraph.is_symmetric()));
             let entries = if kept == 0 { 0 } else { (front.all.len() as u64).pow(2) };
             largest = largest.max(entries);
             steps += entries as f64 * front.own.len() as f64;
@@ -118,7 +123,7 @@ impl<L: Lane> Multilevel<L> {
             return Err(Error::new(ErrorKind::TooLarge, message));
         }
         let mut index = Self { query, tree: tree.clone(), tables: Pair::shared(Column::default()) };
-        Ok(index.refresh(net, (0..tree.len()).collect(), context.monitor)?.then_some(index))
+        Ok(index.refresh(subgraph, (0..tree.len()).collect(), context.monitor)?.then_some(index))
     }
 
     fn load(query: Query, source: &Source) -> Result<Self> {
@@ -138,8 +143,8 @@ impl<L: Lane> Index for Multilevel<L> {
 
     fn repair(
         &mut self,
-        _: &Net,
-        new: &Net,
+        _: &Subgraph,
+        new: &Subgraph,
         changes: &[Change],
         context: &Context,
     ) -> Result<Repair> {
@@ -151,8 +156,8 @@ impl<L: Lane> Index for Multilevel<L> {
     /// The hierarchy stays if every arc still lies within a front.
     fn restructure(
         &mut self,
-        old: &Net,
-        new: &Net,
+        old: &Subgraph,
+        new: &Subgraph,
         changes: &[Change],
         context: &Context,
     ) -> Result<Repair> {
@@ -168,65 +173,71 @@ impl<L: Lane> Index for Multilevel<L> {
         self.repair(old, new, changes, context)
     }
 
-    fn distance(&self, net: &Net, sources: &[Seed], targets: &[Seed], bound: u64) -> Result<u64> {
+    fn distance(
+        &self,
+        subgraph: &Subgraph,
+        sources: &[Seed],
+        targets: &[Seed],
+        bound: u64,
+    ) -> Result<u64> {
         match self.query {
-            Query::Search => self.search(net, [sources, targets], bound, None),
+            Query::Search => self.search(subgraph, [sources, targets], bound, None),
             Query::Join => self.join([sources, targets], bound),
         }
     }
 
     fn path(
         &self,
-        net: &Net,
+        subgraph: &Subgraph,
         sources: &[Seed],
         targets: &[Seed],
         walk: &mut Vec<u32>,
     ) -> Result<u64> {
-        self.search(net, [sources, targets], INFINITY, Some(walk))
+        self.search(subgraph, [sources, targets], INFINITY, Some(walk))
     }
 
     /// An overlay has no ports.
-    fn boundary(&self, _: &Net, _: Cell, _: u32, _: Direction, _: &mut [u64]) -> Result<()> {
+    fn boundary(&self, _: &Subgraph, _: Cell, _: u32, _: Direction, _: &mut [u64]) -> Result<()> {
         Ok(())
     }
 
-    fn spread(
+    fn one_to_all(
         &self,
-        net: &Net,
+        subgraph: &Subgraph,
         cell: Cell,
         seeds: &[Seed],
         direction: Direction,
         out: &mut [u64],
     ) -> Result<()> {
         match self.query {
-            Query::Search => dijkstra::spread(net, cell, seeds, direction, out),
+            Query::Search => dijkstra::one_to_all(subgraph, cell, seeds, direction, out),
             Query::Join => self.join_each(seeds, cell.vertices(), direction, out),
         }
     }
 
     fn each(
         &self,
-        net: &Net,
+        subgraph: &Subgraph,
         v: u32,
         others: &[u32],
         direction: Direction,
         out: &mut [u64],
     ) -> Result<()> {
         match self.query {
-            Query::Search => self.search_each(net, v, others, direction, out),
+            Query::Search => self.search_each(subgraph, v, others, direction, out),
             Query::Join => self.join_each(&[(v, 0)], others.iter().copied(), direction, out),
         }
     }
 
     fn label(
         &self,
-        net: &Net,
+        subgraph: &Subgraph,
         seeds: &[Seed],
         direction: Direction,
         hubs: &mut Vec<Seed>,
     ) -> Result<()> {
         match self.query {
-            Query::Search => label_by_spread(self, net, seeds, direction, hubs),
+            Query::Search => label_by_one_to_all(self, subgraph, seeds, direction, hubs),
             Query::Join => self.join_label(seeds, direction, hubs),
         }
     }

@@ -4,7 +4,7 @@ use std::cell::RefCell;
 
 use super::tree::Tree;
 use crate::Result;
-use crate::partition::order::NONE;
+use crate::order::NONE;
 
 #[derive(Default)]
 pub(super) struct Open {

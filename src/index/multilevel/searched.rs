@@ -5,13 +5,13 @@ use super::open::{Open, with_open};
 use crate::index::Seed;
 use crate::index::dijkstra::with_search;
 use crate::index::search::meet::{Space, Step, append_walk, meet};
-use crate::net::{Direction, Net};
 use crate::simd::{INFINITY, Lane};
+use crate::subgraph::{Direction, Subgraph};
 use crate::{Error, Result};
 
 struct Opened<'a, L> {
     index: &'a Multilevel<L>,
-    net: &'a Net,
+    subgraph: &'a Subgraph,
     open: &'a Open,
 }
 
@@ -23,7 +23,7 @@ impl<L: Lane> Opened<'_, L> {
         direction: Direction,
         offer: impl FnMut(u32, u64),
     ) -> Result<()> {
-        self.index.hops(self.net, settled, direction, |node| self.open.has(node), offer)
+        self.index.hops(self.subgraph, settled, direction, |node| self.open.has(node), offer)
     }
 }
 
@@ -46,14 +46,14 @@ impl<L: Lane> Multilevel<L> {
     #[inline(always)]
     fn hops(
         &self,
-        net: &Net,
+        subgraph: &Subgraph,
         (v, distance): Seed,
         direction: Direction,
         is_open: impl Fn(u32) -> bool,
         mut offer: impl FnMut(u32, u64),
     ) -> Result<()> {
         let owner = self.tree.owners.get(v)?;
-        net.arcs(v, direction)?.try_for_each(|end, weight| {
+        subgraph.arcs(v, direction)?.try_for_each(|end, weight| {
             if is_open(self.tree.owners.get(end)?.min(owner)) {
                 offer(end, distance + weight);
             }
@@ -73,7 +73,7 @@ impl<L: Lane> Multilevel<L> {
     /// The least of `bound` and the distance. Appends the walk if that is below `bound`.
     pub(super) fn search(
         &self,
-        net: &Net,
+        subgraph: &Subgraph,
         seeds: [&[Seed]; 2],
         bound: u64,
         walk: Option<&mut Vec<u32>>,
@@ -82,8 +82,8 @@ impl<L: Lane> Multilevel<L> {
         let length =
             with_open(&self.tree, seeds.into_iter().flatten().map(|seed| seed.0), |open| {
                 meet(
-                    &Opened { index: self, net, open },
-                    net.len(),
+                    &Opened { index: self, subgraph, open },
+                    subgraph.len(),
                     seeds,
                     bound,
                     |searches, middle| {
@@ -104,28 +104,28 @@ impl<L: Lane> Multilevel<L> {
         if let Some(walk) = walk {
             hops.reverse();
             walk.extend(hops.pop().map(|first| first.0));
-            self.unpack(net, hops, walk)?;
+            self.unpack(subgraph, hops, walk)?;
         }
         Ok(length)
     }
 
     /// Continues `walk` by `hops`, the last first.
-    fn unpack(&self, net: &Net, mut hops: Vec<Hop>, walk: &mut Vec<u32>) -> Result<()> {
+    fn unpack(&self, subgraph: &Subgraph, mut hops: Vec<Hop>, walk: &mut Vec<u32>) -> Result<()> {
         while let (Some((to, length)), Some(&from)) = (hops.pop(), walk.last()) {
-            if net.weight(from, to)? == length {
+            if subgraph.weight(from, to)? == length {
                 walk.push(to);
                 continue;
             }
             let node = self.deepest_crossed(from, (to, length))?;
             with_search(|search| {
-                search.start(net.len(), &[(from, 0)]);
+                search.start(subgraph.len(), &[(from, 0)]);
                 let mut found = [INFINITY];
                 search.run_to(&[to], &mut found, |search, nearest| {
                     if nearest.0 != from && self.tree.owners.get(nearest.0)? != node {
                         return Ok(());
                     }
                     self.hops(
-                        net,
+                        subgraph,
                         nearest,
                         Direction::Forward,
                         |open| open == node,
@@ -161,16 +161,16 @@ impl<L: Lane> Multilevel<L> {
 
     pub(super) fn search_each(
         &self,
-        net: &Net,
+        subgraph: &Subgraph,
         v: u32,
         others: &[u32],
         direction: Direction,
         out: &mut [u64],
     ) -> Result<()> {
         with_open(&self.tree, others.iter().copied().chain([v]), |open| {
-            let opened = Opened { index: self, net, open };
+            let opened = Opened { index: self, subgraph, open };
             with_search(|search| {
-                search.start(net.len(), &[(v, 0)]);
+                search.start(subgraph.len(), &[(v, 0)]);
                 search.run_to(others, out, |search, nearest| {
                     opened.relax(nearest, direction, |end, distance| {
                         search.reach(end, distance, nearest.0);

@@ -8,11 +8,11 @@ use std::collections::BTreeSet;
 use rayon::prelude::*;
 
 use super::{Multilevel, Query};
-use crate::column::Span;
 use crate::index::field::each_job;
-use crate::net::{Direction, Net};
-use crate::partition::order::NONE;
+use crate::order::NONE;
 use crate::simd::{BLOCK, Kernel, Lane, Task};
+use crate::storage::column::Span;
+use crate::subgraph::{Direction, Subgraph};
 use crate::{Error, Monitor, Result};
 
 /// The lanes that one thread relaxes at a time.
@@ -86,11 +86,11 @@ impl<L: Lane> Multilevel<L> {
     /// Says whether the distances fit the lanes.
     pub(super) fn refresh(
         &mut self,
-        net: &Net,
+        subgraph: &Subgraph,
         mut dirty: BTreeSet<u32>,
         monitor: &Monitor,
     ) -> Result<bool> {
-        if !net.is_symmetric() {
+        if !subgraph.is_symmetric() {
             self.tables.split();
         }
         while let Some(&first) = dirty.first() {
@@ -100,7 +100,7 @@ impl<L: Lane> Multilevel<L> {
             {
                 round.extend(dirty.pop_first());
             }
-            let tables = each_job(&round, monitor, |&node| self.compute(net, node, monitor))?;
+            let tables = each_job(&round, monitor, |&node| self.compute(subgraph, node, monitor))?;
             for (node, values) in round.into_iter().zip(tables) {
                 let Some(values) = values else { return Ok(false) };
                 let parent = self.tree.nodes.get(node)?.parent;
@@ -134,14 +134,14 @@ impl<L: Lane> Multilevel<L> {
     }
 
     /// A node's forward table, unless a distance is too large for the lanes.
-    fn compute(&self, net: &Net, node: u32, monitor: &Monitor) -> Result<Option<Vec<L>>> {
+    fn compute(&self, subgraph: &Subgraph, node: u32, monitor: &Monitor) -> Result<Option<Vec<L>>> {
         let front = self.tree.front(node)?;
         let (width, kept) = (front.all.len(), self.query.kept(front).len());
         if kept == 0 {
             return Ok(Some(Vec::new()));
         }
         let stride = width.next_multiple_of(BLOCK);
-        let mut matrix = self.assemble(net, node, stride)?;
+        let mut matrix = self.assemble(subgraph, node, stride)?;
         let mut pivot = vec![L::INFINITY; stride];
         for column in 0..front.own.len() {
             monitor.check()?;
@@ -167,7 +167,7 @@ impl<L: Lane> Multilevel<L> {
     }
 
     /// The single hops between the vertices of a node's front, in rows of `stride` lanes.
-    fn assemble(&self, net: &Net, node: u32, stride: usize) -> Result<Vec<L>> {
+    fn assemble(&self, subgraph: &Subgraph, node: u32, stride: usize) -> Result<Vec<L>> {
         let front = self.tree.front(node)?;
         let mut matrix = vec![L::INFINITY; front.all.len() * stride];
         let mut lower = |(from, to): (usize, usize), value: L| {
@@ -176,7 +176,7 @@ impl<L: Lane> Multilevel<L> {
         (0..front.all.len()).for_each(|at| lower((at, at), L::default()));
         for (at, &v) in front.own.iter().enumerate() {
             for direction in Direction::BOTH {
-                net.arcs(v, direction)?.for_each(|end, weight| {
+                subgraph.arcs(v, direction)?.for_each(|end, weight| {
                     if let Some(end) = front.position(end) {
                         // A weight that is too large stays finite, and so is caught if it matters.
                         lower(direction.orient(at, end), L::narrow(weight).unwrap_or(L::LIMIT));

@@ -4,11 +4,11 @@
 //! region's vertices of that level, and its children are the components of the rest. Its *front* is
 //! its own vertices and then its boundary, the region's neighbours, all of which its ancestors own.
 
-use crate::column::{Column, ColumnId, Element, Shape, Sink, Source};
 use crate::graph::Topology;
 use crate::index::Allowance;
-use crate::net::bucket_sort;
-use crate::partition::order::NONE;
+use crate::order::NONE;
+use crate::storage::column::{Column, ColumnId, Element, RowLayout, Sink, Source};
+use crate::subgraph::bucket_sort;
 use crate::{Error, Result};
 
 const NODES: ColumnId = ColumnId::topology(0);
@@ -51,13 +51,13 @@ impl Front<'_> {
 
 #[derive(Clone)]
 pub(super) struct Lists<T> {
-    shape: Shape,
+    shape: RowLayout,
     items: Column<T>,
 }
 
 impl<T: Element> Lists<T> {
     fn new(lists: &[Vec<T>]) -> Result<Self> {
-        let (shape, all) = (Shape::new(lists.iter().map(Vec::len))?, lists.concat());
+        let (shape, all) = (RowLayout::new(lists.iter().map(Vec::len))?, lists.concat());
         Ok(Self { items: shape.column(|at| all[at])?, shape })
     }
 
@@ -72,7 +72,7 @@ impl<T: Element> Lists<T> {
     }
 
     fn load(source: &Source, ids: [ColumnId; 2]) -> Result<Self> {
-        Ok(Self { shape: Shape::load(source, ids[0])?, items: Column::load(source, ids[1])? })
+        Ok(Self { shape: RowLayout::load(source, ids[0])?, items: Column::load(source, ids[1])? })
     }
 }
 

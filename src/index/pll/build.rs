@@ -16,8 +16,8 @@ use super::{Pll, forecast};
 use crate::Result;
 use crate::index::{Context, Seed, label_seconds};
 use crate::monitor::Stage;
-use crate::net::{Cell, Csr, Direction, Net};
 use crate::simd::Lane;
+use crate::subgraph::{Cell, Csr, Direction, Subgraph};
 
 /// Smaller cells are built by one thread each.
 const SHARED_CELL: usize = 512;
@@ -34,16 +34,18 @@ const ENTRY_EFFORT: usize = 32;
 
 const WHAT: &str = "the hub labels";
 
-pub(super) fn build(net: &Net, context: &Context) -> Result<Pll> {
+pub(super) fn build(subgraph: &Subgraph, context: &Context) -> Result<Pll> {
     // Distances to a hub are found by a search against the arcs.
-    let away = &[Direction::Backward, Direction::Forward][..2 - usize::from(net.is_symmetric())];
-    let arcs: Vec<Csr> = away.par_iter().map(|&away| net.to_csr(away)).collect::<Result<_>>()?;
+    let away =
+        &[Direction::Backward, Direction::Forward][..2 - usize::from(subgraph.is_symmetric())];
+    let arcs: Vec<Csr> =
+        away.par_iter().map(|&away| subgraph.to_csr(away)).collect::<Result<_>>()?;
     let builder = Builder {
         uniform: arcs[0].arcs.windows(2).all(|pair| pair[0].1 == pair[1].1),
         arcs,
-        cells: net.cells()?,
+        cells: subgraph.cells()?,
         context,
-        stage: context.monitor.stage("labelling", net.len() as u64),
+        stage: context.monitor.stage("labelling", subgraph.len() as u64),
         entries: AtomicU64::new(0),
     };
     // A width that is too narrow nearly always fails in the first search.

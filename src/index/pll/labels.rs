@@ -6,9 +6,9 @@
 use rayon::prelude::*;
 
 use super::row::{Layout, Row, WIDTHS, longest, too_long, with_width};
-use crate::column::{Column, ColumnId, Sink, Source, Span};
 use crate::index::Seed;
 use crate::simd::join::{STEP, read};
+use crate::storage::column::{Column, ColumnId, Sink, Source, Span};
 use crate::{Error, ErrorKind, Result};
 
 const CHUNK_BYTES: usize = 16 << 10;

@@ -25,9 +25,9 @@ use labels::Labels;
 use table::with_table;
 
 use super::{Algorithm, Context, Index, Numbering, Repair, Seed};
-use crate::column::{ColumnId, Sink, Source};
-use crate::net::{Cell, Change, Direction, Net};
 use crate::simd::INFINITY;
+use crate::storage::column::{ColumnId, Sink, Source};
+use crate::subgraph::{Cell, Change, Direction, Subgraph};
 use crate::{Error, Result};
 
 pub(super) const PLL: Algorithm = Algorithm {
@@ -35,7 +35,7 @@ pub(super) const PLL: Algorithm = Algorithm {
     numbering: Numbering::Importance,
     for_cells: true,
     least_bytes: |vertices, _| 8 * vertices,
-    build: |net, context| Ok(Box::new(build::build(net, context)?)),
+    build: |subgraph, context| Ok(Box::new(build::build(subgraph, context)?)),
     load: |source| Ok(Box::new(Pll::load(source)?)),
 };
 
@@ -43,7 +43,7 @@ const EFFORT: ColumnId = ColumnId::metric(6);
 
 #[derive(Clone)]
 struct Pll {
-    /// Distances to hubs, and from them. Clones while the net is symmetric; always of one layout.
+    /// Distances to hubs, and from them. Clones while the subgraph is symmetric; always of one layout.
     sides: [Labels; 2],
     /// The arcs that the build followed, to tell when a repair would take longer.
     effort: u64,
@@ -86,8 +86,8 @@ impl Index for Pll {
 
     fn repair(
         &mut self,
-        old: &Net,
-        new: &Net,
+        old: &Subgraph,
+        new: &Subgraph,
         changes: &[Change],
         context: &Context,
     ) -> Result<Repair> {
@@ -96,8 +96,8 @@ impl Index for Pll {
 
     fn restructure(
         &mut self,
-        old: &Net,
-        new: &Net,
+        old: &Subgraph,
+        new: &Subgraph,
         changes: &[Change],
         context: &Context,
     ) -> Result<Repair> {
@@ -107,7 +107,13 @@ impl Index for Pll {
         self.repair(old, new, changes, context)
     }
 
-    fn distance(&self, _: &Net, sources: &[Seed], targets: &[Seed], bound: u64) -> Result<u64> {
+    fn distance(
+        &self,
+        _: &Subgraph,
+        sources: &[Seed],
+        targets: &[Seed],
+        bound: u64,
+    ) -> Result<u64> {
         if let ([source], [target]) = (sources, targets) {
             let distance = query::pair(&self.sides, source.0, target.0)?;
             return Ok(bound.min(source.1 + target.1 + distance));
@@ -117,17 +123,17 @@ impl Index for Pll {
 
     fn path(
         &self,
-        net: &Net,
+        subgraph: &Subgraph,
         sources: &[Seed],
         targets: &[Seed],
         walk: &mut Vec<u32>,
     ) -> Result<u64> {
-        path::path(&self.sides, net, sources, targets, walk)
+        path::path(&self.sides, subgraph, sources, targets, walk)
     }
 
     fn boundary(
         &self,
-        _: &Net,
+        _: &Subgraph,
         cell: Cell,
         v: u32,
         direction: Direction,
@@ -143,9 +149,9 @@ impl Index for Pll {
         })
     }
 
-    fn spread(
+    fn one_to_all(
         &self,
-        _: &Net,
+        _: &Subgraph,
         cell: Cell,
         seeds: &[Seed],
         direction: Direction,
@@ -156,7 +162,7 @@ impl Index for Pll {
 
     fn each(
         &self,
-        _: &Net,
+        _: &Subgraph,
         v: u32,
         others: &[u32],
         direction: Direction,
@@ -167,7 +173,7 @@ impl Index for Pll {
 
     fn label(
         &self,
-        _: &Net,
+        _: &Subgraph,
         seeds: &[Seed],
         direction: Direction,
         hubs: &mut Vec<Seed>,

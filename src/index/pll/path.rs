@@ -7,8 +7,8 @@ use super::labels::Labels;
 use super::query;
 use super::table::with_table;
 use crate::index::Seed;
-use crate::net::{Direction, Net};
 use crate::simd::INFINITY;
+use crate::subgraph::{Direction, Subgraph};
 use crate::{Error, Result};
 
 fn broken() -> Error {
@@ -18,7 +18,7 @@ fn broken() -> Error {
 /// [`Index::path`](crate::index::Index::path).
 pub(super) fn path(
     [forward, backward]: &[Labels; 2],
-    net: &Net,
+    subgraph: &Subgraph,
     sources: &[Seed],
     targets: &[Seed],
     walk: &mut Vec<u32>,
@@ -36,14 +36,14 @@ pub(super) fn path(
         })
     })?;
     let Some((hub, up, target)) = meeting else { return Ok(INFINITY) };
-    let top = net.cell_of(target)?.start + hub;
+    let top = subgraph.cell_of(target)?.start + hub;
     for &(source, offset) in sources {
         if offset + forward.get(source, hub)? == up {
-            Climb { labels: forward, net, direction: Direction::Forward, hub, top }
+            Climb { labels: forward, subgraph, direction: Direction::Forward, hub, top }
                 .run(source, walk)?;
             walk.push(top);
             let middle = walk.len();
-            Climb { labels: backward, net, direction: Direction::Backward, hub, top }
+            Climb { labels: backward, subgraph, direction: Direction::Backward, hub, top }
                 .run(target, walk)?;
             walk[middle..].reverse();
             return Ok(length);
@@ -55,7 +55,7 @@ pub(super) fn path(
 /// The way to the vertex `top`, which labels call `hub`.
 struct Climb<'a> {
     labels: &'a Labels,
-    net: &'a Net,
+    subgraph: &'a Subgraph,
     direction: Direction,
     hub: u32,
     top: u32,
@@ -74,7 +74,7 @@ impl Climb<'_> {
             }
             walk.push(v);
             let (mut nearer, mut outcome) = (false, Ok(()));
-            self.net.arcs(v, self.direction)?.for_each_below(left + 1, |end, weight| {
+            self.subgraph.arcs(v, self.direction)?.for_each_below(left + 1, |end, weight| {
                 if nearer || end < self.top || end == v {
                     return;
                 }

@@ -6,9 +6,9 @@ use zerocopy::{FromBytes, Immutable, IntoBytes};
 
 use crate::index::Seed;
 use crate::index::dijkstra::Queue;
-use crate::net::{Cell, Csr};
 use crate::simd::join::{self, read_distance};
 use crate::simd::{INFINITY, Kernel, Lane, Task};
+use crate::subgraph::{Cell, Csr};
 
 const LINE: usize = 64;
 const MOST_LINES: usize = 32;

@@ -7,7 +7,7 @@ use fastrand::Rng;
 
 use super::*;
 use crate::index::Allowance;
-use crate::net::{ArcState, NetArc, Origin};
+use crate::subgraph::{ArcState, Origin, SubgraphArc};
 use crate::{ErrorKind, Monitor};
 
 #[derive(Clone)]
@@ -42,15 +42,16 @@ impl Model {
         }
     }
 
-    fn net(&self) -> Net {
-        let arc = |(&(tail, head), &weight)| NetArc {
+    fn subgraph(&self) -> Subgraph {
+        let arc = |(&(tail, head), &weight)| SubgraphArc {
             tail,
             head,
             state: ArcState::of_distance(weight),
             origin: Origin::Edge(0),
         };
         let arcs: Vec<_> = self.weights.iter().map(arc).collect();
-        Net::new(&[Cell { start: 0, ports: self.ports, end: self.vertices }], &arcs, false).unwrap()
+        Subgraph::new(&[Cell { start: 0, ports: self.ports, end: self.vertices }], &arcs, false)
+            .unwrap()
     }
 
     fn dijkstra(&self, source: u32) -> Vec<u64> {
@@ -66,18 +67,30 @@ impl Model {
         distances
     }
 
-    fn check(&self, index: &Pll, net: &Net, source: u32, targets: impl Iterator<Item = u32>) {
+    fn check(
+        &self,
+        index: &Pll,
+        subgraph: &Subgraph,
+        source: u32,
+        targets: impl Iterator<Item = u32>,
+    ) {
         let expected = self.dijkstra(source);
         let mut all = vec![0; expected.len()];
         index
-            .spread(net, net.cell(0).unwrap(), &[(source, 0)], Direction::Forward, &mut all)
+            .one_to_all(
+                subgraph,
+                subgraph.cell(0).unwrap(),
+                &[(source, 0)],
+                Direction::Forward,
+                &mut all,
+            )
             .unwrap();
         assert!(all == expected, "spread from {source}");
         for target in targets {
             let (from, to, mut walk) = ([(source, 0)], [(target, 0)], Vec::new());
             let expected = expected[target as usize];
-            assert_eq!(index.distance(net, &from, &to, INFINITY).unwrap(), expected);
-            assert_eq!(index.path(net, &from, &to, &mut walk).unwrap(), expected);
+            assert_eq!(index.distance(subgraph, &from, &to, INFINITY).unwrap(), expected);
+            assert_eq!(index.path(subgraph, &from, &to, &mut walk).unwrap(), expected);
             if expected < INFINITY {
                 let hops = walk.windows(2).map(|hop| self.weights[&(hop[0], hop[1])]);
                 assert_eq!((walk[0], walk[walk.len() - 1], hops.sum()), (source, target, expected));
@@ -99,8 +112,8 @@ fn with_context<T>(work: impl FnOnce(&Context) -> T) -> T {
     work(&Context { levels: None, allowance: &Allowance::default(), monitor: &Monitor::new() })
 }
 
-fn built(net: &Net) -> Pll {
-    with_context(|context| build::build(net, context)).unwrap()
+fn built(subgraph: &Subgraph) -> Pll {
+    with_context(|context| build::build(subgraph, context)).unwrap()
 }
 
 fn entries(index: &Pll) -> Vec<(usize, u32, Seed)> {
@@ -111,12 +124,13 @@ fn entries(index: &Pll) -> Vec<(usize, u32, Seed)> {
     all
 }
 
-/// Repairs `index` from `old` to the net of `model`, which is returned.
-fn repaired(index: &mut Pll, old: &Net, model: &Model) -> (Net, Repair) {
-    let mut net = model.net();
-    let changes = net.all_changes_since(old).unwrap();
-    let repair = with_context(|context| index.restructure(old, &net, &changes, context)).unwrap();
-    (net, repair)
+/// Repairs `index` from `old` to the subgraph of `model`, which is returned.
+fn repaired(index: &mut Pll, old: &Subgraph, model: &Model) -> (Subgraph, Repair) {
+    let mut subgraph = model.subgraph();
+    let changes = subgraph.all_changes_since(old).unwrap();
+    let repair =
+        with_context(|context| index.restructure(old, &subgraph, &changes, context)).unwrap();
+    (subgraph, repair)
 }
 
 #[test]
@@ -127,14 +141,14 @@ fn every_width_and_thread_count_gives_the_same_exact_labels() {
         for symmetric in [true, false] {
             let mut model = Model::new(rng, (900, 3), symmetric, weights.clone(), popular);
             model.ports = [0, 70, 300][rng.usize(..3)];
-            let net = model.net();
+            let subgraph = model.subgraph();
             let [alone, together] = [1, 5].map(|threads| {
                 let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-                pool.install(|| built(&net))
+                pool.install(|| built(&subgraph))
             });
             assert_eq!(together.sides[0].layout.width, width);
             assert!(entries(&alone) == entries(&together) && alone.effort == together.effort);
-            (0..4).for_each(|_| model.check(&together, &net, rng.u32(..900), 0..900));
+            (0..4).for_each(|_| model.check(&together, &subgraph, rng.u32(..900), 0..900));
         }
     }
 }
@@ -144,12 +158,12 @@ fn hubs_beyond_sixteen_bits_are_joined_and_repaired() {
     let rng = &mut Rng::with_seed(1);
     let other = |rng: &mut Rng, v| if v <= 65_480 { 0 } else { rng.u32(65_480..v) };
     let mut model = Model::new(rng, (65_700, 3), true, 1..=50, other);
-    let old = model.net();
+    let old = model.subgraph();
     let mut index = built(&old);
     model.set((65_690, 65_600), 0);
-    let (net, repair) = repaired(&mut index, &old, &model);
+    let (subgraph, repair) = repaired(&mut index, &old, &model);
     assert!(matches!(repair, Repair::Touched(_)));
-    [65_535, 65_690].into_iter().for_each(|v| model.check(&index, &net, v, 65_470..65_700));
+    [65_535, 65_690].into_iter().for_each(|v| model.check(&index, &subgraph, v, 65_470..65_700));
 }
 
 #[test]
@@ -159,8 +173,8 @@ fn a_long_run_of_repairs_ends_each_time_in_the_labels_of_a_fresh_build() {
         let mut weights = [1..=1, 0..=2, 1..=9, 1..=500][seed as usize % 4].clone();
         let other = [popular, any][rng.usize(..2)];
         let mut model = Model::new(rng, (100, 2), seed % 8 < 4, weights.clone(), other);
-        let mut net = model.net();
-        let mut index = built(&net);
+        let mut subgraph = model.subgraph();
+        let mut index = built(&subgraph);
         for round in 0..50 {
             if round == 40 {
                 (weights, model.symmetric) = (0..=1 << 33, model.symmetric && seed % 3 > 0);
@@ -175,11 +189,11 @@ fn a_long_run_of_repairs_ends_each_time_in_the_labels_of_a_fresh_build() {
                 model.set(ends, weight);
             }
             let repair;
-            (net, repair) = repaired(&mut index, &net, &model);
+            (subgraph, repair) = repaired(&mut index, &subgraph, &model);
             assert!(matches!(repair, Repair::Touched(_)), "seed {seed}, round {round}");
-            assert!(entries(&index) == entries(&built(&net)), "seed {seed}, round {round}");
+            assert!(entries(&index) == entries(&built(&subgraph)), "seed {seed}, round {round}");
         }
-        model.check(&index, &net, 50, 0..model.vertices);
+        model.check(&index, &subgraph, 50, 0..model.vertices);
     }
 }
 
@@ -188,7 +202,7 @@ fn a_change_at_a_leaf_touches_that_leaf_alone() {
     let mut model = Model::new(&mut Rng::with_seed(2), (2000, 2), true, 1..=99, popular);
     model.vertices += 1;
     model.set((2000, 700), 5);
-    let old = model.net();
+    let old = model.subgraph();
     let mut index = built(&old);
     model.set((2000, 700), 6);
     assert!(matches!(repaired(&mut index, &old, &model).1, Repair::Touched(v) if v == [2000]));
@@ -197,13 +211,13 @@ fn a_change_at_a_leaf_touches_that_leaf_alone() {
 #[test]
 fn changing_every_arc_asks_for_a_rebuild() {
     let mut model = Model::new(&mut Rng::with_seed(3), (1000, 3), true, 1..=99, popular);
-    let old = model.net();
+    let old = model.subgraph();
     model.weights.values_mut().for_each(|weight| *weight += 1);
     assert!(matches!(repaired(&mut built(&old), &old, &model).1, Repair::Rebuild));
 }
 
 /// Builds within `bytes`, cancelling after `patience` hubs. Returns the outcome and the hubs done.
-fn watched(net: &Net, bytes: u64, patience: u64) -> (Result<Pll>, u64) {
+fn watched(subgraph: &Subgraph, bytes: u64, patience: u64) -> (Result<Pll>, u64) {
     let (switch, done) = (Monitor::new(), Arc::new(AtomicU64::new(0)));
     let seen = done.clone();
     let monitor = switch.clone().on_progress(move |progress| {
@@ -213,7 +227,7 @@ fn watched(net: &Net, bytes: u64, patience: u64) -> (Result<Pll>, u64) {
     });
     let allowance = Allowance::new(bytes, "the test");
     let outcome =
-        build::build(net, &Context { levels: None, allowance: &allowance, monitor: &monitor });
+        build::build(subgraph, &Context { levels: None, allowance: &allowance, monitor: &monitor });
     (outcome, done.load(Relaxed))
 }
 
@@ -223,17 +237,17 @@ fn an_expander_is_refused_long_before_it_fills_the_allowance() {
     let rng = &mut Rng::with_seed(4);
     (0..60_000).for_each(|_| model.set((rng.u32(..20_000), rng.u32(..20_000)), 1));
     // 200 hubs make at most 8 MB.
-    let (outcome, hubs) = watched(&model.net(), 12_000_000, u64::MAX);
+    let (outcome, hubs) = watched(&model.subgraph(), 12_000_000, u64::MAX);
     assert_eq!(outcome.err().unwrap().kind(), ErrorKind::TooLarge);
     assert!(hubs < 200, "{hubs}");
 }
 
 #[test]
 fn a_build_that_fits_reports_its_progress_and_can_be_cancelled() {
-    let net = Model::new(&mut Rng::with_seed(5), (3000, 3), true, 1..=1, popular).net();
-    let bytes = built(&net).sides[0].bytes() as u64;
-    let (outcome, hubs) = watched(&net, bytes * 2, u64::MAX);
+    let subgraph = Model::new(&mut Rng::with_seed(5), (3000, 3), true, 1..=1, popular).subgraph();
+    let bytes = built(&subgraph).sides[0].bytes() as u64;
+    let (outcome, hubs) = watched(&subgraph, bytes * 2, u64::MAX);
     assert!(outcome.is_ok() && hubs == 3000);
-    let (outcome, hubs) = watched(&net, u64::MAX, 100);
+    let (outcome, hubs) = watched(&subgraph, u64::MAX, 100);
     assert!(outcome.err().unwrap().kind() == ErrorKind::Cancelled && hubs < 200);
 }

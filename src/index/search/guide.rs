@@ -10,8 +10,8 @@ use super::rows::Rows;
 use crate::Result;
 use crate::index::Seed;
 use crate::index::field::sum;
-use crate::net::Direction;
 use crate::simd::{INFINITY, Lane};
+use crate::subgraph::Direction;
 
 /// How many landmarks one query consults: those that bound its own distance best.
 const ACTIVE: usize = 4;
@@ -143,7 +143,7 @@ impl<L: Lane> Space for Guide<'_, L> {
         let direction = step.direction;
         let distance =
             step.key.wrapping_add_signed(-potential(self.bounds(step.vertex)?, direction));
-        self.interior.net.arcs(step.vertex, direction)?.try_for_each(|end, weight| {
+        self.interior.subgraph.arcs(step.vertex, direction)?.try_for_each(|end, weight| {
             // Keys never fall along an arc, so a vertex with one this low needs no look at its row.
             if step.own.distance(end) > step.key && self.interior.admits(end, step) {
                 step.offer(end, self.key_below((end, distance + weight), direction, step.best)?);

@@ -2,7 +2,7 @@
 //!
 //! Weights and directions are ignored, so the choice outlasts any change of weight.
 
-use crate::net::{Cell, Direction, Net};
+use crate::subgraph::{Cell, Direction, Subgraph};
 use crate::{Monitor, Result};
 
 /// As many as fill one cache line with 32-bit lanes.
@@ -13,7 +13,7 @@ pub(super) fn count(vertices: usize) -> usize {
     (vertices.isqrt() / 2).min(MOST_LANDMARKS)
 }
 
-pub(super) fn choose(net: &Net, cell: Cell, monitor: &Monitor) -> Result<Vec<u32>> {
+pub(super) fn choose(subgraph: &Subgraph, cell: Cell, monitor: &Monitor) -> Result<Vec<u32>> {
     let (wanted, mut landmarks) = (count(cell.len()), Vec::new());
     if wanted == 0 {
         return Ok(landmarks);
@@ -23,7 +23,7 @@ pub(super) fn choose(net: &Net, cell: Cell, monitor: &Monitor) -> Result<Vec<u32
     let mut component = Vec::new();
     for v in cell.vertices() {
         if hops[at(v)] == u32::MAX {
-            let reached = bring_nearer(net, cell, v, &mut hops)?;
+            let reached = bring_nearer(subgraph, cell, v, &mut hops)?;
             component = std::cmp::max_by_key(reached, component, Vec::len);
         }
     }
@@ -35,20 +35,20 @@ pub(super) fn choose(net: &Net, cell: Cell, monitor: &Monitor) -> Result<Vec<u32
             hops.fill(u32::MAX);
         }
         landmarks.push(farthest);
-        bring_nearer(net, cell, farthest, &mut hops)?;
+        bring_nearer(subgraph, cell, farthest, &mut hops)?;
     }
     Ok(landmarks)
 }
 
 /// Lowers `hops` to the number of hops from `root`, and lists the vertices where it did.
-fn bring_nearer(net: &Net, cell: Cell, root: u32, hops: &mut [u32]) -> Result<Vec<u32>> {
+fn bring_nearer(subgraph: &Subgraph, cell: Cell, root: u32, hops: &mut [u32]) -> Result<Vec<u32>> {
     let (mut reached, mut done) = (vec![root], 0);
     hops[(root - cell.start) as usize] = 0;
     while let Some(&v) = reached.get(done) {
         done += 1;
         let next = hops[(v - cell.start) as usize] + 1;
         for direction in Direction::BOTH {
-            for end in net.arcs(v, direction)?.ends() {
+            for end in subgraph.arcs(v, direction)?.ends() {
                 let known = &mut hops[(end - cell.start) as usize];
                 if next < *known {
                     *known = next;

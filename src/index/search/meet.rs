@@ -7,8 +7,8 @@
 use crate::Result;
 use crate::index::Seed;
 use crate::index::dijkstra::{NO_PARENT, Search, with_search};
-use crate::net::Direction;
 use crate::simd::INFINITY;
+use crate::subgraph::Direction;
 
 /// A graph to search. A vertex's two keys add up to the length of the walk through it.
 pub(in crate::index) trait Space {

@@ -21,9 +21,9 @@ use rows::Rows;
 use super::field::{Field, in_narrowest_lanes, load_lanes, sum, too_many};
 use super::{Algorithm, Context, Index, Numbering, Repair, Seed};
 use crate::Result;
-use crate::column::{Sink, Source};
-use crate::net::{Cell, Change, Direction, Net};
 use crate::simd::{INFINITY, Lane};
+use crate::storage::column::{Sink, Source};
+use crate::subgraph::{Cell, Change, Direction, Subgraph};
 
 pub(super) const PLAIN: Algorithm = Algorithm {
     name: "search",
@@ -37,7 +37,7 @@ pub(super) const PLAIN: Algorithm = Algorithm {
 pub(super) const ALT: Algorithm = Algorithm {
     name: "search-alt",
     least_bytes: |vertices, _| 4 * vertices * landmarks::count(vertices as usize) as u64,
-    build: |net, context| build(Kind::Alt, net, context),
+    build: |subgraph, context| build(Kind::Alt, subgraph, context),
     load: |source| load(Kind::Alt, source),
     ..PLAIN
 };
@@ -45,14 +45,14 @@ pub(super) const ALT: Algorithm = Algorithm {
 pub(super) const CACHED: Algorithm = Algorithm {
     name: "search-cached",
     least_bytes: |vertices, ports| vertices.saturating_mul(4 * ports),
-    build: |net, context| build(Kind::Cached, net, context),
+    build: |subgraph, context| build(Kind::Cached, subgraph, context),
     load: |source| load(Kind::Cached, source),
     ..PLAIN
 };
 
 pub(super) const GUIDED: Algorithm = Algorithm {
     name: "search-guided",
-    build: |net, context| build(Kind::Guided, net, context),
+    build: |subgraph, context| build(Kind::Guided, subgraph, context),
     load: |source| load(Kind::Guided, source),
     ..CACHED
 };
@@ -73,20 +73,20 @@ struct Rooted<L> {
     rows: Rows<L>,
 }
 
-fn build(kind: Kind, net: &Net, context: &Context) -> Result<Box<dyn Index>> {
-    let roots = net.cells()?.into_par_iter().map(|cell| match kind {
-        Kind::Alt => landmarks::choose(net, cell, context.monitor),
+fn build(kind: Kind, subgraph: &Subgraph, context: &Context) -> Result<Box<dyn Index>> {
+    let roots = subgraph.cells()?.into_par_iter().map(|cell| match kind {
+        Kind::Alt => landmarks::choose(subgraph, cell, context.monitor),
         Kind::Cached | Kind::Guided => Ok(cell.port_vertices().collect()),
     });
     let roots = roots.collect::<Result<Vec<_>>>()?;
-    let port_free = kind != Kind::Alt && net.has_closed_ports();
+    let port_free = kind != Kind::Alt && subgraph.has_closed_ports();
     in_narrowest_lanes(
         || {
-            Ok(Rows::<u32>::build(net, &roots, port_free, context)?
+            Ok(Rows::<u32>::build(subgraph, &roots, port_free, context)?
                 .map(|rows| Rooted { kind, rows }))
         },
         || {
-            Ok(Rows::<u64>::build(net, &roots, port_free, context)?
+            Ok(Rows::<u64>::build(subgraph, &roots, port_free, context)?
                 .map(|rows| Rooted { kind, rows }))
         },
     )
@@ -103,40 +103,40 @@ fn load(kind: Kind, source: &Source) -> Result<Box<dyn Index>> {
 impl<L: Lane> Rooted<L> {
     fn route(
         &self,
-        net: &Net,
+        subgraph: &Subgraph,
         seeds: [&[Seed]; 2],
         bound: u64,
         walk: Option<&mut Vec<u32>>,
     ) -> Result<u64> {
-        let interior = Interior::new(net, seeds[0])?;
+        let interior = Interior::new(subgraph, seeds[0])?;
         // Port-free distances obey the triangle inequality only at inner vertices.
         let sound = !self.rows.is_port_free()
             || seeds.iter().copied().flatten().all(|seed| seed.0 >= interior.first_open);
         if sound && self.kind != Kind::Cached {
             if let Some(guide) = Guide::new(interior, &self.rows, seeds)? {
-                return route(&guide, net, seeds, bound, walk);
+                return route(&guide, subgraph, seeds, bound, walk);
             }
         } else if sound && let [&[source], &[target]] = seeds {
             return route(
                 &Pruned::new(interior, &self.rows, source, target)?,
-                net,
+                subgraph,
                 seeds,
                 bound,
                 walk,
             );
         }
-        route(&interior, net, seeds, bound, walk)
+        route(&interior, subgraph, seeds, bound, walk)
     }
 
     /// The path between a port and another vertex, read off the rows. `None` for other ends.
     fn port_path(
         &self,
-        net: &Net,
+        subgraph: &Subgraph,
         source: Seed,
         target: Seed,
         walk: &mut Vec<u32>,
     ) -> Result<Option<u64>> {
-        let cell = net.cell_of(source.0)?;
+        let cell = subgraph.cell_of(source.0)?;
         for direction in Direction::BOTH {
             let (root, v) = direction.orient(source.0, target.0);
             if cell.port_vertices().contains(&root) {
@@ -146,7 +146,7 @@ impl<L: Lane> Rooted<L> {
                 if length < INFINITY {
                     let field =
                         Field { cell, root, direction, port_free: self.rows.is_port_free() };
-                    field.trace(net, value, v, walk)?;
+                    field.trace(subgraph, value, v, walk)?;
                     if direction == Direction::Backward {
                         walk[start..].reverse();
                     }
@@ -169,8 +169,8 @@ impl<L: Lane> Index for Rooted<L> {
 
     fn repair(
         &mut self,
-        _: &Net,
-        new: &Net,
+        _: &Subgraph,
+        new: &Subgraph,
         changes: &[Change],
         context: &Context,
     ) -> Result<Repair> {
@@ -180,8 +180,8 @@ impl<L: Lane> Index for Rooted<L> {
 
     fn restructure(
         &mut self,
-        old: &Net,
-        new: &Net,
+        old: &Subgraph,
+        new: &Subgraph,
         changes: &[Change],
         context: &Context,
     ) -> Result<Repair> {
@@ -192,36 +192,42 @@ impl<L: Lane> Index for Rooted<L> {
         }
     }
 
-    fn distance(&self, net: &Net, sources: &[Seed], targets: &[Seed], bound: u64) -> Result<u64> {
-        self.route(net, [sources, targets], bound, None)
+    fn distance(
+        &self,
+        subgraph: &Subgraph,
+        sources: &[Seed],
+        targets: &[Seed],
+        bound: u64,
+    ) -> Result<u64> {
+        self.route(subgraph, [sources, targets], bound, None)
     }
 
     fn path(
         &self,
-        net: &Net,
+        subgraph: &Subgraph,
         sources: &[Seed],
         targets: &[Seed],
         walk: &mut Vec<u32>,
     ) -> Result<u64> {
         if self.kind != Kind::Alt
             && let (&[source], &[target]) = (sources, targets)
-            && let Some(length) = self.port_path(net, source, target, walk)?
+            && let Some(length) = self.port_path(subgraph, source, target, walk)?
         {
             return Ok(length);
         }
-        self.route(net, [sources, targets], INFINITY, Some(walk))
+        self.route(subgraph, [sources, targets], INFINITY, Some(walk))
     }
 
     fn boundary(
         &self,
-        net: &Net,
+        subgraph: &Subgraph,
         cell: Cell,
         v: u32,
         direction: Direction,
         out: &mut [u64],
     ) -> Result<()> {
         if self.kind == Kind::Alt {
-            return Plain.boundary(net, cell, v, direction, out);
+            return Plain.boundary(subgraph, cell, v, direction, out);
         }
         out.iter_mut()
             .zip(self.rows.row(v, direction)?)

@@ -2,28 +2,30 @@
 
 use super::meet::{Space, Step, append_walk, meet};
 use crate::Result;
-use crate::column::Sink;
 use crate::index::dijkstra::with_search;
 use crate::index::{Context, Index, Repair, Seed};
-use crate::net::{Cell, Change, Direction, Net};
 use crate::simd::INFINITY;
+use crate::storage::column::Sink;
+use crate::subgraph::{Cell, Change, Direction, Subgraph};
 
 /// The arcs of one cell, less those into a closed port that is no seed.
 #[derive(Clone, Copy)]
 pub(super) struct Interior<'a> {
-    pub net: &'a Net,
+    pub subgraph: &'a Subgraph,
     /// The vertices of the cell below this are closed ports.
     pub first_open: u32,
 }
 
 impl<'a> Interior<'a> {
     /// For the cell that holds `sources`.
-    pub fn new(net: &'a Net, sources: &[Seed]) -> Result<Self> {
+    pub fn new(subgraph: &'a Subgraph, sources: &[Seed]) -> Result<Self> {
         let first_open = match sources.first() {
-            Some(&(v, _)) if net.has_closed_ports() => net.cell_of(v)?.inner_vertices().start,
+            Some(&(v, _)) if subgraph.has_closed_ports() => {
+                subgraph.cell_of(v)?.inner_vertices().start
+            }
             _ => 0,
         };
-        Ok(Self { net, first_open })
+        Ok(Self { subgraph, first_open })
     }
 
     #[inline(always)]
@@ -35,13 +37,13 @@ impl<'a> Interior<'a> {
 impl Space for Interior<'_> {
     #[inline(always)]
     fn cost(&self, (v, _): Seed, direction: Direction, _: u64) -> Result<Option<usize>> {
-        self.net.degree(v, direction).map(Some)
+        self.subgraph.degree(v, direction).map(Some)
     }
 
     #[inline(always)]
     fn scan(&self, step: &mut Step) -> Result<()> {
         let key = step.key;
-        self.net.arcs(step.vertex, step.direction)?.for_each_below(
+        self.subgraph.arcs(step.vertex, step.direction)?.for_each_below(
             step.limit - key,
             |end, weight| {
                 if self.admits(end, step) {
@@ -56,12 +58,12 @@ impl Space for Interior<'_> {
 /// The least of `bound` and the distance in `space`. Appends the walk if that is below `bound`.
 pub(super) fn route(
     space: &impl Space,
-    net: &Net,
+    subgraph: &Subgraph,
     seeds: [&[Seed]; 2],
     bound: u64,
     walk: Option<&mut Vec<u32>>,
 ) -> Result<u64> {
-    meet(space, net.len(), seeds, bound, |searches, middle| {
+    meet(space, subgraph.len(), seeds, bound, |searches, middle| {
         if let Some(walk) = walk {
             append_walk(searches, middle, walk);
         }
@@ -77,42 +79,60 @@ impl Index for Plain {
         Box::new(Self)
     }
 
-    fn repair(&mut self, _: &Net, _: &Net, _: &[Change], _: &Context) -> Result<Repair> {
+    fn repair(&mut self, _: &Subgraph, _: &Subgraph, _: &[Change], _: &Context) -> Result<Repair> {
         Ok(Repair::Done)
     }
 
-    fn restructure(&mut self, _: &Net, _: &Net, _: &[Change], _: &Context) -> Result<Repair> {
+    fn restructure(
+        &mut self,
+        _: &Subgraph,
+        _: &Subgraph,
+        _: &[Change],
+        _: &Context,
+    ) -> Result<Repair> {
         Ok(Repair::Done)
     }
 
-    fn distance(&self, net: &Net, sources: &[Seed], targets: &[Seed], bound: u64) -> Result<u64> {
-        route(&Interior::new(net, sources)?, net, [sources, targets], bound, None)
+    fn distance(
+        &self,
+        subgraph: &Subgraph,
+        sources: &[Seed],
+        targets: &[Seed],
+        bound: u64,
+    ) -> Result<u64> {
+        route(&Interior::new(subgraph, sources)?, subgraph, [sources, targets], bound, None)
     }
 
     fn path(
         &self,
-        net: &Net,
+        subgraph: &Subgraph,
         sources: &[Seed],
         targets: &[Seed],
         walk: &mut Vec<u32>,
     ) -> Result<u64> {
-        route(&Interior::new(net, sources)?, net, [sources, targets], INFINITY, Some(walk))
+        route(
+            &Interior::new(subgraph, sources)?,
+            subgraph,
+            [sources, targets],
+            INFINITY,
+            Some(walk),
+        )
     }
 
     fn boundary(
         &self,
-        net: &Net,
+        subgraph: &Subgraph,
         cell: Cell,
         v: u32,
         direction: Direction,
         out: &mut [u64],
     ) -> Result<()> {
         with_search(|search| {
-            search.start(net.len(), &[(v, 0)]);
+            search.start(subgraph.len(), &[(v, 0)]);
             cell.port_vertices().zip(out.chunks_mut(1)).try_for_each(|(port, out)| {
                 search.run_to(&[port], out, |search, nearest| {
                     let relays = nearest.0 == v || cell.inner_vertices().contains(&nearest.0);
-                    if relays { search.relax(net, nearest, direction) } else { Ok(()) }
+                    if relays { search.relax(subgraph, nearest, direction) } else { Ok(()) }
                 })
             })
         })

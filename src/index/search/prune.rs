@@ -5,8 +5,8 @@ use super::plain::Interior;
 use super::rows::Rows;
 use crate::Result;
 use crate::index::Seed;
-use crate::net::Direction;
 use crate::simd::Lane;
+use crate::subgraph::Direction;
 
 /// Reading a vertex's rows costs about as much as scanning this many arcs.
 const HUB_DEGREE: usize = 16;
@@ -43,7 +43,7 @@ fn widest_gap<L: Lane>(far: &[L], near: &[L]) -> u64 {
 impl<L: Lane> Space for Pruned<'_, L> {
     #[inline(always)]
     fn cost(&self, (v, distance): Seed, direction: Direction, best: u64) -> Result<Option<usize>> {
-        let degree = self.interior.net.degree(v, direction)?;
+        let degree = self.interior.subgraph.degree(v, direction)?;
         if degree < HUB_DEGREE {
             return Ok(Some(degree));
         }

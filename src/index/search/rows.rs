@@ -1,11 +1,11 @@
 //! Each vertex's distances to and from a few roots of its cell, one contiguous row a direction.
 
 use crate::Result;
-use crate::column::{ColumnId, Packed, Shape, Sink, Source};
 use crate::index::Context;
 use crate::index::field::{Field, Pair, batches, by_cell, each_job};
-use crate::net::{Change, Direction, Net};
 use crate::simd::Lane;
+use crate::storage::column::{ColumnId, Packed, RowLayout, Sink, Source};
+use crate::subgraph::{Change, Direction, Subgraph};
 
 const SHAPE: ColumnId = ColumnId::topology(0);
 const ROOT_SHAPE: ColumnId = ColumnId::topology(1);
@@ -14,11 +14,11 @@ const PORT_FREE: ColumnId = ColumnId::topology(3);
 
 #[derive(Clone)]
 pub(super) struct Rows<L> {
-    shape: Shape,
+    shape: RowLayout,
     /// Forward, lane `i` of a row is the distance from its vertex to root `i`.
     values: Pair<L>,
     /// One row for each cell.
-    root_shape: Shape,
+    root_shape: RowLayout,
     roots: Packed,
     port_free: bool,
 }
@@ -40,29 +40,29 @@ impl Job<'_> {
 impl<L: Lane> Rows<L> {
     /// The rows for each cell's `roots`, unless a distance is too large for the lanes.
     pub fn build(
-        net: &Net,
+        subgraph: &Subgraph,
         roots: &[Vec<u32>],
         port_free: bool,
         context: &Context,
     ) -> Result<Option<Self>> {
-        let cells = net.cells()?;
+        let cells = subgraph.cells()?;
         let values: u64 = cells
             .iter()
             .zip(roots)
             .map(|(cell, roots)| cell.len() as u64 * roots.len() as u64)
             .sum();
-        let lane_bytes = size_of::<L>() as u64 * if net.is_symmetric() { 1 } else { 2 };
+        let lane_bytes = size_of::<L>() as u64 * if subgraph.is_symmetric() { 1 } else { 2 };
         context.allowance.check(
             "the distances to landmarks and boundaries",
             values.saturating_mul(lane_bytes),
         )?;
 
-        let mut widths = Vec::with_capacity(net.len());
+        let mut widths = Vec::with_capacity(subgraph.len());
         for (cell, roots) in cells.iter().zip(roots) {
             widths.resize(cell.end as usize, roots.len() as u32);
         }
-        let shape = Shape::new(widths.into_iter().map(|width| width as usize))?;
-        let (root_shape, all) = (Shape::new(roots.iter().map(Vec::len))?, roots.concat());
+        let shape = RowLayout::new(widths.into_iter().map(|width| width as usize))?;
+        let (root_shape, all) = (RowLayout::new(roots.iter().map(Vec::len))?, roots.concat());
         let mut rows = Self {
             values: Pair::shared(shape.column(|_| L::INFINITY)?),
             roots: root_shape.packed(|at| all[at].into())?,
@@ -70,10 +70,10 @@ impl<L: Lane> Rows<L> {
             root_shape,
             port_free,
         };
-        let jobs = rows.jobs(net, (0..net.cell_count()).map(|cell| (cell, &[][..])))?;
+        let jobs = rows.jobs(subgraph, (0..subgraph.cell_count()).map(|cell| (cell, &[][..])))?;
         let stage = context.monitor.stage("measuring from landmarks", jobs.len() as u64);
         for batch in batches(&jobs, |job| job.field) {
-            let fields = each_job(batch, context.monitor, |job| job.field.compute::<L>(net))?;
+            let fields = each_job(batch, context.monitor, |job| job.field.compute::<L>(subgraph))?;
             let Some(fields) = fields.into_iter().collect::<Option<Vec<_>>>() else {
                 return Ok(None);
             };
@@ -97,18 +97,19 @@ impl<L: Lane> Rows<L> {
         Ok(())
     }
 
-    /// Every stored field of `cells`, after giving each direction its own rows if `net` needs that.
+    /// Every stored field of `cells`, after giving each direction its own rows if `subgraph` needs that.
     fn jobs<'a>(
         &mut self,
-        net: &Net,
+        subgraph: &Subgraph,
         cells: impl IntoIterator<Item = (u32, &'a [Change])>,
     ) -> Result<Vec<Job<'a>>> {
-        if !net.is_symmetric() {
+        if !subgraph.is_symmetric() {
             self.values.split();
         }
         let mut jobs = Vec::new();
         for (index, changes) in cells {
-            let (cell, roots) = (net.cell(index)?, self.roots.slice(self.root_shape.span(index)?)?);
+            let (cell, roots) =
+                (subgraph.cell(index)?, self.roots.slice(self.root_shape.span(index)?)?);
             for side in self.values.directions() {
                 let (direction, port_free) = (side.reverse(), self.port_free);
                 jobs.extend(roots.iter().enumerate().map(|(lane, root)| Job {
@@ -122,11 +123,16 @@ impl<L: Lane> Rows<L> {
     }
 
     /// Says whether the new distances fit the lanes.
-    pub fn repair(&mut self, net: &Net, changes: &[Change], context: &Context) -> Result<bool> {
-        let jobs = self.jobs(net, by_cell(net, changes)?)?;
+    pub fn repair(
+        &mut self,
+        subgraph: &Subgraph,
+        changes: &[Change],
+        context: &Context,
+    ) -> Result<bool> {
+        let jobs = self.jobs(subgraph, by_cell(subgraph, changes)?)?;
         for batch in batches(&jobs, |job| job.field) {
             let edits = each_job(batch, context.monitor, |job| {
-                job.field.repair(net, job.changes, |v| self.value(v, job.side(), job.lane))
+                job.field.repair(subgraph, job.changes, |v| self.value(v, job.side(), job.lane))
             })?;
             for (job, edits) in batch.iter().zip(edits) {
                 for (v, distance) in edits {
@@ -173,9 +179,9 @@ impl<L: Lane> Rows<L> {
 
     pub fn load(source: &Source) -> Result<Self> {
         Ok(Self {
-            shape: Shape::load(source, SHAPE)?,
+            shape: RowLayout::load(source, SHAPE)?,
             values: Pair::load(source)?,
-            root_shape: Shape::load(source, ROOT_SHAPE)?,
+            root_shape: RowLayout::load(source, ROOT_SHAPE)?,
             roots: Packed::load(source, ROOTS)?,
             port_free: source.number(PORT_FREE)? != 0,
         })

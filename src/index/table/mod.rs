@@ -15,9 +15,9 @@ use super::field::{
 };
 use super::{Algorithm, Context, Index, Numbering, Repair, Seed, search_seconds};
 use crate::Result;
-use crate::column::{Column, ColumnId, Shape, Sink, Source};
-use crate::net::{Cell, Change, Direction, Net};
 use crate::simd::{INFINITY, Lane};
+use crate::storage::column::{Column, ColumnId, RowLayout, Sink, Source};
+use crate::subgraph::{Cell, Change, Direction, Subgraph};
 
 const SHAPE: ColumnId = ColumnId::topology(0);
 const VALUES: ColumnId = ColumnId::metric(1);
@@ -27,10 +27,10 @@ pub(super) const TABLE: Algorithm = Algorithm {
     numbering: Numbering::Any,
     for_cells: true,
     least_bytes: |vertices, _| vertices.saturating_mul(4 * vertices),
-    build: |net, context| {
+    build: |subgraph, context| {
         in_narrowest_lanes(
-            || Table::<u32>::build(net, context),
-            || Table::<u64>::build(net, context),
+            || Table::<u32>::build(subgraph, context),
+            || Table::<u64>::build(subgraph, context),
         )
     },
     load: |source| load_lanes(source, || Table::<u32>::load(source), || Table::<u64>::load(source)),
@@ -38,7 +38,7 @@ pub(super) const TABLE: Algorithm = Algorithm {
 
 #[derive(Clone)]
 struct Table<L> {
-    shape: Shape,
+    shape: RowLayout,
     values: Column<L>,
 }
 
@@ -51,29 +51,29 @@ fn fields(cell: Cell) -> impl Iterator<Item = Field> {
 }
 
 impl<L: Lane> Table<L> {
-    /// A table for `net` in which nothing is reachable.
-    fn blank(net: &Net, context: &Context) -> Result<Self> {
-        let cells = net.cells()?;
+    /// A table for `subgraph` in which nothing is reachable.
+    fn blank(subgraph: &Subgraph, context: &Context) -> Result<Self> {
+        let cells = subgraph.cells()?;
         let values: u64 = cells.iter().map(|cell| (cell.len() as u64).pow(2)).sum();
         context
             .allowance
             .check("a table of all pairs", values.saturating_mul(size_of::<L>() as u64))?;
         let widths: Vec<usize> =
             cells.iter().flat_map(|cell| cell.vertices().map(|_| cell.len())).collect();
-        let shape = Shape::new(widths.into_iter())?;
+        let shape = RowLayout::new(widths.into_iter())?;
         Ok(Self { values: shape.column(|_| L::INFINITY)?, shape })
     }
 
     /// `None` if a distance is too large for the lanes.
-    fn build(net: &Net, context: &Context) -> Result<Option<Self>> {
-        let cells = net.cell_count().max(1) as usize;
-        let search = search_seconds(net.len() / cells, net.arc_count() / cells);
-        context.allowance.check_work("a table of all pairs", net.len() as f64 * search)?;
-        let mut table = Self::blank(net, context)?;
-        let jobs: Vec<Field> = net.cells()?.into_iter().flat_map(fields).collect();
+    fn build(subgraph: &Subgraph, context: &Context) -> Result<Option<Self>> {
+        let cells = subgraph.cell_count().max(1) as usize;
+        let search = search_seconds(subgraph.len() / cells, subgraph.arc_count() / cells);
+        context.allowance.check_work("a table of all pairs", subgraph.len() as f64 * search)?;
+        let mut table = Self::blank(subgraph, context)?;
+        let jobs: Vec<Field> = subgraph.cells()?.into_iter().flat_map(fields).collect();
         let stage = context.monitor.stage("filling the table", jobs.len() as u64);
         for batch in batches(&jobs, |&field| field) {
-            let rows = each_job(batch, context.monitor, |field| field.compute::<L>(net))?;
+            let rows = each_job(batch, context.monitor, |field| field.compute::<L>(subgraph))?;
             for (field, row) in batch.iter().zip(rows) {
                 let Some(row) = row else { return Ok(None) };
                 table.row_mut(field.root)?.copy_from_slice(&row);
@@ -84,7 +84,7 @@ impl<L: Lane> Table<L> {
     }
 
     fn load(source: &Source) -> Result<Self> {
-        Ok(Self { shape: Shape::load(source, SHAPE)?, values: Column::load(source, VALUES)? })
+        Ok(Self { shape: RowLayout::load(source, SHAPE)?, values: Column::load(source, VALUES)? })
     }
 
     #[inline(always)]
@@ -118,8 +118,8 @@ impl<L: Lane> Table<L> {
 }
 
 /// The direction to read in for `direction`: along rows, wherever that gives the same.
-fn cheapest(net: &Net, direction: Direction) -> Direction {
-    if net.is_symmetric() { Direction::Forward } else { direction }
+fn cheapest(subgraph: &Subgraph, direction: Direction) -> Direction {
+    if subgraph.is_symmetric() { Direction::Forward } else { direction }
 }
 
 impl<L: Lane> Index for Table<L> {
@@ -135,8 +135,8 @@ impl<L: Lane> Index for Table<L> {
 
     fn repair(
         &mut self,
-        _: &Net,
-        new: &Net,
+        _: &Subgraph,
+        new: &Subgraph,
         changes: &[Change],
         context: &Context,
     ) -> Result<Repair> {
@@ -166,8 +166,8 @@ impl<L: Lane> Index for Table<L> {
 
     fn restructure(
         &mut self,
-        old: &Net,
-        new: &Net,
+        old: &Subgraph,
+        new: &Subgraph,
         changes: &[Change],
         context: &Context,
     ) -> Result<Repair> {
@@ -185,9 +185,15 @@ impl<L: Lane> Index for Table<L> {
         self.repair(old, new, changes, context)
     }
 
-    fn distance(&self, net: &Net, sources: &[Seed], targets: &[Seed], bound: u64) -> Result<u64> {
+    fn distance(
+        &self,
+        subgraph: &Subgraph,
+        sources: &[Seed],
+        targets: &[Seed],
+        bound: u64,
+    ) -> Result<u64> {
         let Some(&(source, offset)) = sources.first() else { return Ok(bound) };
-        let cell = net.cell_of(source)?;
+        let cell = subgraph.cell_of(source)?;
         Ok(bound.min(match (sources, targets) {
             ([_], &[(target, rest)]) => sum(self.between(cell, (source, target))?, offset + rest),
             _ => L::dispatch(Join { row: |v| self.row(v), start: cell.start, sources, targets })?,
@@ -196,13 +202,13 @@ impl<L: Lane> Index for Table<L> {
 
     fn path(
         &self,
-        net: &Net,
+        subgraph: &Subgraph,
         sources: &[Seed],
         targets: &[Seed],
         walk: &mut Vec<u32>,
     ) -> Result<u64> {
         let Some(&(first, _)) = sources.first() else { return Ok(INFINITY) };
-        let (cell, mut best) = (net.cell_of(first)?, (INFINITY, 0, 0));
+        let (cell, mut best) = (subgraph.cell_of(first)?, (INFINITY, 0, 0));
         for &(source, offset) in sources {
             for &(target, rest) in targets {
                 best = best.min((
@@ -216,32 +222,32 @@ impl<L: Lane> Index for Table<L> {
         if length < INFINITY {
             let row = self.row(source)?;
             let value = |v: u32| Ok(row[(v - cell.start) as usize].widen());
-            field(cell, source).trace(net, value, target, walk)?;
+            field(cell, source).trace(subgraph, value, target, walk)?;
         }
         Ok(length)
     }
 
     fn boundary(
         &self,
-        net: &Net,
+        subgraph: &Subgraph,
         cell: Cell,
         v: u32,
         direction: Direction,
         out: &mut [u64],
     ) -> Result<()> {
-        self.look_up(cell, v, cell.port_vertices(), cheapest(net, direction), out)
+        self.look_up(cell, v, cell.port_vertices(), cheapest(subgraph, direction), out)
     }
 
-    fn spread(
+    fn one_to_all(
         &self,
-        net: &Net,
+        subgraph: &Subgraph,
         cell: Cell,
         seeds: &[Seed],
         direction: Direction,
         out: &mut [u64],
     ) -> Result<()> {
         out.fill(INFINITY);
-        if cheapest(net, direction) == Direction::Forward {
+        if cheapest(subgraph, direction) == Direction::Forward {
             for &(v, offset) in seeds {
                 let row = out.iter_mut().zip(self.row(v)?);
                 row.for_each(|(out, value)| *out = (*out).min(offset + value.widen()));
@@ -258,12 +264,18 @@ impl<L: Lane> Index for Table<L> {
 
     fn each(
         &self,
-        net: &Net,
+        subgraph: &Subgraph,
         v: u32,
         others: &[u32],
         direction: Direction,
         out: &mut [u64],
     ) -> Result<()> {
-        self.look_up(net.cell_of(v)?, v, others.iter().copied(), cheapest(net, direction), out)
+        self.look_up(
+            subgraph.cell_of(v)?,
+            v,
+            others.iter().copied(),
+            cheapest(subgraph, direction),
+            out,
+        )
     }
 }

@@ -11,9 +11,9 @@ use arrayvec::ArrayVec;
 
 use super::{Blocks, Direct, End, MOST_PORTS, fold};
 use crate::Result;
-use crate::net::Direction;
-use crate::scheme::{Place, State};
+use crate::scheme::{Location, State};
 use crate::simd::{BLOCK, INFINITY, Kernel, Lane, Task, prefetch, prefetch_at};
+use crate::subgraph::Direction;
 
 /// The most blocks that are weighed against each other.
 const WINDOW: usize = 64;
@@ -41,14 +41,14 @@ impl<'a> Side<'a> {
         let row = |at: usize| -> Result<Blocks<'a>> {
             Ok(column.slice(end.ports[at].first(lanes))?.as_chunks().0)
         };
-        let Place::Cell(cell, _) = place else {
+        let Location::Cell(cell, _) = place else {
             self.rows.push(end.row.as_chunks().0);
             return Ok(());
         };
-        (self.offsets, self.anchor) = (end.row, state.gate(cell)?.anchor_port);
+        (self.offsets, self.anchor) = (end.row, state.boundary_rows(cell)?.anchor_port);
         row(self.anchor)?.iter().for_each(|block| prefetch(block));
         let back = End::new(state, query.top, place, direction.reverse())?.map(|(end, _)| end.row);
-        let is_closed = state.partition(cell.partition)?.layer.net.has_closed_ports();
+        let is_closed = state.partition(cell.partition)?.layer.subgraph.has_closed_ports();
         self.back = back.filter(|_| is_closed);
         for at in 0..end.ports.len() {
             self.rows.push(row(at)?);

@@ -13,11 +13,11 @@ use arrayvec::ArrayVec;
 use self::distant::Distant;
 use self::stored::join;
 use crate::Result;
-use crate::column::Span;
 use crate::index::{PADDING, Td};
-use crate::net::Direction;
-use crate::scheme::{Place, State, Strategy};
+use crate::scheme::{Location, State, Strategy};
 use crate::simd::{BLOCK, INFINITY, Kernel, Lane, Task, prefetch, prefetch_at, prefetch_once};
+use crate::storage::column::Span;
+use crate::subgraph::Direction;
 
 /// The most ports of a cell whose overlay rows are listed on the stack.
 const MOST_PORTS: usize = 128;
@@ -44,36 +44,39 @@ impl<'a> End<'a> {
     fn new(
         state: &'a State,
         top: &'a Td<u32>,
-        place: Place,
+        place: Location,
         direction: Direction,
     ) -> Result<Option<(Self, u32)>> {
         match place {
-            Place::Cell(cell, v) => {
-                let (partition, gate) = (state.partition(cell.partition)?, state.gate(cell)?);
-                let Some(anchor) = gate.anchor else { return Ok(None) };
+            Location::Cell(cell, v) => {
+                let (partition, boundary) =
+                    (state.partition(cell.partition)?, state.boundary_rows(cell)?);
+                let Some(anchor) = boundary.anchor else { return Ok(None) };
                 if state.recipe.strategy == Strategy::Full {
                     let Some(hubs) = &partition.hubs else { return Ok(None) };
                     let row = hubs.row(cell.cell, v, direction)?;
                     return Ok(Some((Self { row, ports: &[] }, anchor)));
                 }
-                let (Some(td), ports @ ..=MOST_PORTS) = (&partition.layer.td, gate.rows.len())
+                let (Some(td), ports @ ..=MOST_PORTS) = (&partition.layer.td, boundary.rows.len())
                 else {
                     return Ok(None);
                 };
-                let row = match gate.own {
-                    Some(first) => td.rows(direction).slice(td.short_span(gate.cell, first, v))?,
+                let row = match boundary.own {
+                    Some(first) => {
+                        td.rows(direction).slice(td.short_span(boundary.cell, first, v))?
+                    }
                     None => td.row(v, direction, ports)?,
                 };
-                Ok(Some((Self { row, ports: &gate.rows }, anchor)))
+                Ok(Some((Self { row, ports: &boundary.rows }, anchor)))
             }
-            Place::Overlay(id) => {
+            Location::Overlay(id) => {
                 let position = state.overlay()?.position(id)?;
                 Ok(Some((
                     Self { row: top.row(position, direction, u32::MAX as usize)?, ports: &[] },
                     position,
                 )))
             }
-            Place::Nowhere => Ok(None),
+            Location::Nowhere => Ok(None),
         }
     }
 
@@ -110,7 +113,7 @@ impl<'a> End<'a> {
 pub(super) struct Direct<'a> {
     state: &'a State,
     top: &'a Td<u32>,
-    places: [Place; 2],
+    places: [Location; 2],
     ends: [End<'a>; 2],
     prefix: usize,
 }
@@ -118,9 +121,9 @@ pub(super) struct Direct<'a> {
 impl<'a> Direct<'a> {
     /// `None` if the query needs the general way.
     #[inline(always)]
-    pub fn plan(state: &'a State, source: Place, target: Place) -> Result<Option<Self>> {
+    pub fn plan(state: &'a State, source: Location, target: Location) -> Result<Option<Self>> {
         let Some(top) = &state.overlay()?.layer.td else { return Ok(None) };
-        if matches!((source, target), (Place::Cell(a, _), Place::Cell(b, _)) if a == b) {
+        if matches!((source, target), (Location::Cell(a, _), Location::Cell(b, _)) if a == b) {
             return Ok(None);
         }
         let Some((up, from)) = End::new(state, top, source, Direction::Forward)? else {

@@ -5,9 +5,9 @@
 
 use super::Blocks;
 use crate::Snapshot;
-use crate::net::Direction;
 use crate::scheme::{Directory, State, Strategy};
 use crate::simd::{BLOCK, Kernel, Lane, Task, prefetch, prefetch_at};
+use crate::subgraph::Direction;
 
 /// The least sum over the first `prefix` lanes of two rows that are at least so long.
 #[inline(always)]

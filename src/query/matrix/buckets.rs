@@ -11,9 +11,9 @@ use rustc_hash::FxHashMap;
 
 use crate::Result;
 use crate::index::Seed;
-use crate::net::Direction;
-use crate::scheme::{Place, State};
+use crate::scheme::{Location, State};
 use crate::simd::{BLOCK, Kernel, Lane, Task};
+use crate::subgraph::Direction;
 
 #[derive(Clone, Copy)]
 #[repr(align(64))]
@@ -39,13 +39,18 @@ pub(super) struct Labeller {
 }
 
 impl Labeller {
-    pub fn label(&mut self, state: &State, place: Place, direction: Direction) -> Result<&[Seed]> {
+    pub fn label(
+        &mut self,
+        state: &State,
+        place: Location,
+        direction: Direction,
+    ) -> Result<&[Seed]> {
         let (Self { row, seeds, hubs }, overlay) = (self, &state.overlay()?.layer);
         seeds.clear();
         hubs.clear();
         state.exits((place, 0), direction, row, seeds)?;
         if !seeds.is_empty() {
-            overlay.index.label(&overlay.net, seeds, direction, hubs)?;
+            overlay.index.label(&overlay.subgraph, seeds, direction, hubs)?;
         }
         Ok(hubs)
     }
@@ -53,9 +58,9 @@ impl Labeller {
 
 impl<L: Lane> Buckets<L> {
     /// `None` if a distance is too large for the lanes.
-    pub fn new(state: &State, targets: &[Place]) -> Result<Option<Self>> {
+    pub fn new(state: &State, targets: &[Location]) -> Result<Option<Self>> {
         type Scratch = (Labeller, FxHashMap<u32, usize>);
-        let label_block = |(labeller, known): &mut Scratch, targets: &[Place]| {
+        let label_block = |(labeller, known): &mut Scratch, targets: &[Location]| {
             let (mut hubs, mut lines): Block<L> = Default::default();
             known.clear();
             for (lane, &target) in targets.iter().enumerate() {

@@ -8,10 +8,10 @@ use std::fmt;
 use rayon::prelude::*;
 
 use super::{AsVertex, Snapshot};
-use crate::scheme::Place;
+use crate::scheme::Location;
 use crate::simd::INFINITY;
 use crate::{Error, ErrorKind, Result, Weight};
-use plan::{Plan, Scratch};
+use plan::{PreparedTargets, Scratch};
 
 /// A table of distances with a row for each source and a column for each target, in 8 bytes each.
 ///
@@ -98,7 +98,7 @@ impl Matrix {
 /// ```
 pub struct Targets {
     snapshot: Snapshot,
-    plan: Plan,
+    plan: PreparedTargets,
 }
 
 impl Targets {
@@ -123,12 +123,12 @@ impl fmt::Debug for Targets {
 }
 
 impl Snapshot {
-    pub(super) fn locate_all(&self, vertices: &[impl AsVertex]) -> Result<Vec<Place>> {
+    pub(super) fn locate_all(&self, vertices: &[impl AsVertex]) -> Result<Vec<Location>> {
         let place = |(row, vertex)| Ok(self.locate(vertex).map_err(|error| error.in_row(row))?.1);
         vertices.iter().enumerate().map(place).collect()
     }
 
-    fn fill(&self, plan: &Plan, sources: &[Place]) -> Result<Matrix> {
+    fn fill(&self, plan: &PreparedTargets, sources: &[Location]) -> Result<Matrix> {
         let (state, mut units) = (self.state(), Vec::new());
         let shape @ (rows, columns) = (sources.len(), plan.columns.len());
         if units.try_reserve_exact(rows.saturating_mul(columns)).is_err() {
@@ -157,7 +157,10 @@ impl Snapshot {
     /// ```
     pub fn matrix(&self, sources: &[impl AsVertex], targets: &[impl AsVertex]) -> Result<Matrix> {
         let sources = self.locate_all(sources)?;
-        self.fill(&Plan::new(self.state(), &self.locate_all(targets)?, sources.len())?, &sources)
+        self.fill(
+            &PreparedTargets::new(self.state(), &self.locate_all(targets)?, sources.len())?,
+            &sources,
+        )
     }
 
     /// Prepares targets for many sources. The first unknown vertex is an error, with its
@@ -169,7 +172,7 @@ impl Snapshot {
     /// # Ok::<(), pspdb::Error>(())
     /// ```
     pub fn targets(&self, targets: &[impl AsVertex]) -> Result<Targets> {
-        let plan = Plan::new(self.state(), &self.locate_all(targets)?, usize::MAX)?;
+        let plan = PreparedTargets::new(self.state(), &self.locate_all(targets)?, usize::MAX)?;
         Ok(Targets { snapshot: self.clone(), plan })
     }
 
@@ -187,7 +190,7 @@ impl Snapshot {
     ) -> Result<Vec<Option<Weight>>> {
         let (state, source) = (self.state(), self.locate(&source)?.1);
         let (plan, mut row) =
-            (Plan::new(state, &self.locate_all(targets)?, 1)?, vec![0; targets.len()]);
+            (PreparedTargets::new(state, &self.locate_all(targets)?, 1)?, vec![0; targets.len()]);
         plan.row(state, source, &mut Scratch::default(), &mut row)?;
         Ok(row.into_iter().map(|units| self.weight(units)).collect())
     }

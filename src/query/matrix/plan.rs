@@ -5,9 +5,9 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use super::buckets::{Buckets, Labeller};
-use crate::net::Direction;
-use crate::scheme::{CellRef, Place, State};
+use crate::scheme::{CellRef, Location, State};
 use crate::simd::INFINITY;
+use crate::subgraph::Direction;
 use crate::{Error, Result};
 
 /// A label costs about as much as this many single queries of the default index.
@@ -28,9 +28,9 @@ enum Method {
     Pairs,
 }
 
-pub(super) struct Plan {
+pub(super) struct PreparedTargets {
     /// The distinct targets, sorted so that those of one cell, and of close cells, are together.
-    targets: Vec<Place>,
+    targets: Vec<Location>,
     /// The local number of each, or its position in the overlay.
     numbers: Vec<u32>,
     cells: FxHashMap<CellRef, Range<usize>>,
@@ -46,18 +46,20 @@ pub(super) struct Scratch {
     sorted: Vec<u64>,
 }
 
-impl Plan {
+impl PreparedTargets {
     /// Prepares for about this many `sources`.
-    pub fn new(state: &State, places: &[Place], sources: usize) -> Result<Self> {
+    pub fn new(state: &State, places: &[Location], sources: usize) -> Result<Self> {
         let overlay = state.overlay()?;
         // A subtree is a range of positions, so in this order a hub's targets are consecutive.
         let has_tree = overlay.layer.index.elimination_tree().is_some();
         let mut keys = Vec::with_capacity(places.len());
         for (column, &place) in places.iter().enumerate() {
             let (anchor, number) = match place {
-                Place::Cell(cell, v) => (state.gate(cell)?.anchor.filter(|_| has_tree), v),
-                Place::Overlay(id) => overlay.position(id).map(|at| (Some(at), at))?,
-                Place::Nowhere => return Err(Error::damaged("a vertex has no place")),
+                Location::Cell(cell, v) => {
+                    (state.boundary_rows(cell)?.anchor.filter(|_| has_tree), v)
+                }
+                Location::Overlay(id) => overlay.position(id).map(|at| (Some(at), at))?,
+                Location::Nowhere => return Err(Error::damaged("a vertex has no place")),
             };
             keys.push(((anchor, place.cell(), number), column));
         }
@@ -77,7 +79,7 @@ impl Plan {
         Ok(Self { targets, numbers, cells, columns, method })
     }
 
-    fn choose(state: &State, targets: &[Place], sources: usize) -> Result<Method> {
+    fn choose(state: &State, targets: &[Location], sources: usize) -> Result<Method> {
         let (overlay, count) = (state.overlay()?, targets.len());
         let few_sources = sources < QUERIES_PER_LABEL;
         let too_many = count > MOST_BUCKETED && count as u64 * 32 > state.facts.vertices;
@@ -98,7 +100,7 @@ impl Plan {
     pub fn row(
         &self,
         state: &State,
-        source: Place,
+        source: Location,
         scratch: &mut Scratch,
         out: &mut [u64],
     ) -> Result<()> {
@@ -125,8 +127,8 @@ impl Plan {
     }
 
     /// Lowers `sorted` by the paths that never leave the source's cell.
-    fn stay_inside(&self, state: &State, source: Place, sorted: &mut [u64]) -> Result<()> {
-        if let Place::Cell(cell, v) = source
+    fn stay_inside(&self, state: &State, source: Location, sorted: &mut [u64]) -> Result<()> {
+        if let Location::Cell(cell, v) = source
             && let Some(range) = self.cells.get(&cell)
         {
             let inside = state.in_cell(cell, v, &self.numbers[range.clone()])?;
@@ -135,7 +137,7 @@ impl Plan {
         Ok(())
     }
 
-    fn sweep(&self, state: &State, source: Place, sorted: &mut [u64]) -> Result<()> {
+    fn sweep(&self, state: &State, source: Location, sorted: &mut [u64]) -> Result<()> {
         let (top, mut row, mut at) = (state.spread_overlay(source)?, Vec::new(), 0);
         for group in self.targets.chunk_by(|a, b| a.cell() == b.cell()) {
             let (numbers, out) =
@@ -152,11 +154,18 @@ impl Plan {
                 out.copy_from_slice(&state.spread_to(cell, &seeds, numbers)?);
                 continue;
             }
-            let (layer, gate) = (&state.partition(cell.partition)?.layer, state.gate(cell)?);
-            row.resize(gate.positions.len(), 0);
+            let (layer, boundary) =
+                (&state.partition(cell.partition)?.layer, state.boundary_rows(cell)?);
+            row.resize(boundary.positions.len(), 0);
             for (out, &v) in out.iter_mut().zip(numbers) {
-                layer.index.boundary(&layer.net, gate.cell, v, Direction::Backward, &mut row)?;
-                let ways = gate.positions.iter().zip(&row);
+                layer.index.boundary(
+                    &layer.subgraph,
+                    boundary.cell,
+                    v,
+                    Direction::Backward,
+                    &mut row,
+                )?;
+                let ways = boundary.positions.iter().zip(&row);
                 *out = ways
                     .map(|(&position, rest)| top[position as usize] + rest)
                     .fold(INFINITY, u64::min);

@@ -8,10 +8,10 @@ use std::sync::Arc;
 use super::Places;
 use crate::index::dijkstra::{NO_PARENT, Search, with_search};
 use crate::index::{Numbering, Seed};
-use crate::net::Direction;
 use crate::query::{AsVertex, Snapshot};
-use crate::scheme::Place;
+use crate::scheme::Location;
 use crate::simd::INFINITY;
+use crate::subgraph::Direction;
 use crate::{Error, ErrorKind, Result, VertexId, Weight};
 
 /// A distance, and the index of a place.
@@ -48,8 +48,8 @@ impl Horizon {
 
 impl Places {
     /// The ways to the places in the source's cell that stay in it, ascending.
-    fn inside(&self, source: Place) -> Result<Vec<Way>> {
-        let Place::Cell(cell, v) = source else { return Ok(Vec::new()) };
+    fn inside(&self, source: Location) -> Result<Vec<Way>> {
+        let Location::Cell(cell, v) = source else { return Ok(Vec::new()) };
         let Some((first, own)) = self.cells.get(&cell) else { return Ok(Vec::new()) };
         let distances = self.snapshot.state().in_cell(cell, v, &own.locals)?;
         let mut ways: Vec<Way> = distances.into_iter().zip(*first..).collect();
@@ -75,8 +75,9 @@ impl Places {
         k: usize,
     ) -> Result<Option<Vec<Way>>> {
         let overlay = self.snapshot.state().overlay()?;
-        let (net, base, mut patience) = (&overlay.layer.net, overlay.len(), self.patience());
-        search.start(net.len() + self.len(), seeds);
+        let (subgraph, base, mut patience) =
+            (&overlay.layer.subgraph, overlay.len(), self.patience());
+        search.start(subgraph.len() + self.len(), seeds);
         let mut horizon = Horizon { k, firsts: BinaryHeap::with_capacity(k + 1) };
         for &(distance, place) in best(inside, k) {
             horizon.offer(search, base + place, distance);
@@ -105,7 +106,7 @@ impl Places {
                 }
             }
             let radius = horizon.radius();
-            net.arcs(v, Direction::Forward)?.for_each(|end, weight| {
+            subgraph.arcs(v, Direction::Forward)?.for_each(|end, weight| {
                 if distance + weight <= radius {
                     search.reach(end, distance + weight, v);
                 }
@@ -132,7 +133,7 @@ impl Places {
         }
         let (layer, mut found) = (&overlay.layer, Vec::new());
         for ((place, arrivals), bound) in (0..).zip(arrivals).zip(bounds) {
-            let distance = layer.index.distance(&layer.net, seeds, &arrivals, bound)?;
+            let distance = layer.index.distance(&layer.subgraph, seeds, &arrivals, bound)?;
             found.extend((distance < INFINITY).then_some((distance, place)));
         }
         Ok(found)

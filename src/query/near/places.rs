@@ -9,10 +9,10 @@ use std::sync::Arc;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use crate::net::Direction;
 use crate::query::{AsVertex, Snapshot};
-use crate::scheme::{CellRef, Place, StableId, State};
+use crate::scheme::{CellRef, Location, StableId, State};
 use crate::simd::INFINITY;
+use crate::subgraph::Direction;
 use crate::{ErrorKind, Result};
 
 /// The places in one cell.
@@ -27,7 +27,8 @@ pub(super) struct Approaches {
 
 impl Approaches {
     fn new(state: &State, cell: CellRef, locals: Vec<u32>) -> Result<Self> {
-        let (partition, range) = (state.partition(cell.partition)?, state.gate(cell)?.cell);
+        let (partition, range) =
+            (state.partition(cell.partition)?, state.boundary_rows(cell)?.cell);
         let (layer, ports) = (&partition.layer, partition.ports(range)?);
         let mut from_ports = vec![Vec::new(); ports.len()];
         if locals.len() > ports.len() {
@@ -37,7 +38,7 @@ impl Approaches {
         } else {
             let mut row = vec![0; ports.len()];
             for (place, &v) in (0..).zip(&locals) {
-                layer.index.boundary(&layer.net, range, v, Direction::Backward, &mut row)?;
+                layer.index.boundary(&layer.subgraph, range, v, Direction::Backward, &mut row)?;
                 from_ports
                     .iter_mut()
                     .zip(&row)
@@ -75,10 +76,14 @@ pub struct Places {
 
 impl Places {
     /// Prepares the vertices `found`, with what `old` has for the partitions that are the same.
-    fn new(snapshot: &Snapshot, mut found: Vec<(u32, Place)>, old: Option<&Self>) -> Result<Self> {
+    fn new(
+        snapshot: &Snapshot,
+        mut found: Vec<(u32, Location)>,
+        old: Option<&Self>,
+    ) -> Result<Self> {
         let state = snapshot.state();
         found.sort_unstable_by_key(|&(v, place)| match place {
-            Place::Cell(cell, local) => (cell.tag(), local),
+            Location::Cell(cell, local) => (cell.tag(), local),
             _ => (u64::MAX, v),
         });
         found.dedup();
@@ -86,11 +91,11 @@ impl Places {
         let (mut missing, mut first) = (Vec::new(), 0);
         for group in found.chunk_by(|a, b| a.1.cell().is_some() && a.1.cell() == b.1.cell()) {
             let locals = group.iter().filter_map(|member| match member.1 {
-                Place::Cell(_, local) => Some(local),
+                Location::Cell(_, local) => Some(local),
                 _ => None,
             });
             match group[0].1 {
-                Place::Cell(cell, _) => {
+                Location::Cell(cell, _) => {
                     let kept = old
                         .filter(|old| state.shares_partition(old.snapshot.state(), cell.partition))
                         .and_then(|old| old.cells.get(&cell))
@@ -100,8 +105,8 @@ impl Places {
                         None => missing.push((cell, first, locals.collect())),
                     }
                 }
-                Place::Overlay(id) => in_overlay.extend([(id, first)]),
-                Place::Nowhere => {}
+                Location::Overlay(id) => in_overlay.extend([(id, first)]),
+                Location::Nowhere => {}
             }
             first += group.len() as u32;
         }

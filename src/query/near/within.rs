@@ -2,10 +2,10 @@
 
 use crate::index::Seed;
 use crate::index::dijkstra::{Search, with_search};
-use crate::net::{Direction, Net};
 use crate::query::{AsVertex, Snapshot};
-use crate::scheme::{CellRef, Place, State};
+use crate::scheme::{CellRef, Location, State};
 use crate::simd::INFINITY;
+use crate::subgraph::{Direction, Subgraph};
 use crate::{IntoWeight, Result, VertexId, Weight};
 
 /// A larger cell is searched rather than swept, since the ball may cover little of it.
@@ -20,15 +20,23 @@ fn units_below(radius: Weight, decimals: u8) -> u64 {
     units.min(INFINITY - 1)
 }
 
-/// The vertices of `net` within `radius` of the seeds, which must be within it themselves.
-fn ball(search: &mut Search, net: &Net, seeds: &[Seed], radius: u64) -> Result<Vec<Seed>> {
+/// The vertices of `subgraph` within `radius` of the seeds, which must be within it themselves.
+fn ball(
+    search: &mut Search,
+    subgraph: &Subgraph,
+    seeds: &[Seed],
+    radius: u64,
+) -> Result<Vec<Seed>> {
     let mut settled = Vec::new();
-    search.start(net.len(), seeds);
+    search.start(subgraph.len(), seeds);
     while let Some((v, distance)) = search.settle() {
         settled.push((v, distance));
-        net.arcs(v, Direction::Forward)?.for_each_below(radius - distance + 1, |end, weight| {
-            search.reach(end, distance + weight, v);
-        });
+        subgraph.arcs(v, Direction::Forward)?.for_each_below(
+            radius - distance + 1,
+            |end, weight| {
+                search.reach(end, distance + weight, v);
+            },
+        );
     }
     Ok(settled)
 }
@@ -36,20 +44,26 @@ fn ball(search: &mut Search, net: &Net, seeds: &[Seed], radius: u64) -> Result<V
 impl State {
     /// The local numbers in a cell within `radius` of `seeds`, perhaps with some of its ports.
     fn ball_in(&self, cell: CellRef, seeds: &[Seed], radius: u64) -> Result<Vec<Seed>> {
-        let (layer, range) = (&self.partition(cell.partition)?.layer, self.gate(cell)?.cell);
+        let (layer, range) =
+            (&self.partition(cell.partition)?.layer, self.boundary_rows(cell)?.cell);
         if layer.index.elimination_tree().is_none() || range.len() > MOST_SWEPT {
-            return with_search(|search| ball(search, &layer.net, seeds, radius));
+            return with_search(|search| ball(search, &layer.subgraph, seeds, radius));
         }
         let mut all = vec![0; range.len()];
         self.spread_cell(cell, seeds, &mut all)?;
         Ok(range.vertices().zip(all).filter(|reached| reached.1 <= radius).collect())
     }
 
-    fn within(&self, search: &mut Search, source: Place, radius: u64) -> Result<Vec<(u64, u32)>> {
+    fn within(
+        &self,
+        search: &mut Search,
+        source: Location,
+        radius: u64,
+    ) -> Result<Vec<(u64, u32)>> {
         let (overlay, mut seeds) = (self.overlay()?, self.departures(source)?);
         seeds.retain(|seed| seed.1 <= radius);
         let (mut found, mut cells) = (Vec::new(), Vec::from_iter(source.cell()));
-        for (position, distance) in ball(search, &overlay.layer.net, &seeds, radius)? {
+        for (position, distance) in ball(search, &overlay.layer.subgraph, &seeds, radius)? {
             let id = overlay.stable_id(position)?;
             found.push((distance, overlay.vertex(id)?));
             cells.extend(overlay.visits(id)?);
@@ -58,7 +72,7 @@ impl State {
         cells.dedup();
         for cell in cells {
             let (partition, ports) =
-                (self.partition(cell.partition)?, self.gate(cell)?.cell.port_vertices());
+                (self.partition(cell.partition)?, self.boundary_rows(cell)?.cell.port_vertices());
             let seeds = self.entries(cell, source, |position| search.distance(position))?;
             for (v, distance) in self.ball_in(cell, &seeds, radius)? {
                 if !ports.contains(&v) {

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use super::{Path, Snapshot};
-use crate::scheme::Place;
+use crate::scheme::Location;
 use crate::{Error, Graph, Monitor, Result, VertexId, Weight};
 use oracle::Oracle;
 
@@ -23,7 +23,7 @@ struct Check<'a> {
     graph: &'a Graph,
     oracle: Oracle<'a>,
     /// Where each vertex of the graph is in the store.
-    places: Vec<Place>,
+    places: Vec<Location>,
 }
 
 impl Check<'_> {

@@ -7,7 +7,7 @@
 //! speeds up the few queries that stay in one cell.
 
 use super::Optimize;
-use super::survey::Shape;
+use super::survey::RowLayout;
 use crate::scheme::named::ROAD;
 use crate::scheme::{Choices, Recipe};
 
@@ -25,13 +25,17 @@ pub(super) enum Design {
 use Design::{CoreTree, Full, Labels, Road, Search, Shortcuts, Sketch};
 
 /// The designs that are worth trying, the best first.
-pub(super) fn ranking(shape: Shape, goal: Optimize) -> &'static [Design] {
+pub(super) fn ranking(shape: RowLayout, goal: Optimize) -> &'static [Design] {
     match (shape, goal) {
-        (Shape::Tiny | Shape::Thin, Optimize::Query) => &[Full, Road, Shortcuts, Sketch, Search],
-        (Shape::Tiny | Shape::Thin, Optimize::Balanced) => &[Road, Shortcuts, Sketch, Search],
-        (Shape::Tiny | Shape::Thin, _) => &[Shortcuts, Sketch, Search],
-        (Shape::Dense, Optimize::Update) => &[Sketch, Search],
-        (Shape::Dense, _) => &[Labels, CoreTree, Road, Sketch, Search],
+        (RowLayout::Tiny | RowLayout::Thin, Optimize::Query) => {
+            &[Full, Road, Shortcuts, Sketch, Search]
+        }
+        (RowLayout::Tiny | RowLayout::Thin, Optimize::Balanced) => {
+            &[Road, Shortcuts, Sketch, Search]
+        }
+        (RowLayout::Tiny | RowLayout::Thin, _) => &[Shortcuts, Sketch, Search],
+        (RowLayout::Dense, Optimize::Update) => &[Sketch, Search],
+        (RowLayout::Dense, _) => &[Labels, CoreTree, Road, Sketch, Search],
     }
 }
 

@@ -9,8 +9,8 @@ use std::cmp::Reverse;
 use rayon::prelude::*;
 
 use crate::index::dijkstra::with_search;
-use crate::net::{Csr, Direction};
 use crate::simd::INFINITY;
+use crate::subgraph::{Csr, Direction};
 use crate::{Graph, Monitor, Result};
 
 /// The searches scan about this many arcs in all, within the bounds on their number.

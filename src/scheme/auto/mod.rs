@@ -18,7 +18,7 @@ pub use advice::{Advice, Candidate};
 use design::{Design, ranking};
 pub use goal::Optimize;
 use limits::Limits;
-use survey::{Shape, Survey};
+use survey::{RowLayout, Survey};
 
 use super::{Choices, Recipe, State};
 use crate::graph::Topology;
@@ -46,7 +46,7 @@ impl<'a> Adviser<'a> {
     fn ranking(&self) -> Result<Vec<Design>> {
         let (shape, goal) = (self.survey.shape(), self.choices.optimize);
         let designs = ranking(shape, goal);
-        if (shape, goal) != (Shape::Dense, Optimize::Size) {
+        if (shape, goal) != (RowLayout::Dense, Optimize::Size) {
             return Ok(designs.to_vec());
         }
         let key =

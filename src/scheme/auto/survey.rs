@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::labels::{self, Labels};
 use crate::graph::Topology;
-use crate::partition::order::{Probe, probe};
+use crate::order::{Probe, probe};
 use crate::{Graph, Monitor, Result};
 
 /// The rank of the widest of the probe's bandwidths.
@@ -23,7 +23,7 @@ const HUB_SHARE: f64 = 0.05;
 
 /// The kinds of graph that call for different indexes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Shape {
+pub(super) enum RowLayout {
     Tiny,
     /// Low treewidth: roads, flat meshes, trees.
     Thin,
@@ -80,13 +80,13 @@ impl<'a> Survey<'a> {
     }
 
     /// Small top separators are not enough, since a few links may join dense communities.
-    pub fn shape(&self) -> Shape {
+    pub fn shape(&self) -> RowLayout {
         if self.probe.vertices <= TINY {
-            Shape::Tiny
+            RowLayout::Tiny
         } else if self.probe.has_small_separators() && self.core_share(WIDEST) <= THIN_CORE {
-            Shape::Thin
+            RowLayout::Thin
         } else {
-            Shape::Dense
+            RowLayout::Dense
         }
     }
 
@@ -113,14 +113,14 @@ impl<'a> Survey<'a> {
             100.0 * self.core_share(WIDEST)
         );
         let verdict = match self.shape() {
-            Shape::Tiny => return vec![size, "It is so small that any index would do.".into()],
-            Shape::Thin => {
+            RowLayout::Tiny => return vec![size, "It is so small that any index would do.".into()],
+            RowLayout::Thin => {
                 "So its treewidth is low, as that of a road network is, and tree decomposition suits it."
             }
-            Shape::Dense if self.has_hubs() => {
+            RowLayout::Dense if self.has_hubs() => {
                 "So it is a small world: a dense core with hubs, and a light periphery. Hub labels suit it, if they fit."
             }
-            Shape::Dense => {
+            RowLayout::Dense => {
                 "So it is dense throughout and has no strong hubs, which makes any labels long."
             }
         };

@@ -7,11 +7,11 @@
 use std::sync::Arc;
 
 use super::Staleness;
-use crate::column::{Column, ColumnId, Sink, Source, Span};
 use crate::index::{Context, STRIP, Td};
-use crate::net::{Cell, Direction};
 use crate::scheme::{Overlay, Partition};
 use crate::simd::{BLOCK, Kernel, Lane, Task};
+use crate::storage::column::{Column, ColumnId, Sink, Source, Span};
+use crate::subgraph::{Cell, Direction};
 use crate::{Error, Result};
 
 /// A chunk has this many rows of one cell, or its last ones.
@@ -172,13 +172,14 @@ pub(super) fn hubs(
         return Ok(None);
     };
     let mut cells = Vec::new();
-    for (index, cell) in partition.layer.net.cells()?.into_iter().enumerate() {
+    for (index, cell) in partition.layer.subgraph.cells()?.into_iter().enumerate() {
         let positions = partition.positions(cell, overlay)?;
         let rows: Vec<Span> =
             positions.iter().map(|&position| top.span(position)).collect::<Result<_>>()?;
         cells.push(Ported { index, cell, positions, rows });
     }
-    let symmetric = partition.layer.net.is_symmetric() && overlay.layer.net.is_symmetric();
+    let symmetric =
+        partition.layer.subgraph.is_symmetric() && overlay.layer.subgraph.is_symmetric();
     let mut hubs = match (&partition.hubs, stale) {
         (Some(hubs), Some(stale)) => {
             cells.retain(|Ported { cell, positions, .. }| {

@@ -17,11 +17,11 @@ use super::layer::Touched;
 use super::{Partition, State, Strategy};
 use crate::Result;
 use crate::index::Context;
-use crate::net::Change;
+use crate::subgraph::Change;
 
 /// What has happened to a partition since it was last extended.
 pub(super) struct Staleness<'a> {
-    /// To the arcs of its own net.
+    /// To the arcs of its own subgraph.
     pub changes: &'a [Change],
     /// To the overlay, by ascending position.
     pub overlay: &'a Touched,

@@ -6,9 +6,9 @@ use super::Staleness;
 use super::pre::Searcher;
 use crate::Result;
 use crate::index::{Allowance, Context, search_seconds};
-use crate::net::{ArcState, Cell, Direction, Net, NetArc, Origin};
 use crate::scheme::layer::{Edit, Layer};
 use crate::scheme::{Overlay, Partition, StableId, State};
+use crate::subgraph::{ArcState, Cell, Direction, Origin, Subgraph, SubgraphArc};
 
 /// The tags of the copy's arcs: the lightest edge between two vertices, and a true distance.
 const OWN: u64 = 0;
@@ -23,8 +23,8 @@ pub(in crate::scheme) fn check_work(
 ) -> Result<()> {
     const WHAT: &str = "the searches of the strategy `post`";
     let (overlay, ports) = (state.overlay()?, cells.iter().map(Vec::len).sum::<usize>());
-    let net = &overlay.layer.net;
-    let at_most = ports as f64 * search_seconds(net.len(), net.arc_count());
+    let subgraph = &overlay.layer.subgraph;
+    let at_most = ports as f64 * search_seconds(subgraph.len(), subgraph.arc_count());
     if ["td", "pll", "table"].contains(&state.recipe.overlay.name)
         || allowance.check_work(WHAT, at_most).is_ok()
     {
@@ -32,8 +32,10 @@ pub(in crate::scheme) fn check_work(
     }
     let positions: Vec<u32> =
         (0..overlay.len()).map(|id| overlay.position(StableId(id))).collect::<Result<_>>()?;
-    allowance
-        .check_work(WHAT, Searcher(net.to_csr(Direction::Forward)?).seconds(cells, &positions)?)
+    allowance.check_work(
+        WHAT,
+        Searcher(subgraph.to_csr(Direction::Forward)?).seconds(cells, &positions)?,
+    )
 }
 
 /// Calls `visit` with pairs of the cell's ports and their true distance: all that have an end for
@@ -45,7 +47,7 @@ fn true_distances(
     stale: impl Fn(u32) -> bool,
     mut visit: impl FnMut((u32, u32), u64) -> Result<()>,
 ) -> Result<()> {
-    let Layer { net, index, .. } = &overlay.layer;
+    let Layer { subgraph, index, .. } = &overlay.layer;
     let positions = partition.positions(cell, overlay)?;
     let all = 2 * positions.iter().filter(|&&position| stale(position)).count() >= positions.len();
     let mut row = vec![0; positions.len()];
@@ -53,7 +55,7 @@ fn true_distances(
         cell.port_vertices().zip(&positions).filter(|&(_, &position)| all || stale(position))
     {
         for &direction in &Direction::BOTH[..if all { 1 } else { 2 }] {
-            index.each(net, position, &positions, direction, &mut row)?;
+            index.each(subgraph, position, &positions, direction, &mut row)?;
             for (other, &distance) in
                 cell.port_vertices().zip(&row).filter(|&(other, _)| other != port)
             {
@@ -70,8 +72,8 @@ pub(super) fn copy(
     stale: Option<Staleness>,
     context: &Context,
 ) -> Result<Layer> {
-    let (overlay, net) = (state.overlay()?, &partition.layer.net);
-    let cells = net.cells()?;
+    let (overlay, subgraph) = (state.overlay()?, &partition.layer.subgraph);
+    let cells = subgraph.cells()?;
     if let (Some(copy), Some(stale)) = (&partition.copy, stale) {
         let mut edit = Edit::new(copy);
         for change in stale.changes {
@@ -84,15 +86,15 @@ pub(super) fn copy(
         return Ok(edit.finish(copy, state.recipe.cells, context)?.0);
     }
 
-    let arc = |(tail, head), tag, length| NetArc {
+    let arc = |(tail, head), tag, length| SubgraphArc {
         tail,
         head,
         state: ArcState::of_distance(length),
         origin: Origin::Derived(tag),
     };
-    let mut arcs: Vec<NetArc> = Vec::new();
-    for tail in 0..net.len() as u32 {
-        let (own, mut last) = (net.arcs(tail, Direction::Forward)?, None);
+    let mut arcs: Vec<SubgraphArc> = Vec::new();
+    for tail in 0..subgraph.len() as u32 {
+        let (own, mut last) = (subgraph.arcs(tail, Direction::Forward)?, None);
         let heads = own.ends().filter(|&head| head != tail && last.replace(head) != Some(head));
         arcs.extend(heads.map(|head| arc((tail, head), OWN, own.weight(head))));
     }
@@ -109,5 +111,5 @@ pub(super) fn copy(
             },
         )?;
     }
-    Layer::build(Net::new(&cells, &arcs, false)?, state.recipe.cells, context)
+    Layer::build(Subgraph::new(&cells, &arcs, false)?, state.recipe.cells, context)
 }

@@ -6,10 +6,10 @@ use rayon::prelude::*;
 use super::each_in_parallel;
 use crate::index::dijkstra::{Search, with_search};
 use crate::index::{Seed, search_seconds};
-use crate::net::{Csr, Direction};
 use crate::scheme::layer::{Edit, off_diagonal};
-use crate::scheme::{Place, StableId, State};
+use crate::scheme::{Location, StableId, State};
 use crate::simd::INFINITY;
+use crate::subgraph::{Csr, Direction};
 use crate::{Graph, Monitor, Result};
 
 const TRIAL_SEARCHES: usize = 8;
@@ -89,11 +89,11 @@ pub(in crate::scheme) fn edits(state: &State, monitor: &Monitor) -> Result<Vec<(
     let edits = each_in_parallel(0..state.partition_count(), |number| {
         let partition = state.partition(number)?;
         let mut edit = Edit::new(&partition.layer);
-        for cell in partition.layer.net.cells()? {
+        for cell in partition.layer.subgraph.cells()? {
             let mut ports = Vec::new();
             for id in partition.ports(cell)? {
                 let v = overlay.vertex(id)?;
-                ports.push((directory.place(v)? == Place::Overlay(id)).then_some(v));
+                ports.push((directory.place(v)? == Location::Overlay(id)).then_some(v));
             }
             let table = searcher.table(&ports, monitor)?;
             for (i, j, at) in off_diagonal(ports.len()) {

@@ -1,13 +1,13 @@
-//! Sets, closes, opens and deletes edges. Those of different nets are changed in parallel.
+//! Sets, closes, opens and deletes edges. Those of different subgraphs are changed in parallel.
 
 use pspdb_format::log::{Action, Change};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::{Tally, Update, id_of};
-use crate::net::{ArcState, Origin};
 use crate::scheme::layer::Edit;
-use crate::scheme::{Place, State};
+use crate::scheme::{Location, State};
+use crate::subgraph::{ArcState, Origin};
 use crate::{Error, ErrorKind, Result};
 
 /// Below this many changes, waking other threads costs more than it saves.
@@ -21,7 +21,7 @@ enum Effect {
     Delete,
 }
 
-/// The partition of an edge, or `None` for the overlay, and the edge's ends in that net.
+/// The partition of an edge, or `None` for the overlay, and the edge's ends in that subgraph.
 type Home = (Option<u32>, (u32, u32));
 
 /// A change whose ids have been looked up.
@@ -29,7 +29,7 @@ type Home = (Option<u32>, (u32, u32));
 struct Resolved {
     /// Vertex numbers.
     ends: (u32, u32),
-    /// `None` if no net has both ends.
+    /// `None` if no subgraph has both ends.
     home: Option<Home>,
     id: Option<u64>,
     effect: Effect,
@@ -57,13 +57,13 @@ impl Resolved {
             .into_iter()
             .take(1 + usize::from(undirected && tail != head))
         {
-            let arcs = edit.net.parallel(ends.0, ends.1)?;
+            let arcs = edit.subgraph.parallel(ends.0, ends.1)?;
             for at in arcs.positions.clone() {
-                let old = edit.net.state(&arcs, at)?;
+                let old = edit.subgraph.state(&arcs, at)?;
                 let origin = if self.id.is_some() {
-                    edit.net.origin(&arcs, at)?
+                    edit.subgraph.origin(&arcs, at)?
                 } else {
-                    edit.net.kind(&arcs, at)?
+                    edit.subgraph.kind(&arcs, at)?
                 };
                 let Some(new) = self.apply(origin, old) else { continue };
                 edit.set(ends, &arcs, at, new)?;
@@ -77,19 +77,19 @@ impl Resolved {
     }
 }
 
-/// The net that would hold an edge between two places, and the ends in it.
-fn home(state: &State, tail: Place, head: Place) -> Result<Option<Home>> {
+/// The subgraph that would hold an edge between two places, and the ends in it.
+fn home(state: &State, tail: Location, head: Location) -> Result<Option<Home>> {
     Ok(match (tail, head) {
-        (Place::Cell(cell, tail), Place::Cell(other, head)) if cell == other => {
+        (Location::Cell(cell, tail), Location::Cell(other, head)) if cell == other => {
             Some((Some(cell.partition), (tail, head)))
         }
-        (Place::Cell(cell, tail), Place::Overlay(id)) => {
+        (Location::Cell(cell, tail), Location::Overlay(id)) => {
             state.port(cell, id)?.map(|head| (Some(cell.partition), (tail, head)))
         }
-        (Place::Overlay(id), Place::Cell(cell, head)) => {
+        (Location::Overlay(id), Location::Cell(cell, head)) => {
             state.port(cell, id)?.map(|tail| (Some(cell.partition), (tail, head)))
         }
-        (Place::Overlay(tail), Place::Overlay(head)) => {
+        (Location::Overlay(tail), Location::Overlay(head)) => {
             Some((None, (state.overlay()?.position(tail)?, state.overlay()?.position(head)?)))
         }
         _ => None,

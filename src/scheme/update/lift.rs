@@ -9,8 +9,8 @@ use rustc_hash::FxHashMap;
 use crate::Result;
 use crate::index::Tree;
 use crate::scheme::Overlay;
+use crate::scheme::location::StableId;
 use crate::scheme::overlay::OverlayDraft;
-use crate::scheme::place::StableId;
 
 /// Where a vertex sits: just below this old position, or above all if `None`.
 type Host = Option<u32>;

@@ -1,6 +1,6 @@
 //! Applies a batch to a copy of a state.
 //!
-//! Changes to existing edges go straight into copies of their nets ([`edges`]). New edges and
+//! Changes to existing edges go straight into copies of their subgraphs ([`edges`]). New edges and
 //! vertices wait until the end of the batch, and then reshape the partitions that get them
 //! ([`structure`]). Last, the indexes catch up ([`repair`]).
 
@@ -13,10 +13,10 @@ use pspdb_format::log::{Action, Change, Decimal, Vertex};
 use rustc_hash::FxHashMap;
 
 use super::layer::Edit;
-use super::{Directory, Place, State};
+use super::{Directory, Location, State};
 use crate::graph::{IdRef, MAX_TOTAL_WEIGHT};
 use crate::index::{Allowance, Context};
-use crate::net::{ArcState, Direction, NetArc, Origin};
+use crate::subgraph::{ArcState, Direction, Origin, SubgraphArc};
 use crate::{Error, ErrorKind, Monitor, Result, Weight};
 
 /// The most changes that are looked up at once, so that a huge batch reuses its scratch space.
@@ -41,7 +41,7 @@ struct Update<'a> {
     /// By partition; `None` is the overlay.
     edits: FxHashMap<Option<u32>, Edit>,
     /// Edges between vertex numbers, once each even if undirected. Those deleted again are gone.
-    new_edges: Vec<NetArc>,
+    new_edges: Vec<SubgraphArc>,
     /// The positions in `new_edges` of the edges at each vertex.
     new_edges_at: FxHashMap<u32, Vec<usize>>,
     new_vertices: Vec<u32>,
@@ -208,7 +208,7 @@ impl Update<'_> {
                 for v in [tail, head].into_iter().take(1 + usize::from(tail != head)) {
                     self.new_edges_at.entry(v).or_default().push(self.new_edges.len());
                 }
-                self.new_edges.push(NetArc { tail, head, state, origin: Origin::Edge(id) });
+                self.new_edges.push(SubgraphArc { tail, head, state, origin: Origin::Edge(id) });
                 self.edge_ids.push(id);
             }
             Change::InsertVertex(vertex, point) => {
@@ -228,7 +228,7 @@ impl Update<'_> {
         Ok(())
     }
 
-    fn delete_edges_at(&mut self, v: u32, place: Place) -> Result<()> {
+    fn delete_edges_at(&mut self, v: u32, place: Location) -> Result<()> {
         for at in self.new_edges_at.remove(&v).unwrap_or_default() {
             self.tally.count(
                 std::mem::replace(&mut self.new_edges[at].state, ArcState::GONE),

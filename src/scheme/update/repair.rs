@@ -6,16 +6,16 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashSet;
 
 use super::lift::lift;
-use super::structure::{Growth, Plan};
+use super::structure::{Growth, RepairPlan};
 use crate::Result;
-use crate::column::Slot;
 use crate::index::Context;
-use crate::net::Change;
-use crate::scheme::gate::Gates;
+use crate::scheme::boundary_rows::BoundaryRowCache;
 use crate::scheme::layer::{Edit, Touched};
-use crate::scheme::partition::{CellDraft, Crossing};
+use crate::scheme::partition::{BoundaryTable, CellDraft};
 use crate::scheme::strategy::{self, Staleness, each_in_parallel, pre};
 use crate::scheme::{CellRef, Partition, State, Strategy};
+use crate::storage::column::Lazy;
+use crate::subgraph::Change;
 
 enum Job {
     Repair(Box<Edit>),
@@ -29,9 +29,9 @@ struct Done {
     /// `None` if it was built afresh.
     changes: Option<Vec<Change>>,
     /// The cells whose ports are as before, each with its old table where that was cheap to get.
-    crossings: Vec<(Crossing, Option<Vec<u64>>)>,
+    crossings: Vec<(BoundaryTable, Option<Vec<u64>>)>,
     /// The cells whose ports changed.
-    reshaped: Vec<Crossing>,
+    reshaped: Vec<BoundaryTable>,
 }
 
 fn run(state: &State, number: u32, job: Job, context: &Context) -> Result<Done> {
@@ -45,8 +45,8 @@ fn run(state: &State, number: u32, job: Job, context: &Context) -> Result<Done> 
             let before = std::mem::replace(&mut partition.layer, layer);
             let mut rest = &changes[..];
             while let Some(first) = rest.first() {
-                let index = before.net.cell_index(first.tail)?;
-                let cell = before.net.cell(index)?;
+                let index = before.subgraph.cell_index(first.tail)?;
+                let cell = before.subgraph.cell(index)?;
                 rest = &rest[rest.partition_point(|change| change.tail < cell.end)..];
                 let is_stored = before.index.elimination_tree().is_some();
                 crossings.push((
@@ -58,11 +58,11 @@ fn run(state: &State, number: u32, job: Job, context: &Context) -> Result<Done> 
         }
         Job::Rebuild(drafts) => {
             let partition = Partition::assemble(drafts, &state.recipe, None, context)?;
-            for cell in 0..partition.layer.net.cell_count() {
+            for cell in 0..partition.layer.subgraph.cell_count() {
                 let crossing = partition.crossing(reference(cell))?;
-                let old = old.filter(|old| cell < old.layer.net.cell_count());
+                let old = old.filter(|old| cell < old.layer.subgraph.cell_count());
                 match old
-                    .map(|old| old.ports(old.layer.net.cell(cell)?))
+                    .map(|old| old.ports(old.layer.subgraph.cell(cell)?))
                     .transpose()?
                     .unwrap_or_default()
                 {
@@ -100,8 +100,8 @@ fn repair_overlay(
     let (overlay, touched) = match edit.filter(|edit| !edit.is_empty()) {
         edit if rebuild => {
             let dropped: FxHashSet<CellRef> = reshaped().map(|crossing| crossing.cell).collect();
-            let net = edit.as_ref().map_or(&old.layer.net, |edit| &edit.net);
-            let mut draft = old.draft(net, |cell| dropped.contains(&cell))?;
+            let subgraph = edit.as_ref().map_or(&old.layer.subgraph, |edit| &edit.subgraph);
+            let mut draft = old.draft(subgraph, |cell| dropped.contains(&cell))?;
             draft.vertices.extend(growth.vertices);
             draft.arcs.extend(growth.arcs);
             reshaped().for_each(|crossing| draft.add(crossing));
@@ -111,7 +111,7 @@ fn repair_overlay(
         Some(edit) => old.finish(edit, &state.recipe, context)?,
         None => return Ok((Touched::Only(Vec::new()), false)),
     };
-    state.overlay = Slot::changed(overlay, Some(&state.overlay));
+    state.overlay = Lazy::changed(overlay, Some(&state.overlay));
     Ok((touched, rebuild))
 }
 
@@ -140,14 +140,14 @@ fn extend(
     let extended = each_in_parallel(changes, |(number, changes)| {
         let stale = (!afresh).then_some(Staleness { changes: &changes, overlay: &touched });
         let partition = strategy::extend(state, state.partition(number)?, stale, context)?;
-        Ok((number, Slot::changed(partition, Some(&state.partitions[number as usize]))))
+        Ok((number, Lazy::changed(partition, Some(&state.partitions[number as usize]))))
     })?;
     extended.into_iter().for_each(|(number, slot)| state.partitions[number as usize] = slot);
     Ok(())
 }
 
-fn carry_out(state: &mut State, plan: Plan, context: &Context) -> Result<usize> {
-    let Plan { mut directory, edits, drafts, overlay, growth } = plan;
+fn carry_out(state: &mut State, plan: RepairPlan, context: &Context) -> Result<usize> {
+    let RepairPlan { mut directory, edits, drafts, overlay, growth } = plan;
     let rebuilt = drafts.len();
     let repairs = edits.into_iter().map(|(number, edit)| (number, Job::Repair(Box::new(edit))));
     let jobs =
@@ -163,16 +163,16 @@ fn carry_out(state: &mut State, plan: Plan, context: &Context) -> Result<usize> 
             directory = Some(copy);
         }
         match state.partitions.get_mut(number as usize) {
-            Some(slot) => *slot = Slot::changed(partition, Some(slot)),
-            None => state.partitions.push(Slot::changed(partition, None)),
+            Some(slot) => *slot = Lazy::changed(partition, Some(slot)),
+            None => state.partitions.push(Lazy::changed(partition, None)),
         }
         changed.insert(number, changes.unwrap_or_default());
     }
     if let Some(directory) = directory {
-        state.directory = Slot::changed(directory, Some(&state.directory));
+        state.directory = Lazy::changed(directory, Some(&state.directory));
     }
     if rebuilt > 0 || renumbered {
-        state.gates = Gates::new(state.partitions.len());
+        state.boundaries = BoundaryRowCache::new(state.partitions.len());
     }
     if strategy::extends_cells(state.recipe.strategy) {
         // The rows of `full` follow the overlay's order.
@@ -183,11 +183,11 @@ fn carry_out(state: &mut State, plan: Plan, context: &Context) -> Result<usize> 
 }
 
 /// Returns how many partitions and overlays were built afresh.
-pub(super) fn repair(state: &mut State, plan: Plan, context: &Context) -> Result<usize> {
+pub(super) fn repair(state: &mut State, plan: RepairPlan, context: &Context) -> Result<usize> {
     let rebuilt = carry_out(state, plan, context)?;
     if state.recipe.strategy == Strategy::Pre {
         let edits = pre::edits(state, context.monitor)?;
-        carry_out(state, Plan { edits, ..Plan::default() }, context)?;
+        carry_out(state, RepairPlan { edits, ..RepairPlan::default() }, context)?;
     }
     Ok(rebuilt)
 }

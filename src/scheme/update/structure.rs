@@ -7,12 +7,12 @@
 use std::collections::BTreeMap;
 
 use super::Update;
-use crate::net::{ArcState, NetArc, Origin};
 use crate::partition::MAX_PARTS;
 use crate::scheme::layer::Edit;
+use crate::scheme::location::StableId;
 use crate::scheme::partition::CellDraft;
-use crate::scheme::place::StableId;
-use crate::scheme::{CellRef, Directory, Place, State};
+use crate::scheme::{CellRef, Directory, Location, State};
+use crate::subgraph::{ArcState, Origin, SubgraphArc};
 use crate::{Error, ErrorKind, Result};
 
 /// A cell of at most this many vertices is merged into another rather than given a port for it.
@@ -29,14 +29,14 @@ pub(super) struct Growth {
     /// The vertex numbers of the stable ids after the present ones.
     pub vertices: Vec<u32>,
     /// Between stable ids.
-    pub arcs: Vec<NetArc>,
+    pub arcs: Vec<SubgraphArc>,
     /// Vertices with new neighbours in the overlay graph.
     pub linked: Vec<StableId>,
 }
 
 /// The work that a batch leaves for the indexes.
 #[derive(Default)]
-pub(super) struct Plan {
+pub(super) struct RepairPlan {
     pub directory: Option<Directory>,
     pub edits: Vec<(u32, Edit)>,
     /// The partitions to build afresh. Numbers beyond the present ones follow on without gaps.
@@ -51,7 +51,7 @@ struct Planner<'a> {
     growth: Growth,
 }
 
-pub(super) fn plan(mut update: Update) -> Result<Plan> {
+pub(super) fn plan(mut update: Update) -> Result<RepairPlan> {
     let (edges, vertices) =
         (std::mem::take(&mut update.new_edges), std::mem::take(&mut update.new_vertices));
     let mut planner = Planner { update, drafts: BTreeMap::new(), growth: Growth::default() };
@@ -59,7 +59,7 @@ pub(super) fn plan(mut update: Update) -> Result<Plan> {
         planner.place_edge(edge)?;
     }
     for v in vertices {
-        if planner.update.directory()?.live_place(v)? == Some(Place::Nowhere) {
+        if planner.update.directory()?.live_place(v)? == Some(Location::Nowhere) {
             planner.start_cell(v)?;
         }
     }
@@ -67,7 +67,7 @@ pub(super) fn plan(mut update: Update) -> Result<Plan> {
     edits.retain(|_, edit| !edit.is_empty());
     let overlay = edits.remove(&None);
     let edits = edits.into_iter().filter_map(|(owner, edit)| Some((owner?, edit))).collect();
-    Ok(Plan { directory, edits, drafts, overlay, growth })
+    Ok(RepairPlan { directory, edits, drafts, overlay, growth })
 }
 
 /// The cells of a partition with the arcs of `edit`, less what was deleted.
@@ -78,9 +78,9 @@ fn take_apart(
     edit: Option<Edit>,
 ) -> Result<Vec<CellDraft>> {
     let partition = state.partition(number)?;
-    let net = edit.as_ref().map_or(&partition.layer.net, |edit| &edit.net);
+    let subgraph = edit.as_ref().map_or(&partition.layer.subgraph, |edit| &edit.subgraph);
     let mut drafts = Vec::new();
-    for reference in (0..net.cell_count()).map(|cell| CellRef { partition: number, cell }) {
+    for reference in (0..subgraph.cell_count()).map(|cell| CellRef { partition: number, cell }) {
         let region = state.region(Some(reference))?;
         let (cell, mut draft) = (region.cell, CellDraft { ordered: true, ..CellDraft::default() });
         let vertices: Vec<u32> =
@@ -89,13 +89,13 @@ fn take_apart(
             let place = directory.place(v)?;
             if cell.port_vertices().contains(&local) {
                 let id = partition.stable_id(local)?;
-                draft.ports.push((id, (place == Place::Overlay(id)).then_some(v)));
-            } else if place == Place::Cell(reference, local) {
+                draft.ports.push((id, (place == Location::Overlay(id)).then_some(v)));
+            } else if place == Location::Cell(reference, local) {
                 draft.inner.push(v);
             }
-            net.for_each_arc(local, |arc| {
+            subgraph.for_each_arc(local, |arc| {
                 let is_edge = matches!(arc.origin, Origin::Edge(_)) && arc.state != ArcState::GONE;
-                draft.arcs.extend(is_edge.then(|| NetArc {
+                draft.arcs.extend(is_edge.then(|| SubgraphArc {
                     tail: v,
                     head: vertices[(arc.head - cell.start) as usize],
                     ..arc
@@ -109,7 +109,7 @@ fn take_apart(
 }
 
 impl Planner<'_> {
-    fn place(&self, v: u32) -> Result<Place> {
+    fn place(&self, v: u32) -> Result<Location> {
         self.update.directory()?.place(v)
     }
 
@@ -133,13 +133,13 @@ impl Planner<'_> {
     /// Puts `v` in a cell. Its local number is settled when the partition is assembled.
     fn join(&mut self, v: u32, cell: CellRef) -> Result<()> {
         self.cell(cell)?.inner.push(v);
-        self.update.directory_mut()?.set_place(v, Place::Cell(cell, 0))
+        self.update.directory_mut()?.set_place(v, Location::Cell(cell, 0))
     }
 
     fn add_to_overlay(&mut self, v: u32) -> Result<StableId> {
         let id = StableId(self.update.old.overlay()?.len() + self.growth.vertices.len() as u32);
         self.growth.vertices.push(v);
-        self.update.directory_mut()?.set_place(v, Place::Overlay(id))?;
+        self.update.directory_mut()?.set_place(v, Location::Overlay(id))?;
         Ok(id)
     }
 
@@ -156,9 +156,9 @@ impl Planner<'_> {
             Some((last, None)) => old
                 .partition(last)?
                 .layer
-                .net
+                .subgraph
                 .len()
-                .max(old.partition(last)?.layer.net.cell_count() as usize),
+                .max(old.partition(last)?.layer.subgraph.cell_count() as usize),
             None => NURSERY,
         };
         let partition = count - u32::from(size < NURSERY);
@@ -194,26 +194,26 @@ impl Planner<'_> {
         self.cell(cell)?.inner.retain(|&other| other != v);
         let id = self.add_to_overlay(v)?;
         self.add_port(cell, (id, Some(v)))?;
-        let own: Vec<NetArc> =
+        let own: Vec<SubgraphArc> =
             self.cell(cell)?.arcs.extract_if(.., |arc| arc.tail == v || arc.head == v).collect();
         own.into_iter().try_for_each(|arc| self.add_arc(arc))
     }
 
     /// Adds an arc whose ends have places, and not in two cells.
-    fn add_arc(&mut self, arc: NetArc) -> Result<()> {
+    fn add_arc(&mut self, arc: SubgraphArc) -> Result<()> {
         let cell = match (self.place(arc.tail)?, self.place(arc.head)?) {
-            (Place::Overlay(tail), Place::Overlay(head)) => {
-                self.growth.arcs.push(NetArc { tail: tail.0, head: head.0, ..arc });
+            (Location::Overlay(tail), Location::Overlay(head)) => {
+                self.growth.arcs.push(SubgraphArc { tail: tail.0, head: head.0, ..arc });
                 self.growth.linked.push(tail.max(head));
                 return Ok(());
             }
-            (Place::Cell(cell, _), Place::Overlay(id)) => {
+            (Location::Cell(cell, _), Location::Overlay(id)) => {
                 self.add_port(cell, (id, Some(arc.head))).map(|()| cell)?
             }
-            (Place::Overlay(id), Place::Cell(cell, _)) => {
+            (Location::Overlay(id), Location::Cell(cell, _)) => {
                 self.add_port(cell, (id, Some(arc.tail))).map(|()| cell)?
             }
-            (Place::Cell(cell, _), Place::Cell(other, _)) if cell == other => cell,
+            (Location::Cell(cell, _), Location::Cell(other, _)) if cell == other => cell,
             _ => return Err(Error::damaged("an edge joins two cells")),
         };
         let draft = self.cell(cell)?;
@@ -222,11 +222,11 @@ impl Planner<'_> {
         Ok(())
     }
 
-    fn place_edge(&mut self, edge: NetArc) -> Result<()> {
+    fn place_edge(&mut self, edge: SubgraphArc) -> Result<()> {
         for (v, other) in [(edge.tail, edge.head), (edge.head, edge.tail)] {
             match (self.place(v)?, self.place(other)?) {
-                (Place::Nowhere, Place::Cell(cell, _)) => self.join(v, cell)?,
-                (Place::Nowhere, _) => self.start_cell(v)?,
+                (Location::Nowhere, Location::Cell(cell, _)) => self.join(v, cell)?,
+                (Location::Nowhere, _) => self.start_cell(v)?,
                 _ => {}
             }
         }

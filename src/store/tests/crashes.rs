@@ -6,8 +6,8 @@ use fastrand::Rng;
 
 use super::workload::{Promises, STORE, Workload};
 use crate::ErrorKind;
-use crate::disk::Disk;
-use crate::disk::simulated::{Fault, Simulated, Synced};
+use crate::storage::disk::Disk;
+use crate::storage::disk::simulated::{Fault, Simulated, Synced};
 
 struct Trial {
     workload: Workload,

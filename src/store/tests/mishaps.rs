@@ -3,8 +3,8 @@
 use super::common::Shape;
 use super::on;
 use super::workload::STORE;
-use crate::disk::Disk;
-use crate::disk::simulated::{Fault, Simulated};
+use crate::storage::disk::Disk;
+use crate::storage::disk::simulated::{Fault, Simulated};
 use crate::{Batch, Builder, Durability, ErrorKind, Result, Store};
 
 fn build(disk: &Simulated) -> Result<Store> {

@@ -9,7 +9,7 @@ mod workload;
 use std::sync::Arc;
 
 use crate::OpenOptions;
-use crate::disk::simulated::Simulated;
+use crate::storage::disk::simulated::Simulated;
 
 fn on(disk: &Simulated) -> OpenOptions {
     let mut options = OpenOptions::new();

@@ -4,7 +4,7 @@ use fastrand::Rng;
 
 use super::common::{Mix, Model, Shape};
 use super::on;
-use crate::disk::simulated::Simulated;
+use crate::storage::disk::simulated::Simulated;
 use crate::{Batch, Builder, Durability, ErrorKind, Graph, Monitor, Result, Snapshot, Store};
 
 pub const STORE: &str = "/store";

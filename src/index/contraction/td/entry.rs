@@ -3,10 +3,10 @@
 
 use super::Td;
 use crate::Result;
-use crate::column::Span;
 use crate::index::Seed;
-use crate::net::{Cell, Direction};
 use crate::simd::{BLOCK, INFINITY, Kernel, Lane, Task};
+use crate::storage::column::Span;
+use crate::subgraph::{Cell, Direction};
 
 pub(super) struct Entry<'a, L> {
     td: &'a Td<L>,
@@ -40,7 +40,7 @@ impl<'a, L: Lane> Entry<'a, L> {
     }
 }
 
-/// [`Index::spread`](crate::index::Index::spread) into a list for the whole cell.
+/// [`Index::one_to_all`](crate::index::Index::one_to_all) into a list for the whole cell.
 impl<L: Lane> Task<L> for (Entry<'_, L>, &mut [u64]) {
     type Output = Result<()>;
 

@@ -2,10 +2,10 @@
 
 use super::Td;
 use crate::Result;
-use crate::column::Span;
 use crate::index::contraction::climb::Chain;
-use crate::net::Direction;
 use crate::simd::{BLOCK, INFINITY, Kernel, Lane, Task};
+use crate::storage::column::Span;
+use crate::subgraph::Direction;
 
 /// The most blocks that are folded at once, in registers.
 pub(crate) const STRIP: usize = 4;

@@ -22,10 +22,10 @@ use super::climb::{Chain, Climb, shared_queries};
 use super::shortcuts::{Shortcuts, directions};
 use super::{Tree, is_narrow, narrowest};
 use crate::Result;
-use crate::column::{Column, ColumnId, Shape, Sink, Source, Span};
 use crate::index::{Algorithm, Context, Index, Numbering, Repair, Seed};
-use crate::net::{Cell, Change, Direction, Net};
 use crate::simd::{BLOCK, INFINITY, Lane};
+use crate::storage::column::{Column, ColumnId, RowLayout, Sink, Source, Span};
+use crate::subgraph::{Cell, Change, Direction, Subgraph};
 
 /// The rows of an overlay are filled up with infinity to a multiple of this many blocks, so that a
 /// query can fold them without a mask.
@@ -37,9 +37,9 @@ const SMALL_CELL: usize = if cfg!(test) { 16 } else { 4096 };
 #[derive(Clone)]
 pub(crate) struct Td<L> {
     shortcuts: Shortcuts<L>,
-    shape: Shape,
+    shape: RowLayout,
     rows: [Column<L>; 2],
-    /// Only for a net without ports, where most queries meet.
+    /// Only for a subgraph without ports, where most queries meet.
     prefixes: Prefixes,
 }
 
@@ -55,15 +55,15 @@ pub(crate) const TD: Algorithm = Algorithm {
     load,
 };
 
-fn is_overlay(net: &Net) -> Result<bool> {
-    Ok(net.cell_count() == 1 && net.cell(0)?.ports == 0 && !net.has_closed_ports())
+fn is_overlay(subgraph: &Subgraph) -> Result<bool> {
+    Ok(subgraph.cell_count() == 1 && subgraph.cell(0)?.ports == 0 && !subgraph.has_closed_ports())
 }
 
-fn row_lengths(net: &Net, depths: &[u16]) -> Result<Vec<usize>> {
-    let multiple = if is_overlay(net)? { PADDING * BLOCK } else { 1 };
+fn row_lengths(subgraph: &Subgraph, depths: &[u16]) -> Result<Vec<usize>> {
+    let multiple = if is_overlay(subgraph)? { PADDING * BLOCK } else { 1 };
     let mut lengths = Vec::with_capacity(depths.len());
-    for cell in net.cells()? {
-        let is_small = net.has_closed_ports() && cell.ports > 0 && cell.len() <= SMALL_CELL;
+    for cell in subgraph.cells()? {
+        let is_small = subgraph.has_closed_ports() && cell.ports > 0 && cell.len() <= SMALL_CELL;
         let most = if is_small { cell.ports as usize } else { usize::MAX };
         let length = |v: u32| (usize::from(depths[v as usize]) + 1).next_multiple_of(multiple);
         lengths.extend(cell.vertices().map(|v| length(v).min(most)));
@@ -71,13 +71,14 @@ fn row_lengths(net: &Net, depths: &[u16]) -> Result<Vec<usize>> {
     Ok(lengths)
 }
 
-fn build(net: &Net, context: &Context) -> Result<Box<dyn Index>> {
-    let tree = Tree::new(net, context, |depths| {
-        let entries = row_lengths(net, depths)?.iter().sum::<usize>() * directions(net).len();
+fn build(subgraph: &Subgraph, context: &Context) -> Result<Box<dyn Index>> {
+    let tree = Tree::new(subgraph, context, |depths| {
+        let entries =
+            row_lengths(subgraph, depths)?.iter().sum::<usize>() * directions(subgraph).len();
         context.allowance.check("the tree-decomposition labels", 4 * entries as u64)
     })?;
-    narrowest(Td::<u32>::build(tree.clone(), net, context)?, || {
-        Td::<u64>::build(tree, net, context)
+    narrowest(Td::<u32>::build(tree.clone(), subgraph, context)?, || {
+        Td::<u64>::build(tree, subgraph, context)
     })
 }
 
@@ -90,38 +91,38 @@ fn load(source: &Source) -> Result<Box<dyn Index>> {
 }
 
 impl<L: Lane> Td<L> {
-    fn build(tree: Tree, net: &Net, context: &Context) -> Result<Option<Self>> {
-        let shape = Shape::new(row_lengths(net, &tree.depths.to_vec()?)?.into_iter())?;
+    fn build(tree: Tree, subgraph: &Subgraph, context: &Context) -> Result<Option<Self>> {
+        let shape = RowLayout::new(row_lengths(subgraph, &tree.depths.to_vec()?)?.into_iter())?;
         let prefixes =
-            if is_overlay(net)? { Prefixes::new(&tree.depths)? } else { Prefixes::default() };
-        let Some(shortcuts) = Shortcuts::build(tree, net, context.monitor)? else {
+            if is_overlay(subgraph)? { Prefixes::new(&tree.depths)? } else { Prefixes::default() };
+        let Some(shortcuts) = Shortcuts::build(tree, subgraph, context.monitor)? else {
             return Ok(None);
         };
         let mut td = Self { shortcuts, shape, rows: Default::default(), prefixes };
-        for &direction in directions(net) {
+        for &direction in directions(subgraph) {
             td.rows[direction as usize] = td.shape.column(|_| L::INFINITY)?;
         }
-        let all: Vec<u32> = (0..net.len() as u32).collect();
-        Ok(td.repair_rows(net, [&all, &all])?.map(|_| td))
+        let all: Vec<u32> = (0..subgraph.len() as u32).collect();
+        Ok(td.repair_rows(subgraph, [&all, &all])?.map(|_| td))
     }
 
     fn load(source: &Source) -> Result<Self> {
         Ok(Self {
             shortcuts: Shortcuts::load(source)?,
-            shape: Shape::load(source, SHAPE)?,
+            shape: RowLayout::load(source, SHAPE)?,
             rows: [Column::load(source, ROWS[0])?, Column::load(source, ROWS[1])?],
             prefixes: Prefixes::load(source)?,
         })
     }
 
     /// The vertices whose rows changed, or `None` on overflow.
-    fn repair_rows(&mut self, net: &Net, dirty: [&[u32]; 2]) -> Result<Option<Vec<u32>>> {
+    fn repair_rows(&mut self, subgraph: &Subgraph, dirty: [&[u32]; 2]) -> Result<Option<Vec<u32>>> {
         let mut touched = Vec::new();
-        for &direction in directions(net) {
+        for &direction in directions(subgraph) {
             let (rows, dirty) = (&mut self.rows[direction as usize], dirty[direction as usize]);
             let (shortcuts, shape) = (&self.shortcuts, &self.shape);
             if !L::dispatch(RepairRows {
-                net,
+                subgraph,
                 shortcuts,
                 shape,
                 rows,
@@ -132,7 +133,7 @@ impl<L: Lane> Td<L> {
                 return Ok(None);
             }
         }
-        if net.is_symmetric() {
+        if subgraph.is_symmetric() {
             self.rows[1] = self.rows[0].clone();
         }
         Ok(Some(touched))
@@ -246,8 +247,8 @@ impl<L: Lane> Index for Td<L> {
 
     fn repair(
         &mut self,
-        _: &Net,
-        new: &Net,
+        _: &Subgraph,
+        new: &Subgraph,
         changes: &[Change],
         context: &Context,
     ) -> Result<Repair> {
@@ -257,7 +258,13 @@ impl<L: Lane> Index for Td<L> {
         Ok(self.repair_rows(new, [&up, &down])?.map_or(Repair::Rebuild, Repair::Touched))
     }
 
-    fn distance(&self, _: &Net, sources: &[Seed], targets: &[Seed], mut bound: u64) -> Result<u64> {
+    fn distance(
+        &self,
+        _: &Subgraph,
+        sources: &[Seed],
+        targets: &[Seed],
+        mut bound: u64,
+    ) -> Result<u64> {
         let tree = &self.shortcuts.tree;
         tree.for_each_chain(sources, |source| {
             let is_cut = self.prefixes.is_empty() && self.cut_at(source.anchor)?.is_some();
@@ -278,7 +285,7 @@ impl<L: Lane> Index for Td<L> {
 
     fn each(
         &self,
-        net: &Net,
+        subgraph: &Subgraph,
         v: u32,
         others: &[u32],
         direction: Direction,
@@ -286,13 +293,13 @@ impl<L: Lane> Index for Td<L> {
     ) -> Result<()> {
         match self.cut_at(v)? {
             Some(_) => self.each_by_descent(v, others, direction, out),
-            None => crate::index::each_by_distance(self, net, v, others, direction, out),
+            None => crate::index::each_by_distance(self, subgraph, v, others, direction, out),
         }
     }
 
-    fn spread(
+    fn one_to_all(
         &self,
-        net: &Net,
+        subgraph: &Subgraph,
         cell: Cell,
         seeds: &[Seed],
         direction: Direction,
@@ -300,7 +307,7 @@ impl<L: Lane> Index for Td<L> {
     ) -> Result<()> {
         match Entry::new(self, cell, seeds, direction)? {
             Some(entry) => L::dispatch((entry, out)),
-            None => super::sweep::sweep(self, net, cell, seeds, direction, out),
+            None => super::sweep::sweep(self, subgraph, cell, seeds, direction, out),
         }
     }
 }

@@ -3,8 +3,8 @@
 use super::Td;
 use crate::index::contraction::climb::{Chain, Climb};
 use crate::index::contraction::unpack::unpack;
-use crate::net::{Cell, Direction};
 use crate::simd::{INFINITY, Lane};
+use crate::subgraph::{Cell, Direction};
 use crate::{Error, Result};
 
 impl<L: Lane> Td<L> {

@@ -4,7 +4,7 @@
 //! table of minima gives from two entries (Bender and Farach-Colton, 2000).
 
 use crate::Result;
-use crate::column::{Column, ColumnId, Sink, Source};
+use crate::storage::column::{Column, ColumnId, Sink, Source};
 
 const MINIMA: ColumnId = ColumnId::topology(8);
 

@@ -6,10 +6,10 @@
 //! the upward neighbours of its descendants are among them. Building is repairing everything.
 
 use crate::Result;
-use crate::column::{Column, Shape, Span};
 use crate::index::contraction::shortcuts::Shortcuts;
-use crate::net::{Direction, Net};
 use crate::simd::{BLOCK, Kernel, Lane, Task};
+use crate::storage::column::{Column, RowLayout, Span};
+use crate::subgraph::{Direction, Subgraph};
 
 #[derive(Clone, Copy)]
 #[repr(align(64))]
@@ -41,7 +41,7 @@ impl<L: Lane> Ancestors<L> {
         &mut self,
         kernel: K,
         depth: usize,
-        shape: &Shape,
+        shape: &RowLayout,
         rows: &Column<L>,
     ) -> Result<usize> {
         let level = &mut self.levels[depth];
@@ -69,9 +69,9 @@ fn blocks(lanes: usize) -> u32 {
 
 /// Repairs one direction of the rows below the vertices whose arcs changed.
 pub(super) struct RepairRows<'a, L> {
-    pub net: &'a Net,
+    pub subgraph: &'a Subgraph,
     pub shortcuts: &'a Shortcuts<L>,
-    pub shape: &'a Shape,
+    pub shape: &'a RowLayout,
     pub rows: &'a mut Column<L>,
     pub direction: Direction,
     /// Ascending.
@@ -86,11 +86,11 @@ impl<L: Lane> Task<L> for RepairRows<'_, L> {
 
     #[inline(always)]
     fn run<K: Kernel<L>>(self, kernel: K) -> Result<bool> {
-        let Self { net, shortcuts, shape, rows, direction, mut dirty, touched } = self;
+        let Self { subgraph, shortcuts, shape, rows, direction, mut dirty, touched } = self;
         let tree = &shortcuts.tree;
         let mut above = Ancestors { lines: Vec::with_capacity(1024), ..Ancestors::default() };
         let Some(mut v) = dirty.first().copied() else { return Ok(true) };
-        let (mut cell, mut last) = (net.cell_of(v)?, v);
+        let (mut cell, mut last) = (subgraph.cell_of(v)?, v);
         loop {
             let kept = tree.follow(v, &mut above.path)?;
             let depth = above.path.len() - 1;
@@ -99,10 +99,10 @@ impl<L: Lane> Task<L> for RepairRows<'_, L> {
                 .iter_mut()
                 .for_each(|level| (level.changed, level.loaded) = (0, false));
             if v >= cell.end {
-                cell = net.cell_of(v)?;
+                cell = subgraph.cell_of(v)?;
             }
             let (span, mut heads) = tree.upward(v)?;
-            if net.has_closed_ports() && cell.port_vertices().contains(&v) {
+            if subgraph.has_closed_ports() && cell.port_vertices().contains(&v) {
                 heads = &[];
             }
             let (mut stale, mut loaded) = (0, true);

@@ -10,8 +10,8 @@ use crate::index::Seed;
 use crate::index::pll::labels::Labels;
 use crate::index::pll::row::with_width;
 use crate::index::pll::table::Table;
-use crate::net::Direction;
 use crate::simd::{INFINITY, Kernel, Lane, Task};
+use crate::subgraph::Direction;
 
 /// Finding a label takes about as long as following this many arcs in a build.
 const READ_EFFORT: usize = 12;

@@ -8,13 +8,13 @@ use crate::Result;
 use crate::index::Seed;
 use crate::index::dijkstra::Queue;
 use crate::index::pll::table::Table;
-use crate::net::{Direction, Net};
 use crate::simd::INFINITY;
+use crate::subgraph::{Direction, Subgraph};
 
 pub(super) struct Mend<'a, 'd> {
     turn: Turn,
-    old: &'a Net,
-    new: &'a Net,
+    old: &'a Subgraph,
+    new: &'a Subgraph,
     draft: &'a mut Draft<'d>,
     /// The earlier hubs in the hub's own label.
     root: &'a Table,
@@ -32,7 +32,7 @@ pub(super) struct Mend<'a, 'd> {
 impl<'a, 'd> Mend<'a, 'd> {
     pub fn new(
         turn: Turn,
-        (old, new): (&'a Net, &'a Net),
+        (old, new): (&'a Subgraph, &'a Subgraph),
         draft: &'a mut Draft<'d>,
         root: &'a Table,
         bounds: &'a mut Table,
@@ -95,13 +95,13 @@ impl<'a, 'd> Mend<'a, 'd> {
     /// returns true. Says whether it did.
     fn any_arc(
         &mut self,
-        (net, direction): (&Net, Direction),
+        (subgraph, direction): (&Subgraph, Direction),
         v: u32,
         first: u32,
         mut visit: impl FnMut(&mut Self, u32, u64) -> Result<bool>,
     ) -> Result<bool> {
         self.arcs.clear();
-        net.lightest_arcs(v, direction, self.arcs)?;
+        subgraph.lightest_arcs(v, direction, self.arcs)?;
         self.draft.spend(self.arcs.len());
         for at in self.arcs.partition_point(|arc| arc.0 < first)..self.arcs.len() {
             let (end, weight) = self.arcs[at];
@@ -112,14 +112,14 @@ impl<'a, 'd> Mend<'a, 'd> {
         Ok(false)
     }
 
-    /// Visits the arcs of `net` that lead from `v` away from the hub.
+    /// Visits the arcs of `subgraph` that lead from `v` away from the hub.
     fn onward(
         &mut self,
-        net: &Net,
+        subgraph: &Subgraph,
         v: u32,
         mut visit: impl FnMut(&mut Self, u32, u64) -> Result<()>,
     ) -> Result<()> {
-        let (away, first) = ((net, self.turn.direction.reverse()), self.turn.hub + 1);
+        let (away, first) = ((subgraph, self.turn.direction.reverse()), self.turn.hub + 1);
         self.any_arc(away, v, first, |mend, end, weight| visit(mend, end, weight).map(|()| false))
             .map(drop)
     }

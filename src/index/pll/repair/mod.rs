@@ -20,8 +20,8 @@ use super::table::{Table, with_table};
 use super::{Pll, query};
 use crate::Result;
 use crate::index::{Context, Repair};
-use crate::net::{Change, Direction, Net};
 use crate::simd::INFINITY;
+use crate::subgraph::{Change, Direction, Subgraph};
 use draft::Draft;
 
 /// A repair of so little effort, or that moves so few vertices, is never given up.
@@ -62,8 +62,8 @@ struct Turn {
 }
 
 struct Repairer<'a> {
-    old: &'a Net,
-    new: &'a Net,
+    old: &'a Subgraph,
+    new: &'a Subgraph,
     draft: Draft<'a>,
     events: BinaryHeap<Reverse<Event>>,
     /// By vertex and side: whether the distance to some hub has shrunk, and whether one has grown.
@@ -72,8 +72,8 @@ struct Repairer<'a> {
 
 pub(super) fn repair(
     index: &mut Pll,
-    old: &Net,
-    new: &Net,
+    old: &Subgraph,
+    new: &Subgraph,
     changes: &[Change],
     context: &Context,
 ) -> Result<Repair> {
@@ -159,9 +159,9 @@ impl Repairer<'_> {
                 }
             })?;
             scratch.clear(0);
-            let nets = (self.old, self.new);
-            let written =
-                Mend::new(turn, nets, &mut self.draft, root, scratch, &mut arcs).run(&events)?;
+            let subgraphs = (self.old, self.new);
+            let written = Mend::new(turn, subgraphs, &mut self.draft, root, scratch, &mut arcs)
+                .run(&events)?;
             for (v, before) in written {
                 if self.moved.len() > most_moved {
                     return Ok(false);

@@ -19,7 +19,7 @@ const LEVELS_PER_NEIGHBOUR: u32 = 4;
 const WORK_PER_END: u64 = 2;
 const SPARE_WORK: u64 = 10_000_000;
 
-pub(in crate::partition) struct Elimination {
+pub(crate) struct Elimination {
     /// A neighbour beyond the last vertex is an outsider, which is never eliminated.
     neighbours: Vec<FxHashSet<u32>>,
     heights: Vec<u32>,

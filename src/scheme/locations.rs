@@ -3,8 +3,8 @@
 //! An entry is 0 for a deleted vertex and 1 for one that awaits its place. Any other has, from the
 //! top, the partition plus 2 (1 for the overlay), the cell, and the local number or stable id.
 
-use super::{CellRef, Place, StableId};
-use crate::column::{ColumnId, Packed, Sink, Source};
+use super::{CellRef, Location, StableId};
+use crate::storage::column::{ColumnId, Packed, Sink, Source};
 use crate::{Error, Result};
 
 const DELETED: u64 = 0;
@@ -27,13 +27,13 @@ impl Widths {
     const NARROWEST: Self = Self { cell: 0, local: 1 };
 
     /// The least widths that are at least these and fit `place`.
-    fn fitting(self, place: Option<Place>) -> Self {
+    fn fitting(self, place: Option<Location>) -> Self {
         let bits = |value: u32| u32::BITS - value.leading_zeros();
         match place {
-            Some(Place::Cell(cell, local)) => {
+            Some(Location::Cell(cell, local)) => {
                 Self { cell: self.cell.max(bits(cell.cell)), local: self.local.max(bits(local)) }
             }
-            Some(Place::Overlay(id)) => {
+            Some(Location::Overlay(id)) => {
                 Self { local: self.local.max(bits(id.0).saturating_sub(self.cell)), ..self }
             }
             _ => self,
@@ -41,26 +41,26 @@ impl Widths {
     }
 
     /// `None` is a deleted vertex.
-    pub fn pack(self, place: Option<Place>) -> u64 {
+    pub fn pack(self, place: Option<Location>) -> u64 {
         match place {
-            Some(Place::Cell(CellRef { partition, cell }, local)) => {
+            Some(Location::Cell(CellRef { partition, cell }, local)) => {
                 ((u64::from(partition) + 2) << self.cell | u64::from(cell)) << self.local
                     | u64::from(local)
             }
-            Some(Place::Overlay(id)) => 1 << (self.cell + self.local) | u64::from(id.0),
-            Some(Place::Nowhere) => UNPLACED,
+            Some(Location::Overlay(id)) => 1 << (self.cell + self.local) | u64::from(id.0),
+            Some(Location::Nowhere) => UNPLACED,
             None => DELETED,
         }
     }
 
     #[inline(always)]
-    pub fn unpack(self, entry: u64) -> Option<Place> {
+    pub fn unpack(self, entry: u64) -> Option<Location> {
         let low = |value: u64, bits: u32| (value & !u64::MAX.wrapping_shl(bits)) as u32;
         let upper = entry.wrapping_shr(self.local);
         match upper.wrapping_shr(self.cell) as u32 {
-            0 => (entry == UNPLACED).then_some(Place::Nowhere),
-            1 => Some(Place::Overlay(StableId(low(entry, self.cell + self.local)))),
-            owner => Some(Place::Cell(
+            0 => (entry == UNPLACED).then_some(Location::Nowhere),
+            1 => Some(Location::Overlay(StableId(low(entry, self.cell + self.local)))),
+            owner => Some(Location::Cell(
                 CellRef { partition: owner - 2, cell: low(upper, self.cell) },
                 low(entry, self.local),
             )),
@@ -69,18 +69,18 @@ impl Widths {
 }
 
 #[derive(Clone)]
-pub(super) struct Places {
+pub(super) struct Locations {
     entries: Packed,
     widths: Widths,
 }
 
-impl Default for Places {
+impl Default for Locations {
     fn default() -> Self {
         Self { entries: Packed::default(), widths: Widths::NARROWEST }
     }
 }
 
-impl Places {
+impl Locations {
     /// From entries that were packed with [`Widths::WIDEST`].
     pub fn new(mut entries: Vec<u64>) -> Result<Self> {
         let widths = entries
@@ -96,7 +96,7 @@ impl Places {
 
     /// `None` if the vertex was deleted.
     #[inline(always)]
-    pub fn get(&self, v: u32) -> Result<Option<Place>> {
+    pub fn get(&self, v: u32) -> Result<Option<Location>> {
         Ok(self.widths.unpack(self.entries.get(v)?))
     }
 
@@ -104,7 +104,7 @@ impl Places {
     #[inline(always)]
     pub fn warm_cell(&self, v: u32) -> Option<(CellRef, u32)> {
         match self.widths.unpack(self.entries.warm(v)?)? {
-            Place::Cell(cell, local) => Some((cell, local)),
+            Location::Cell(cell, local) => Some((cell, local)),
             _ => None,
         }
     }
@@ -115,7 +115,7 @@ impl Places {
     }
 
     /// Sets a place, or adds one at the end. One that needs more bits rewrites them all.
-    pub fn set(&mut self, v: u32, place: Option<Place>) -> Result<()> {
+    pub fn set(&mut self, v: u32, place: Option<Location>) -> Result<()> {
         let widths = self.widths.fitting(place);
         if widths != self.widths {
             let entries = (0..self.len() as u32).map(|v| Ok(widths.pack(self.get(v)?)));

@@ -10,7 +10,7 @@ use crate::graph::Topology;
 use crate::partition::OVERLAY;
 
 /// The vertices in a partition, unless a number of partitions is asked for.
-pub(in crate::partition) const PARTITION_SIZE: usize = 8_000;
+pub(crate) const PARTITION_SIZE: usize = 8_000;
 
 /// Each partition adds to the time of opening and of a commit. So rather than become more than
 /// this, they grow up to [`LARGE_PARTITION`], whose numbers still fit 16 bits.
@@ -24,7 +24,7 @@ const MOST_PARTITIONS: usize = 16_000;
 const MOST_HOSTS: usize = 8;
 
 /// Cells, numbered in tree order.
-pub(in crate::partition) struct Cells {
+pub(crate) struct Cells {
     pub cell_of: Vec<u32>,
     pub sizes: Vec<u32>,
 }
@@ -108,7 +108,7 @@ impl Cells {
 
 /// The partition of each cell: runs of cells, the largest run as small as can be. There are `count`
 /// runs if there are that many cells.
-pub(in crate::partition) fn pack(sizes: &[u32], count: Option<usize>) -> Vec<u32> {
+pub(crate) fn pack(sizes: &[u32], count: Option<usize>) -> Vec<u32> {
     let total: usize = sizes.iter().map(|&size| size as usize).sum();
     // Runs of at most `room` vertices, and shorter ones at the end to make `least` of them.
     let runs = |room: usize, least: usize| {

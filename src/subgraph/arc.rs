@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use super::Net;
-use crate::column::{Ints, Span};
+use super::Subgraph;
 use crate::simd::INFINITY;
+use crate::storage::column::{Ints, Span};
 use crate::{Error, Result};
 
 /// An arc's weight and whether it can be used, in one number that is small if the weight is:
@@ -54,14 +54,14 @@ impl Origin {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct NetArc {
+pub(crate) struct SubgraphArc {
     pub tail: u32,
     pub head: u32,
     pub state: ArcState,
     pub origin: Origin,
 }
 
-impl NetArc {
+impl SubgraphArc {
     /// This arc, and its reverse too if the edge is `undirected` and no self-loop.
     pub fn both_ways_if(self, undirected: bool) -> impl Iterator<Item = Self> {
         let reverse = Self { tail: self.head, head: self.tail, ..self };
@@ -91,7 +91,7 @@ fn missing_arc() -> Error {
     Error::damaged("a path uses an arc that is not there")
 }
 
-impl Net {
+impl Subgraph {
     #[inline]
     pub fn parallel(&self, tail: u32, head: u32) -> Result<Parallel> {
         let span = self.sides[0].shape.span(tail)?;
@@ -169,7 +169,7 @@ impl Net {
     pub fn for_each_arc(
         &self,
         tail: u32,
-        mut visit: impl FnMut(NetArc) -> Result<()>,
+        mut visit: impl FnMut(SubgraphArc) -> Result<()>,
     ) -> Result<()> {
         let side = &self.sides[0];
         let span = side.shape.span(tail)?;
@@ -179,7 +179,7 @@ impl Net {
         for at in 0..heads.len() {
             let origin =
                 Origin::new(numbers.get(at), derived.get(at).is_some_and(|&flag| flag != 0));
-            visit(NetArc {
+            visit(SubgraphArc {
                 tail,
                 head: heads.get(at) as u32,
                 state: ArcState(states.get(at)),

@@ -1,7 +1,7 @@
-//! Makes a net from a list of arcs.
+//! Makes a subgraph from a list of arcs.
 
-use super::{Cell, Direction, Net, NetArc, Origin, Side};
-use crate::column::{Column, Shape};
+use super::{Cell, Direction, Origin, Side, Subgraph, SubgraphArc};
+use crate::storage::column::{Column, RowLayout};
 use crate::{Error, ErrorKind, Result};
 
 /// From this many arcs, the two directions are worth a thread each.
@@ -28,9 +28,9 @@ pub(crate) fn bucket_sort(
     (sorted, starts)
 }
 
-impl Net {
+impl Subgraph {
     /// `cells` are consecutive from vertex 0, and no arc joins two of them.
-    pub fn new(cells: &[Cell], arcs: &[NetArc], closed_ports: bool) -> Result<Self> {
+    pub fn new(cells: &[Cell], arcs: &[SubgraphArc], closed_ports: bool) -> Result<Self> {
         let count = u32::try_from(arcs.len()).map_err(|_| {
             Error::new(
                 ErrorKind::TooLarge,
@@ -45,7 +45,7 @@ impl Net {
                 .sort_unstable_by_key(|&at| (arc(at).head, arc(at).origin, at));
         }
         let side = |order: &[u32], offsets: &[u32], direction: Direction| -> Result<Side> {
-            let shape = Shape::from_offsets(offsets)?;
+            let shape = RowLayout::from_offsets(offsets)?;
             let ends = shape
                 .packed(|at| direction.orient(arc(order[at]).tail, arc(order[at]).head).1.into())?;
             Ok(Side { ends, states: shape.packed(|at| arc(order[at]).state.0)?, shape })
@@ -56,7 +56,7 @@ impl Net {
                 let (Origin::Edge(number) | Origin::Derived(number)) = arc(forward[at]).origin;
                 number
             })?;
-            let is_derived = |arc: &NetArc| matches!(arc.origin, Origin::Derived(_));
+            let is_derived = |arc: &SubgraphArc| matches!(arc.origin, Origin::Derived(_));
             let derived = match arcs.iter().any(is_derived) {
                 true => side.shape.column(|at| u8::from(is_derived(arc(forward[at]))))?,
                 false => Column::default(),
@@ -76,7 +76,7 @@ impl Net {
         };
         let (out, origins, derived) = out?;
         let sides = [out, into?];
-        let mut net = Self {
+        let mut subgraph = Self {
             sides,
             origins,
             derived,
@@ -85,8 +85,8 @@ impl Net {
             closed_ports,
             version: super::new_version(),
         };
-        net.symmetric = net.compare_directions()?;
-        Ok(net)
+        subgraph.symmetric = subgraph.compare_directions()?;
+        Ok(subgraph)
     }
 
     fn compare_directions(&self) -> Result<bool> {

@@ -1,17 +1,17 @@
 //! Where each cell meets the overlay, worked out on first use.
 //!
 //! Partitions name their ports by stable id, which a query would have to translate each time.
-//! Gates hold the result in memory. They outlast changes of weight, but not of structure. So
+//! BoundaryRowCache hold the result in memory. They outlast changes of weight, but not of structure. So
 //! snapshots with narrow and with wide lanes share them, and one must serve whichever opened it.
 
 use std::sync::{Arc, OnceLock};
 
 use super::{CellRef, State};
-use crate::column::Span;
-use crate::net::Cell;
+use crate::storage::column::Span;
+use crate::subgraph::Cell;
 use crate::{Error, Result};
 
-pub(crate) struct Gate {
+pub(crate) struct BoundaryRows {
     pub cell: Cell,
     /// The last of the positions. In an elimination tree the others are its ancestors.
     pub anchor: Option<u32>,
@@ -25,12 +25,12 @@ pub(crate) struct Gate {
     pub own: Option<Span>,
 }
 
-type PartitionGates = OnceLock<Box<[OnceLock<Gate>]>>;
+type PartitionRows = OnceLock<Box<[OnceLock<BoundaryRows>]>>;
 
 #[derive(Clone)]
-pub(super) struct Gates(Arc<[PartitionGates]>);
+pub(super) struct BoundaryRowCache(Arc<[PartitionRows]>);
 
-impl Gates {
+impl BoundaryRowCache {
     pub fn new(partitions: usize) -> Self {
         Self((0..partitions).map(|_| OnceLock::new()).collect())
     }
@@ -38,28 +38,28 @@ impl Gates {
 
 impl State {
     #[inline(always)]
-    pub fn gate(&self, cell: CellRef) -> Result<&Gate> {
+    pub fn boundary_rows(&self, cell: CellRef) -> Result<&BoundaryRows> {
         loop {
-            if let Some(gates) = self.gates.0.get(cell.partition as usize)
-                && let Some(gates) = gates.get()
-                && let Some(gate) = gates.get(cell.cell as usize)
-                && let Some(gate) = gate.get()
+            if let Some(boundaries) = self.boundaries.0.get(cell.partition as usize)
+                && let Some(boundaries) = boundaries.get()
+                && let Some(boundary) = boundaries.get(cell.cell as usize)
+                && let Some(boundary) = boundary.get()
             {
-                return Ok(gate);
+                return Ok(boundary);
             }
-            self.open_gate(cell)?;
+            self.find_boundary_rows(cell)?;
         }
     }
 
     #[cold]
     #[inline(never)]
-    fn open_gate(&self, reference: CellRef) -> Result<()> {
+    fn find_boundary_rows(&self, reference: CellRef) -> Result<()> {
         let (partition, overlay) = (self.partition(reference.partition)?, self.overlay()?);
-        let net = &partition.layer.net;
-        let cell = net.cell(reference.cell)?;
+        let subgraph = &partition.layer.subgraph;
+        let cell = subgraph.cell(reference.cell)?;
         let positions: Box<[u32]> = partition.positions(cell, overlay)?.into();
         let rows = positions.iter().filter_map(|&at| overlay.layer.index.row_span(at).transpose());
-        let gate = Gate {
+        let boundary = BoundaryRows {
             cell,
             anchor: positions.iter().max().copied(),
             anchor_port: (0..positions.len()).max_by_key(|&at| positions[at]).unwrap_or(0),
@@ -67,12 +67,12 @@ impl State {
             own: partition.layer.td.as_ref().map_or(Ok(None), |td| td.first_short_row(cell))?,
             positions,
         };
-        let gates = self.gates.0[reference.partition as usize]
-            .get_or_init(|| (0..net.cell_count()).map(|_| OnceLock::new()).collect());
-        gates
+        let boundaries = self.boundaries.0[reference.partition as usize]
+            .get_or_init(|| (0..subgraph.cell_count()).map(|_| OnceLock::new()).collect());
+        boundaries
             .get(reference.cell as usize)
             .ok_or_else(|| Error::damaged("a cell is missing"))?
-            .get_or_init(|| gate);
+            .get_or_init(|| boundary);
         Ok(())
     }
 }

@@ -23,11 +23,11 @@ pub(crate) enum Ints<'a> {
 macro_rules! with_ints {
     ($ints:expr, |$slice:ident| $body:expr) => {
         match $ints {
-            $crate::column::Ints::U16($slice) => $body,
+            $crate::storage::column::Ints::U16($slice) => $body,
             #[allow(clippy::unnecessary_cast)]
-            $crate::column::Ints::U32($slice) => $body,
+            $crate::storage::column::Ints::U32($slice) => $body,
             #[allow(clippy::useless_conversion, clippy::unnecessary_cast)]
-            $crate::column::Ints::U64($slice) => $body,
+            $crate::storage::column::Ints::U64($slice) => $body,
         }
     };
 }

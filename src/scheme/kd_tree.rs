@@ -12,7 +12,7 @@ use std::collections::BinaryHeap;
 use rayon::prelude::*;
 
 use crate::Result;
-use crate::column::{Column, ColumnId, Sink, Source};
+use crate::storage::column::{Column, ColumnId, Sink, Source};
 
 /// The most vertices in a leaf. This is part of the format.
 const LEAF: usize = 64;
@@ -26,7 +26,7 @@ type Bounds = [[f32; 3]; 2];
 type Entry = ([f32; 3], u32);
 
 #[derive(Clone, Default)]
-pub(crate) struct Atlas {
+pub(crate) struct KdTree {
     /// Some coordinates cannot be degrees, so none are taken as such.
     planar: bool,
     boxes: Column<Bounds>,
@@ -78,7 +78,7 @@ fn split(node: usize, entries: &mut [Entry]) -> Vec<(usize, Bounds)> {
     nodes
 }
 
-impl Atlas {
+impl KdTree {
     /// The index of `points`, which are NaN where a vertex has none.
     pub(super) fn new(points: &[[f64; 2]]) -> Result<Self> {
         let planar = points.iter().any(|&point| !point[0].is_nan() && !could_be_degrees(point));

@@ -8,8 +8,8 @@ use zerocopy::IntoBytes;
 use super::window::Window;
 use super::{out_of_range, unshared};
 use crate::Result;
-use crate::column::Element;
-use crate::column::segment::Segment;
+use crate::storage::column::Element;
+use crate::storage::column::segment::Segment;
 
 #[derive(Clone)]
 enum Home {

@@ -10,7 +10,7 @@ use pspdb_format::manifest::Manifest;
 use pspdb_format::name::{LOCK, MANIFEST, NEXT_MANIFEST, Name};
 
 use super::generation::Folder;
-use crate::disk::{Access, Disk, Lock};
+use crate::storage::disk::{Access, Disk, Lock};
 use crate::{Error, ErrorKind, Result};
 
 /// Takes the writer's lock of a directory.

@@ -5,7 +5,7 @@ use std::iter::once;
 use rayon::prelude::*;
 
 use super::arc::Parallel;
-use super::{ArcState, Direction, Net};
+use super::{ArcState, Direction, Subgraph};
 use crate::Result;
 
 /// The pairs that one thread compares at a time.
@@ -21,7 +21,7 @@ pub(crate) struct Change {
     pub new: u64,
 }
 
-impl Net {
+impl Subgraph {
     /// Sets the state of one of the `arcs` from `tail` to `head`.
     /// Call [`changes_since`](Self::changes_since) before an index sees the result.
     pub fn set_state(
@@ -40,7 +40,7 @@ impl Net {
     }
 
     /// The changes from `old` among these pairs of tail and head, sorted by tail and head.
-    /// Also notes whether the net is still symmetric, and gives it a version of its own.
+    /// Also notes whether the subgraph is still symmetric, and gives it a version of its own.
     pub fn changes_since(&mut self, old: &Self, mut pairs: Vec<(u32, u32)>) -> Result<Vec<Change>> {
         let compare = |pairs: &[(u32, u32)]| -> Result<(Vec<Change>, bool)> {
             let (mut changes, mut symmetric) = (Vec::with_capacity(pairs.len()), self.symmetric);
@@ -80,7 +80,7 @@ impl Net {
             .unwrap_or_default())
     }
 
-    /// All changes from `old`, whose vertices are the first of this net's, whatever its arcs.
+    /// All changes from `old`, whose vertices are the first of this subgraph's, whatever its arcs.
     pub fn all_changes_since(&mut self, old: &Self) -> Result<Vec<Change>> {
         use crate::simd::INFINITY;
         self.symmetric &= old.symmetric;

@@ -17,12 +17,12 @@ const MANY_CHUNKS: usize = 2048;
 ///
 /// Chunk `c` holds the rows from `c << shift`, and `ends[r]` is where row `r` ends in its chunk.
 #[derive(Clone, Default)]
-pub(crate) struct Shape {
+pub(crate) struct RowLayout {
     ends: Packed,
     shift: u32,
 }
 
-impl Shape {
+impl RowLayout {
     pub fn new(lengths: impl ExactSizeIterator<Item = usize> + Clone) -> Result<Self> {
         let total: usize = lengths.clone().sum();
         let elements = (total / MANY_CHUNKS).clamp(CHUNK_ELEMENTS, 8 * CHUNK_ELEMENTS);

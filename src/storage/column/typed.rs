@@ -60,7 +60,7 @@ impl Span {
 /// A list of chunks of `T`.
 ///
 /// A *flat* column is an array, read with [`get`](Self::get). Any other is read by [`Span`],
-/// usually from a [`Shape`](super::Shape). Chunks of about 16 KiB keep copy-on-write cheap.
+/// usually from a [`RowLayout`](super::RowLayout). Chunks of about 16 KiB keep copy-on-write cheap.
 #[derive(Clone)]
 pub(crate) struct Column<T> {
     raw: Raw,

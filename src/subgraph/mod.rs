@@ -1,8 +1,8 @@
 //! The stored graph that one index is built on: a partition's cells, or the overlay graph.
 //!
-//! A net is a directed multigraph on vertices from 0. Its cells are consecutive ranges of vertices
+//! A subgraph is a directed multigraph on vertices from 0. Its cells are consecutive ranges of vertices
 //! with no arc between them. A cell starts with its *ports*: its own copies of its boundary
-//! vertices. The overlay is a net of one cell without ports.
+//! vertices. The overlay is a subgraph of one cell without ports.
 
 mod arc;
 mod build;
@@ -12,14 +12,14 @@ mod edit;
 use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-pub(crate) use arc::{ArcState, Hop, NetArc, Origin, Parallel};
+pub(crate) use arc::{ArcState, Hop, Origin, Parallel, SubgraphArc};
 pub(crate) use build::bucket_sort;
 pub(crate) use csr::Csr;
 pub(crate) use edit::Change;
 
 use crate::Result;
-use crate::column::{Column, ColumnId, Ints, Packed, Shape, Sink, Source, with_ints};
 use crate::simd::INFINITY;
+use crate::storage::column::{Column, ColumnId, Ints, Packed, RowLayout, Sink, Source, with_ints};
 
 /// With the arcs or against them. `as usize` picks one of a pair of columns.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -81,13 +81,13 @@ impl Cell {
 /// The arcs at each vertex in one direction, sorted by their other end and then by origin.
 #[derive(Clone)]
 struct Side {
-    shape: Shape,
+    shape: RowLayout,
     ends: Packed,
     states: Packed,
 }
 
 #[derive(Clone)]
-pub(crate) struct Net {
+pub(crate) struct Subgraph {
     sides: [Side; 2],
     /// Forward only: the number in each arc's [`Origin`].
     origins: Packed,
@@ -175,7 +175,7 @@ impl<'a> Arcs<'a> {
     }
 }
 
-impl Net {
+impl Subgraph {
     /// The number of vertices, ports included.
     pub fn len(&self) -> usize {
         self.sides[0].shape.rows()
@@ -220,7 +220,7 @@ impl Net {
         self.symmetric
     }
 
-    /// Nets of one version have the same arcs, in the same states.
+    /// Subgraphs of one version have the same arcs, in the same states.
     pub fn version(&self) -> u64 {
         self.version
     }
@@ -265,7 +265,7 @@ impl Net {
     pub fn load(source: &Source) -> Result<Self> {
         let side = |at: usize| -> Result<Side> {
             Ok(Side {
-                shape: Shape::load(source, SHAPES[at])?,
+                shape: RowLayout::load(source, SHAPES[at])?,
                 ends: Packed::load(source, ENDS[at])?,
                 states: Packed::load(source, STATES[at])?,
             })

@@ -18,8 +18,8 @@ mod tests;
 mod tiny;
 mod tree;
 
-pub(super) use cells::{Cells, PARTITION_SIZE, pack};
-pub(super) use min_degree::Elimination;
+pub(crate) use cells::{Cells, PARTITION_SIZE, pack};
+pub(crate) use min_degree::Elimination;
 pub(crate) use probe::{Probe, probe};
 pub(crate) use tree::Tree;
 
@@ -40,7 +40,7 @@ pub(crate) fn eliminate(
 }
 
 /// As [`eliminate`], with top separators that leave about `parts` pieces of like size.
-pub(super) fn eliminate_in_parts(
+pub(crate) fn eliminate_in_parts(
     topology: &Topology,
     pinned: usize,
     coordinates: Option<&[[f64; 2]]>,

@@ -9,9 +9,9 @@ use pspdb_format::segment;
 use rayon::prelude::*;
 
 use super::raw::{GROUP_SHIFT, Raw};
-use super::segment::{Segment, Shelf};
+use super::segment::{Segment, SegmentCache};
 use crate::Result;
-use crate::disk::write_synced;
+use crate::storage::disk::write_synced;
 
 /// Columns are spread over enough segments to give each about this many bytes, or fewer.
 const SEGMENT_BYTES: u64 = if cfg!(test) { 64 << 10 } else { 4 << 20 };
@@ -21,14 +21,14 @@ pub(super) type Bundle = Vec<Arc<Segment>>;
 
 /// Writes the segments of one generation. Their contents are synced, but not their names.
 pub(crate) struct Writer {
-    pub shelf: Arc<Shelf>,
+    pub cache: Arc<SegmentCache>,
     pub generation: u32,
     written: AtomicU32,
 }
 
 impl Writer {
-    pub fn new(shelf: &Arc<Shelf>, generation: u32) -> Self {
-        Self { shelf: shelf.clone(), generation, written: AtomicU32::new(0) }
+    pub fn new(cache: &Arc<SegmentCache>, generation: u32) -> Self {
+        Self { cache: cache.clone(), generation, written: AtomicU32::new(0) }
     }
 
     /// Stores `columns`, which may have been loaded from `old`.
@@ -74,7 +74,7 @@ impl Writer {
             }
             let id =
                 u64::from(self.generation) << 32 | u64::from(self.written.fetch_add(1, Relaxed));
-            self.write(id, &segment::encode(self.shelf.store, id, &contents))
+            self.write(id, &segment::encode(self.cache.store, id, &contents))
         };
         (0..count).into_par_iter().map(segment).collect()
     }
@@ -84,13 +84,13 @@ impl Writer {
         for count in 0..self.written.load(Relaxed) {
             let name = Name::Segment(u64::from(self.generation) << 32 | u64::from(count));
             // One that stays is swept later, since no manifest names it.
-            let _ = self.shelf.disk.remove(&self.shelf.path(name));
+            let _ = self.cache.disk.remove(&self.cache.path(name));
         }
     }
 
     pub(super) fn write(&self, id: u64, bytes: &[u8]) -> Result<Arc<Segment>> {
-        write_synced(&*self.shelf.disk, &self.shelf.path(Name::Segment(id)), bytes)?;
-        self.shelf.bytes_written.fetch_add(bytes.len() as u64, Relaxed);
-        Ok(Segment::new(&self.shelf, SegmentRef { id, bytes: bytes.len() as u64 }))
+        write_synced(&*self.cache.disk, &self.cache.path(Name::Segment(id)), bytes)?;
+        self.cache.bytes_written.fetch_add(bytes.len() as u64, Relaxed);
+        Ok(Segment::new(&self.cache, SegmentRef { id, bytes: bytes.len() as u64 }))
     }
 }

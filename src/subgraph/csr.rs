@@ -1,6 +1,6 @@
 //! A plain adjacency array in memory, for work that scans a graph many times.
 
-use super::{Direction, Net};
+use super::{Direction, Subgraph};
 use crate::{Graph, Result};
 
 /// One direction of a graph: for each vertex, the other end and weight of each usable arc.
@@ -43,7 +43,7 @@ impl Csr {
     }
 }
 
-impl Net {
+impl Subgraph {
     /// Appends the lightest usable arc to each other vertex adjacent to `v`, in ascending order.
     pub fn lightest_arcs(
         &self,
@@ -60,7 +60,7 @@ impl Net {
         Ok(())
     }
 
-    /// One direction of this net, without self-loops and with the lightest of any parallel arcs.
+    /// One direction of this subgraph, without self-loops and with the lightest of any parallel arcs.
     pub fn to_csr(&self, direction: Direction) -> Result<Csr> {
         let mut csr = Csr { first: vec![0], arcs: Vec::with_capacity(self.arc_count()) };
         for v in 0..self.len() as u32 {

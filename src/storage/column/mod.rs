@@ -10,17 +10,17 @@ mod bundle;
 mod chunk;
 mod packed;
 mod raw;
+mod row_layout;
 mod segment;
-mod shape;
 mod typed;
 mod unit;
 
 pub(crate) use bundle::Writer;
 pub(crate) use packed::{Ints, Packed, with_ints};
-pub(crate) use segment::{Shelf, format_error, unique};
-pub(crate) use shape::Shape;
+pub(crate) use row_layout::RowLayout;
+pub(crate) use segment::{SegmentCache, format_error, unique};
 pub(crate) use typed::{Column, Element, Span};
-pub(crate) use unit::{ColumnId, Sink, Slot, Source, Stored};
+pub(crate) use unit::{ColumnId, Lazy, Persistent, Sink, Source};
 
 #[cfg(test)]
 mod tests;

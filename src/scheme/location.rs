@@ -1,9 +1,9 @@
 //! Where a vertex lives.
 //!
 //! A vertex has three numbers. Its *vertex number* indexes the directory and lasts until the graph
-//! is partitioned afresh. In a cell, its *local number* is its number in the partition's net. In
+//! is partitioned afresh. In a cell, its *local number* is its number in the partition's subgraph. In
 //! the overlay, its *stable id* is what partitions call it, and outlasts its *position* in the
-//! overlay's net.
+//! overlay's subgraph.
 
 use crate::{Error, ErrorKind, Result};
 
@@ -35,7 +35,7 @@ impl CellRef {
 pub(crate) struct StableId(pub u32);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Place {
+pub(crate) enum Location {
     /// In this cell, with this local number.
     Cell(CellRef, u32),
     Overlay(StableId),
@@ -43,14 +43,14 @@ pub(crate) enum Place {
     Nowhere,
 }
 
-impl Place {
+impl Location {
     /// The cell, unless the vertex is in none.
     #[inline(always)]
     pub fn cell(self) -> Option<CellRef> {
         if let Self::Cell(cell, _) = self { Some(cell) } else { None }
     }
 
-    /// Fails if a net of this many vertices cannot be addressed.
+    /// Fails if a subgraph of this many vertices cannot be addressed.
     pub(super) fn check_room(vertices: usize) -> Result<()> {
         if vertices >> LOCAL_BITS == 0 {
             return Ok(());

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::bundle::{Bundle, Writer};
 use super::raw::Raw;
-use super::segment::{Segment, Shelf};
+use super::segment::{Segment, SegmentCache};
 use crate::{Error, Result};
 
 const METRIC: u32 = 1 << 9;
@@ -101,7 +101,7 @@ impl Source<'_> {
 }
 
 /// Something that is stored as columns.
-pub(crate) trait Stored: Sized {
+pub(crate) trait Persistent: Sized {
     /// What loading needs to know besides the columns.
     type Context;
 
@@ -110,7 +110,7 @@ pub(crate) trait Stored: Sized {
 }
 
 /// A value that is loaded from its segments on first use, or a changed one that awaits writing.
-pub(crate) struct Slot<T> {
+pub(crate) struct Lazy<T> {
     bundles: [Bundle; 2],
     /// Boxed, so that opening thousands of partitions touches little memory.
     value: OnceLock<Box<T>>,
@@ -118,22 +118,22 @@ pub(crate) struct Slot<T> {
     dirty: Option<u64>,
 }
 
-fn columns_of(value: &impl Stored) -> [Vec<(u32, Raw)>; 2] {
+fn columns_of(value: &impl Persistent) -> [Vec<(u32, Raw)>; 2] {
     let mut sink = Sink::default();
     value.save(&mut sink);
     sink.classes
 }
 
-impl<T: Stored> Slot<T> {
+impl<T: Persistent> Lazy<T> {
     fn clean(bundles: [Bundle; 2]) -> Arc<Self> {
         Arc::new(Self { bundles, value: OnceLock::new(), dirty: None })
     }
 
-    pub fn open(shelf: &Arc<Shelf>, unit: &Unit) -> Arc<Self> {
+    pub fn open(cache: &Arc<SegmentCache>, unit: &Unit) -> Arc<Self> {
         let metric = unit.metrics.first().map_or(&[][..], Vec::as_slice);
         Self::clean(
             [&unit.topology[..], metric]
-                .map(|list| list.iter().map(|&r| Segment::new(shelf, r)).collect()),
+                .map(|list| list.iter().map(|&r| Segment::new(cache, r)).collect()),
         )
     }
 
@@ -213,7 +213,7 @@ impl<T: Stored> Slot<T> {
             .bundles
             .par_iter()
             .flatten()
-            .filter(|segment| !Arc::ptr_eq(&segment.shelf, &writer.shelf));
+            .filter(|segment| !Arc::ptr_eq(&segment.cache, &writer.cache));
         foreign.try_for_each(|segment| {
             segment.scan(|bytes| writer.write(segment.reference.id, bytes).map(drop))
         })?;

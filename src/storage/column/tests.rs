@@ -4,7 +4,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use pspdb_format::name::Name;
 
 use super::*;
-use crate::disk::Os;
+use crate::storage::disk::Os;
 use crate::{ErrorKind, Result};
 
 const ID: ColumnId = ColumnId::metric(0);
@@ -12,7 +12,7 @@ const ID: ColumnId = ColumnId::metric(0);
 #[derive(Clone)]
 struct Numbers(Packed);
 
-impl Stored for Numbers {
+impl Persistent for Numbers {
     type Context = ();
 
     fn save(&self, sink: &mut Sink) {
@@ -24,20 +24,20 @@ impl Stored for Numbers {
     }
 }
 
-fn stored(budget: Option<u64>) -> (tempfile::TempDir, Arc<Shelf>, Arc<Slot<Numbers>>) {
+fn stored(budget: Option<u64>) -> (tempfile::TempDir, Arc<SegmentCache>, Arc<Lazy<Numbers>>) {
     let folder = tempfile::tempdir().unwrap();
-    let shelf = Shelf::new(Arc::new(Os), folder.path(), 1, budget);
+    let cache = SegmentCache::new(Arc::new(Os), folder.path(), 1, budget);
     let numbers = Numbers(Packed::flat(&(0..100_000u32).collect::<Vec<_>>()).unwrap());
-    let slot = Slot::changed(numbers, None).write(&Writer::new(&shelf, 1)).unwrap();
-    (folder, shelf, slot)
+    let slot = Lazy::changed(numbers, None).write(&Writer::new(&cache, 1)).unwrap();
+    (folder, cache, slot)
 }
 
 #[test]
 fn a_write_leaves_clones_alone_and_rewrites_one_segment() {
-    let (_folder, shelf, before) = stored(None);
+    let (_folder, cache, before) = stored(None);
     let mut numbers = before.get(&()).unwrap().clone();
     numbers.0.set(50_000, 7).unwrap();
-    let after = Slot::changed(numbers, Some(&before)).write(&Writer::new(&shelf, 2)).unwrap();
+    let after = Lazy::changed(numbers, Some(&before)).write(&Writer::new(&cache, 2)).unwrap();
     assert_eq!(before.get(&()).unwrap().0.get(50_000).unwrap(), 50_000);
     assert_eq!(after.get(&()).unwrap().0.get(50_000).unwrap(), 7);
     let (old, new) = (&before.unit().metrics[0], &after.unit().metrics[0]);
@@ -47,7 +47,7 @@ fn a_write_leaves_clones_alone_and_rewrites_one_segment() {
 
 #[test]
 fn a_column_widens_and_grows_across_checkpoints() {
-    let (_folder, shelf, mut slot) = stored(Some(1));
+    let (_folder, cache, mut slot) = stored(Some(1));
     let mut expected: Vec<u64> = (0..100_000).collect();
     for (generation, value) in [(2, 5), (3, 1 << 40), (4, 6)] {
         let mut numbers = slot.get(&()).unwrap().clone();
@@ -55,7 +55,7 @@ fn a_column_widens_and_grows_across_checkpoints() {
             numbers.0.set(expected.len() as u32, value).unwrap();
             expected.push(value);
         }
-        slot = Slot::changed(numbers, Some(&slot)).write(&Writer::new(&shelf, generation)).unwrap();
+        slot = Lazy::changed(numbers, Some(&slot)).write(&Writer::new(&cache, generation)).unwrap();
         let column = &slot.get(&()).unwrap().0;
         assert!(
             (0..column.len() as u32).map(|i| column.get(i).unwrap()).eq(expected.iter().copied())
@@ -66,14 +66,14 @@ fn a_column_widens_and_grows_across_checkpoints() {
 
 #[test]
 fn damage_is_found_on_touch_and_is_never_copied() {
-    let (_folder, shelf, slot) = stored(None);
-    let path = shelf.path(Name::Segment(slot.unit().metrics[0][0].id));
+    let (_folder, cache, slot) = stored(None);
+    let path = cache.path(Name::Segment(slot.unit().metrics[0][0].id));
     let mut bytes = std::fs::read(&path).unwrap();
     bytes[10_000] ^= 1;
     std::fs::write(&path, bytes).unwrap();
     let mut numbers = slot.get(&()).unwrap().clone();
     assert_eq!(numbers.0.get(1).unwrap(), 1);
-    assert_eq!(shelf.segments_mapped.load(Relaxed), 1);
+    assert_eq!(cache.segments_mapped.load(Relaxed), 1);
     assert_eq!(numbers.0.get(2400).unwrap_err().kind(), ErrorKind::Damaged);
     assert_eq!(numbers.0.set(1, 9).unwrap_err().kind(), ErrorKind::Damaged);
     assert_eq!(slot.verify().unwrap_err().kind(), ErrorKind::Damaged);
@@ -83,7 +83,7 @@ fn damage_is_found_on_touch_and_is_never_copied() {
 fn rows_of_any_length_come_back_whole() {
     let lengths: Vec<usize> =
         (0..9000).map(|row| if row % 1000 == 7 { 70_000 } else { row % 5 }).collect();
-    let shape = Shape::new(lengths.iter().copied()).unwrap();
+    let shape = RowLayout::new(lengths.iter().copied()).unwrap();
     let column = shape.column(|at| at as u32).unwrap();
     let mut start = 0;
     for (row, &length) in lengths.iter().enumerate() {

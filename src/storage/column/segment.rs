@@ -10,7 +10,7 @@ use pspdb_format::name::Name;
 use pspdb_format::segment::{BLOCK, ColumnEntry, Layout, columns};
 
 use super::budget::{Budget, EXTENT};
-use crate::disk::{Disk, Map};
+use crate::storage::disk::{Disk, Map};
 use crate::{Error, ErrorKind, Result};
 
 /// A store is in real use once this many reads have found their blocks checked already.
@@ -19,7 +19,7 @@ const IN_USE: u64 = 4096;
 const HOT_CHUNK: usize = 256 << 10;
 
 /// What the segments of one open store share.
-pub(crate) struct Shelf {
+pub(crate) struct SegmentCache {
     pub disk: Arc<dyn Disk>,
     pub directory: PathBuf,
     pub store: u64,
@@ -31,7 +31,7 @@ pub(crate) struct Shelf {
     pub bytes_written: AtomicU64,
 }
 
-impl Shelf {
+impl SegmentCache {
     /// `budget` limits the bytes of mapped segments that are resident.
     pub fn new(
         disk: Arc<dyn Disk>,
@@ -92,7 +92,7 @@ pub(crate) fn format_error(path: &Path, cause: &pspdb_format::Error) -> Error {
 
 pub(super) struct Segment {
     pub reference: SegmentRef,
-    pub shelf: Arc<Shelf>,
+    pub cache: Arc<SegmentCache>,
     mapped: OnceLock<Arc<Mapped>>,
 }
 
@@ -117,12 +117,12 @@ fn blocks(range: &Range<usize>) -> Range<usize> {
 }
 
 impl Segment {
-    pub fn new(shelf: &Arc<Shelf>, reference: SegmentRef) -> Arc<Self> {
-        Arc::new(Self { reference, shelf: shelf.clone(), mapped: OnceLock::new() })
+    pub fn new(cache: &Arc<SegmentCache>, reference: SegmentRef) -> Arc<Self> {
+        Arc::new(Self { reference, cache: cache.clone(), mapped: OnceLock::new() })
     }
 
     pub fn path(&self) -> PathBuf {
-        self.shelf.path(Name::Segment(self.reference.id))
+        self.cache.path(Name::Segment(self.reference.id))
     }
 
     fn decoded<T>(&self, result: pspdb_format::Result<T>) -> Result<T> {
@@ -137,7 +137,7 @@ impl Segment {
     #[cold]
     fn map(&self) -> Result<&Arc<Mapped>> {
         let path = self.path();
-        let map = self.shelf.disk.map(&path).map_err(|cause| match cause.kind() {
+        let map = self.cache.disk.map(&path).map_err(|cause| match cause.kind() {
             std::io::ErrorKind::NotFound => {
                 Error::damaged(format!("the segment {} is missing", path.display()))
             }
@@ -148,11 +148,11 @@ impl Segment {
             return self.decoded(Err(pspdb_format::Error::Length { expected, found }));
         }
         let layout =
-            self.decoded(Layout::read(map.bytes(), self.shelf.store, self.reference.id))?;
+            self.decoded(Layout::read(map.bytes(), self.cache.store, self.reference.id))?;
         let checked = (0..layout.blocks().div_ceil(64)).map(|_| AtomicU64::new(0)).collect();
         let extents = (0..map.bytes().len().div_ceil(EXTENT)).map(|_| AtomicU8::new(0)).collect();
         Ok(self.mapped.get_or_init(|| {
-            self.shelf.segments_mapped.fetch_add(1, Relaxed);
+            self.cache.segments_mapped.fetch_add(1, Relaxed);
             Arc::new(Mapped { map, layout, checked, extents })
         }))
     }
@@ -171,14 +171,14 @@ impl Segment {
             self.charge(mapped, checksum..checksum + 4);
             self.decoded(mapped.layout.check_block(mapped.map.bytes(), block))?;
             mapped.checked[block / 64].fetch_or(1 << (block % 64), Relaxed);
-            self.shelf.bytes_touched.fetch_add(BLOCK as u64, Relaxed);
+            self.cache.bytes_touched.fetch_add(BLOCK as u64, Relaxed);
         }
         Ok(&mapped.map.bytes()[range])
     }
 
     #[inline]
     fn charge(&self, mapped: &Arc<Mapped>, range: Range<usize>) {
-        if let Some(budget) = &self.shelf.budget {
+        if let Some(budget) = &self.cache.budget {
             budget.charge(mapped, range);
         }
     }
@@ -188,12 +188,12 @@ impl Segment {
     /// A part that is read again in a store that is in real use has the rest of its chunk checked
     /// too, which makes later reads cheap. A first query reads only the blocks that it needs.
     pub fn touch_part(&self, part: Range<usize>, chunk: Range<usize>) -> Result<bool> {
-        if self.shelf.has_budget() {
+        if self.cache.has_budget() {
             return self.touch(part).map(|_| false);
         }
         let mapped = self.mapped()?;
         let is_checked = |range: &Range<usize>| blocks(range).all(|block| mapped.is_checked(block));
-        let is_hot = chunk.len() <= HOT_CHUNK && is_checked(&part) && self.shelf.read_again();
+        let is_hot = chunk.len() <= HOT_CHUNK && is_checked(&part) && self.cache.read_again();
         self.touch(if is_hot { chunk.clone() } else { part })?;
         Ok(is_checked(&chunk))
     }
@@ -221,7 +221,7 @@ impl Segment {
 
     /// Checks every block afresh through a map of its own, and passes the file's bytes to `then`.
     pub fn scan(&self, then: impl FnOnce(&[u8]) -> Result<()>) -> Result<()> {
-        let twin = Self::new(&self.shelf, self.reference);
+        let twin = Self::new(&self.cache, self.reference);
         let mapped = twin.mapped()?;
         twin.read_ahead()?;
         twin.touch(0..mapped.layout.checksum_offset(0))?;
