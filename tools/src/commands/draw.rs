@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use anyhow::{Context, Result};
 use pspdb::{VertexId, Weight};
 
-use crate::draw::{Scene, page};
+use crate::draw::{Picture, page};
 use crate::options::WrongCall;
 use crate::output;
 use crate::reader::ReaderOptions;
@@ -52,20 +52,11 @@ impl Draw {
             }
         };
         self.reader.read(&self.store, &[], |reader| {
-            let snapshot = &reader.snapshot;
             let [from, to] = [self.from, self.to].map(|id| id.map(|id| reader.vertex(id)));
             let (from, to) = (from.transpose()?, to.transpose()?);
-            let mut scene = Scene::new(snapshot, self.cells)?;
-            if let Some(from) = &from {
-                scene.mark(from);
-                if let Some(to) = &to {
-                    scene.route(from, to, snapshot.path(from, to)?);
-                }
-                if let Some(radius) = self.within {
-                    scene.range(from, radius, &snapshot.within(from, radius)?);
-                }
-            }
-            let text = if html { page(&scene.svg()) } else { scene.svg() };
+            let picture = Picture { from, to, within: self.within, cells: self.cells };
+            let svg = picture.svg(&reader.snapshot)?;
+            let text = if html { page(&svg) } else { svg };
             match printed {
                 true => output::print(|out| out.write_all(text.as_bytes())),
                 false => std::fs::write(&self.out, text)

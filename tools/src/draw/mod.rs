@@ -18,6 +18,36 @@ const GRID: i32 = 4096;
 /// A point of that grid, from the top left.
 type Point = [i32; 2];
 
+/// What to show of a store, besides its partitions and overlay.
+#[derive(Clone, Debug, Default)]
+pub struct Picture {
+    /// Where the route or the range starts.
+    pub from: Option<VertexId>,
+    /// Where the route ends.
+    pub to: Option<VertexId>,
+    /// The radius of the range.
+    pub within: Option<Weight>,
+    /// Each cell gets a colour, rather than each partition.
+    pub cells: bool,
+}
+
+impl Picture {
+    /// Draws it.
+    pub fn svg(&self, snapshot: &Snapshot) -> Result<String> {
+        let mut scene = Scene::new(snapshot, self.cells)?;
+        if let Some(from) = &self.from {
+            scene.mark(from);
+            if let Some(to) = &self.to {
+                scene.route(from, to, snapshot.path(from, to)?);
+            }
+            if let Some(radius) = self.within {
+                scene.range(from, radius, &snapshot.within(from, radius)?);
+            }
+        }
+        Ok(scene.svg())
+    }
+}
+
 /// What there is to draw. Vertices go by their numbers.
 pub struct Scene {
     numbering: Numbering,
