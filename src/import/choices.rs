@@ -3,8 +3,8 @@
 use std::fmt;
 use std::str::FromStr;
 
-use super::DecimalMark;
-use crate::{Error, ErrorKind, Result};
+use super::text::DecimalMark;
+use crate::error::{Error, ErrorKind, Result};
 
 /// The format of a graph file. It parses from, and prints as, the name in brackets.
 ///

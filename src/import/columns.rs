@@ -1,10 +1,9 @@
 //! The columns that the user picked, and the usual names of the weight.
 
-use super::Metric;
-use super::options::refused;
-use super::text::Record;
+use super::choices::Metric;
 use super::text::header::{Names, key};
-use crate::Result;
+use super::text::{Record, refused};
+use crate::error::Result;
 
 const GENERAL: &[&str] = &["weight", "cost", "edgeweight", "weights", "w"];
 const LENGTH: &[&str] = &[

@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use super::Format;
+use super::choices::Format;
 use super::text::{Lines, is_number, words};
-use crate::Result;
+use crate::error::Result;
 use crate::graph::decimal;
 
 /// How many lines are compared to tell adjacency lists from an edge list.

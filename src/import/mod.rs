@@ -13,6 +13,7 @@ mod options;
 mod osm;
 #[cfg(feature = "petgraph")]
 mod petgraph;
+mod read;
 mod text;
 #[cfg(any(feature = "osm", feature = "graphml"))]
 mod xml;

@@ -2,7 +2,8 @@
 
 use petgraph::visit::{EdgeRef, GraphProp, IntoEdgeReferences, IntoNodeIdentifiers, NodeIndexable};
 
-use crate::{Graph, GraphBuilder, IntoWeight, Result};
+use crate::error::Result;
+use crate::graph::{Graph, GraphBuilder, IntoWeight};
 
 impl Graph {
     /// Converts any `petgraph` graph, keeping its direction. A vertex's id is its node index, and an

@@ -4,7 +4,7 @@ use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
 use super::text::{Lines, invalid, shown};
-use crate::{Error, Result};
+use crate::error::{Error, Result};
 
 pub(super) enum Item<'i> {
     Open(Element<'i>),

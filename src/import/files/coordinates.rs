@@ -1,11 +1,11 @@
 //! Files of coordinates: DIMACS `.co`, and tables.
 
+use super::input::{Input, vertex};
 use super::lists::{Auxiliary, VERTEX, is_dimacs};
-use super::{Input, vertex};
-use crate::graph::{IdRef, Ids, counted};
+use crate::error::Result;
+use crate::graph::{Graph, IdRef, Ids, VertexId, counted};
 use crate::import::text::header::{self, Names, Shape};
 use crate::import::text::{Lines, Record, Source, coordinate, invalid, is_number};
-use crate::{Graph, Result, VertexId};
 
 pub(super) const LON: &[&str] = &["lon", "longitude", "lng", "long", "x", "xcoord"];
 pub(super) const LAT: &[&str] = &["lat", "latitude", "y", "ycoord"];

@@ -1,10 +1,10 @@
 //! Lists of pairs and of ids.
 
-use super::{Input, Rows, vertex};
-use crate::graph::IdRef;
+use super::input::{Input, Rows, vertex};
+use crate::error::Result;
+use crate::graph::{IdRef, VertexId};
 use crate::import::text::header::{self, Names, SOURCE, Shape, TARGET};
 use crate::import::text::{Lines, Record, Separator, count, invalid, is_number, shown, words};
-use crate::{Result, VertexId};
 
 /// The names of a column of vertex ids.
 pub(super) const VERTEX: &[&str] = &["vertex", "vertexid", "node", "nodeid", "id", "osmid"];

@@ -3,11 +3,12 @@
 use std::fmt;
 
 use super::coordinates::{LAT, LON, in_degrees, point};
+use super::input::{Input, Rows, vertex};
 use super::lists::VERTEX;
-use super::{Input, Rows, vertex};
+use crate::error::Result;
+use crate::graph::{VertexId, Weight};
 use crate::import::text::header::{self, EDGE, Names, SOURCE, Shape, TARGET};
 use crate::import::text::{Record, Table, Weights, count, invalid, shown};
-use crate::{Result, VertexId, Weight};
 
 const OP: &[&str] = &["op", "operation", "action"];
 const WEIGHT: &[&str] =

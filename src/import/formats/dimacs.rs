@@ -1,11 +1,12 @@
 //! DIMACS shortest-path files (`p sp`), DIMACS edge files (`p edge`) and PACE graphs (`p tw`).
 
-use super::{
+use super::common::{
     AS_THE_FILE_SAYS, UNIT, UNWEIGHTED, check_count, declare, each_line, expect_end, expected,
 };
+use crate::error::Result;
 use crate::graph::{Draft, IdRef};
+use crate::import::options::ReadOptions;
 use crate::import::text::{Lines, count, invalid, shown, words};
-use crate::{ReadOptions, Result};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Kind {

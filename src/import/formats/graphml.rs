@@ -2,15 +2,15 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{AS_THE_FILE_SAYS, UNIT, UNWEIGHTED};
+use super::common::{AS_THE_FILE_SAYS, UNIT, UNWEIGHTED};
+use crate::error::Result;
 use crate::graph::decimal::Decimal;
 use crate::graph::{Draft, IdRef, SealedId, plain_number};
 use crate::import::columns::{Columns, Pick, weight_names};
-use crate::import::options::refused;
+use crate::import::options::ReadOptions;
 use crate::import::text::header::{Names, key};
-use crate::import::text::{Lines, Separator, Weights, coordinate, invalid, shown};
+use crate::import::text::{Lines, Separator, Weights, coordinate, invalid, refused, shown};
 use crate::import::xml::{self, Element, Item};
-use crate::{ReadOptions, Result};
 
 /// A declared attribute.
 #[derive(Clone, Default)]

@@ -1,9 +1,10 @@
 //! KONECT's `out.*` files: `% STRUCTURE WEIGHTS`, then `SOURCE TARGET [WEIGHT [TIMESTAMP]]`.
 
-use super::{AS_THE_FILE_SAYS, UNIT, UNWEIGHTED, each_line, expect_end, expected};
+use super::common::{AS_THE_FILE_SAYS, UNIT, UNWEIGHTED, each_line, expect_end, expected};
+use crate::error::Result;
 use crate::graph::{Draft, IdRef};
+use crate::import::options::ReadOptions;
 use crate::import::text::{Lines, count, invalid, words};
-use crate::{ReadOptions, Result};
 
 pub(crate) fn read(mut lines: Lines<'_>, draft: &mut Draft, options: &ReadOptions) -> Result<()> {
     let (bipartite, weighted) = read_header(&mut lines, draft)?;

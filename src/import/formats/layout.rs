@@ -1,12 +1,12 @@
 //! Decides what each column of a table of edges means, or says why that is unclear.
 
-use super::UNWEIGHTED;
+use super::common::UNWEIGHTED;
+use crate::error::Result;
 use crate::graph::report::Origin;
+use crate::import::choices::Metric;
 use crate::import::columns::{Columns, Pick, weight_names};
-use crate::import::options::refused;
 use crate::import::text::header::{EDGE, Names, SOURCE, TARGET};
-use crate::import::text::{Record, count, invalid, is_number, shown};
-use crate::{Metric, Result};
+use crate::import::text::{Record, count, invalid, is_number, refused, shown};
 
 /// Numeric columns that are known not to be weights. An unnamed one is a data frame's index.
 const NOT_WEIGHTS: &[&str] = &[

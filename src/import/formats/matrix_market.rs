@@ -1,12 +1,13 @@
 //! Matrix Market coordinate files. The entry in row i and column j is an edge from i to j.
 
-use super::{
+use super::common::{
     AS_THE_FILE_SAYS, UNIT, UNWEIGHTED, check_count, declare, each_line, expect_end, expected,
     numbered,
 };
+use crate::error::Result;
 use crate::graph::{Draft, counted};
+use crate::import::options::ReadOptions;
 use crate::import::text::{Lines, count, invalid, words};
-use crate::{ReadOptions, Result};
 
 pub(crate) fn read(mut lines: Lines<'_>, draft: &mut Draft, options: &ReadOptions) -> Result<()> {
     lines.advance_to_content(b"")?;

@@ -4,12 +4,13 @@ use std::hash::BuildHasher;
 
 use rustc_hash::FxBuildHasher;
 
-use super::{
+use super::common::{
     AS_THE_FILE_SAYS, UNIT, UNWEIGHTED, check_count, declare, expect_end, expected, numbered,
 };
+use crate::error::Result;
 use crate::graph::{Draft, IdRef};
+use crate::import::options::ReadOptions;
 use crate::import::text::{Lines, Separator, Weights, count, invalid, is_number, words};
-use crate::{ReadOptions, Result};
 
 struct Header {
     vertices: u64,

@@ -1,15 +1,17 @@
 //! Tables of edges: CSV and its kin, SNAP edge lists, pgRouting and osmnx tables, and exports.
 
+use super::common::{AS_THE_FILE_SAYS, UNIT};
 use super::layout::{Evidence, Layout};
-use super::{AS_THE_FILE_SAYS, UNIT};
+use crate::error::Result;
 use crate::graph::{Draft, counted, decimal};
+use crate::import::choices::Format;
 use crate::import::columns::{Columns, Pick};
+use crate::import::options::ReadOptions;
 use crate::import::text::header::{self, Preamble, SOURCE, Shape, TARGET};
 use crate::import::text::ids::GraphIds;
 use crate::import::text::{
     Lines, Record, Table, Weights, coordinate, count, invalid, is_number, shown, trim_bytes,
 };
-use crate::{Format, ReadOptions, Result};
 
 pub(crate) fn read(
     lines: Lines<'_>,

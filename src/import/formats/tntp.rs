@@ -1,9 +1,11 @@
 //! TNTP network files: a block of `<NAME> value` lines, then one link a line, ended by `;`.
 
-use super::{AS_THE_FILE_SAYS, check_count, declare, each_line, expected};
+use super::common::{AS_THE_FILE_SAYS, check_count, declare, each_line, expected};
+use crate::error::Result;
 use crate::graph::{Draft, IdRef};
+use crate::import::choices::Metric;
+use crate::import::options::ReadOptions;
 use crate::import::text::{Lines, count, words};
-use crate::{Metric, ReadOptions, Result};
 
 pub(crate) fn read(mut lines: Lines<'_>, draft: &mut Draft, options: &ReadOptions) -> Result<()> {
     let (mut nodes, mut links, mut first_through) = (None, None, None);

@@ -3,9 +3,12 @@
 //! The search ends at the first line that is surely a header or surely data, so that a pipe is
 //! never read further than its first row.
 
-use super::table::is_comment;
-use super::{Lines, Record, Separator, Table, is_number, shown, trim_bytes};
-use crate::Result;
+use super::lines::{Lines, trim_bytes};
+use super::message::shown;
+use super::numbers::is_number;
+use super::record::{Record, Separator};
+use super::table::{Table, is_comment};
+use crate::error::Result;
 
 /// The most lines, other than comments, that are searched for a header.
 const SEARCHED: usize = 50;

@@ -1,9 +1,10 @@
 //! Vertex ids in text files, and the apostrophe that keeps them safe in spreadsheets.
 
-use super::numbers::is_grouped;
-use super::{Lines, invalid, is_number, shown, trim};
-use crate::Result;
-use crate::graph::{Draft, IdRef, decimal, plain_number};
+use super::lines::{Lines, trim};
+use super::message::{invalid, shown};
+use super::numbers::{is_grouped, is_number, whole_number};
+use crate::error::Result;
+use crate::graph::{Draft, IdRef, plain_number};
 
 /// Whether an id needs an apostrophe in any CSV file: a spreadsheet would run it as a formula, or
 /// a reader would trim it or take an apostrophe off it.
@@ -39,28 +40,6 @@ pub(crate) fn parse<'t>(field: &'t [u8], role: &str) -> Result<(IdRef<'t>, bool)
         _ if trim(text).is_empty() => Err(invalid(format!("the {role} is missing"))),
         _ => Ok((IdRef::from_text(trim(text)), false)),
     }
-}
-
-/// The number behind `17.0`, `17,0`, NumPy's `1.700000e+01` or R's `1e+05`, if no digit is lost.
-pub(crate) fn whole_number(text: &[u8]) -> Option<u64> {
-    let text = str::from_utf8(text).ok()?;
-    let (mantissa, exponent) = match text.split_once("e+").or(text.split_once("E+")) {
-        Some((mantissa, exponent)) => (mantissa, Some(decimal::digits(exponent.as_bytes())?)),
-        None => (text, None),
-    };
-    let (whole, fraction) = mantissa.split_once(['.', ',']).unwrap_or((mantissa, ""));
-    let mut number = plain_number(whole.as_bytes())?;
-    let shift = usize::try_from(exponent.unwrap_or(0)).ok().filter(|&shift| shift < 20)?;
-    let spelled = fraction.len() >= shift || fraction.is_empty() && text.contains('e');
-    let mut fraction = fraction.chars();
-    for _ in 0..shift {
-        let digit = fraction.next().map_or(Some(0), |digit| digit.to_digit(10))?;
-        number = number.checked_mul(10)?.checked_add(digit.into())?;
-    }
-    let is_float = mantissa.len() > whole.len() + 1 || exponent.is_some();
-    (is_float && spelled && number <= 1 << 53 && fraction.all(|digit| digit == '0'))
-        .then_some(number)
-        .filter(|_| !is_grouped(text.as_bytes()))
 }
 
 /// What probably happened to a numeric id that became this name.

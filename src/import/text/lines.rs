@@ -3,9 +3,8 @@
 use std::io::{self, BufRead, Read};
 use std::ops::Range;
 
-use super::invalid;
-use super::source::read_error;
-use crate::{Error, Result};
+use super::message::{invalid, read_error};
+use crate::error::{Error, Result};
 
 const FIRST_BUFFER: usize = 1 << 16;
 /// Bounds the memory that an input with no line ends can take.
@@ -173,4 +172,14 @@ impl Read for Lines<'_> {
 #[inline]
 pub(crate) fn words(line: &[u8]) -> impl Iterator<Item = &[u8]> + Clone {
     line.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty())
+}
+
+/// Drops the spaces around a text, including the invisible ones that copying leaves.
+pub(crate) fn trim(text: &str) -> &str {
+    text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{FEFF}' | '\u{200B}' | '\0'))
+}
+
+/// As [`trim`], for bytes that may not be UTF-8.
+pub(crate) fn trim_bytes(text: &[u8]) -> &[u8] {
+    str::from_utf8(text).map_or(text.trim_ascii(), |text| trim(text).as_bytes())
 }

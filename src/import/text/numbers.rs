@@ -1,8 +1,11 @@
 //! Weights, counts and coordinates as people write them.
 
-use super::{Separator, invalid, shown, trim_bytes};
+use super::lines::{trim, trim_bytes};
+use super::message::{invalid, shown};
+use super::record::Separator;
+use crate::error::{Error, Result};
 use crate::graph::decimal::{self, Decimal, Fault};
-use crate::{Error, Result};
+use crate::graph::{Weight, plain_number};
 
 /// The character before the decimals of a number.
 ///
@@ -43,7 +46,7 @@ impl Weights {
     #[inline]
     pub fn read(&mut self, text: &[u8], line: u64) -> Result<Decimal> {
         match decimal::digits(text) {
-            Some(whole) => Ok(crate::Weight::from(whole).into()),
+            Some(whole) => Ok(Weight::from(whole).into()),
             None => self.read_decimal(text, line),
         }
     }
@@ -133,13 +136,35 @@ pub(crate) fn is_number(text: &[u8]) -> bool {
     !matches!(parse_either(text).1, Err(Fault::Empty | Fault::Malformed | Fault::Infinite))
 }
 
+/// The number behind `17.0`, `17,0`, NumPy's `1.700000e+01` or R's `1e+05`, if no digit is lost.
+pub(crate) fn whole_number(text: &[u8]) -> Option<u64> {
+    let text = str::from_utf8(text).ok()?;
+    let (mantissa, exponent) = match text.split_once("e+").or(text.split_once("E+")) {
+        Some((mantissa, exponent)) => (mantissa, Some(decimal::digits(exponent.as_bytes())?)),
+        None => (text, None),
+    };
+    let (whole, fraction) = mantissa.split_once(['.', ',']).unwrap_or((mantissa, ""));
+    let mut number = plain_number(whole.as_bytes())?;
+    let shift = usize::try_from(exponent.unwrap_or(0)).ok().filter(|&shift| shift < 20)?;
+    let spelled = fraction.len() >= shift || fraction.is_empty() && text.contains('e');
+    let mut fraction = fraction.chars();
+    for _ in 0..shift {
+        let digit = fraction.next().map_or(Some(0), |digit| digit.to_digit(10))?;
+        number = number.checked_mul(10)?.checked_add(digit.into())?;
+    }
+    let is_float = mantissa.len() > whole.len() + 1 || exponent.is_some();
+    (is_float && spelled && number <= 1 << 53 && fraction.all(|digit| digit == '0'))
+        .then_some(number)
+        .filter(|_| !is_grouped(text.as_bytes()))
+}
+
 /// A whole number that a format requires; `what` names it.
 #[inline]
 pub(crate) fn count(text: Option<&[u8]>, what: &str) -> Result<u64> {
     #[cold]
     fn unusual(text: &[u8], what: &str) -> Result<u64> {
         let text = trim_bytes(text);
-        decimal::digits(text).or_else(|| super::ids::whole_number(text)).ok_or_else(|| match text {
+        decimal::digits(text).or_else(|| whole_number(text)).ok_or_else(|| match text {
             [] => invalid(format!("the {what} is missing")),
             _ => invalid(format!(
                 "the {what} `{}` is not a whole number from 0 to 2^64 - 1",
@@ -154,7 +179,7 @@ pub(crate) fn count(text: Option<&[u8]>, what: &str) -> Result<u64> {
 /// A finite number with either decimal mark.
 pub(crate) fn coordinate(text: &[u8]) -> Result<f64> {
     let parse = |text: &str| text.parse().ok().filter(|value: &f64| value.is_finite());
-    let lenient = |text: &str| parse(&super::trim(text).replace(',', ".").replace('\u{2212}', "-"));
+    let lenient = |text: &str| parse(&trim(text).replace(',', ".").replace('\u{2212}', "-"));
     let value = str::from_utf8(text).ok().and_then(|text| parse(text).or_else(|| lenient(text)));
     value.ok_or_else(|| match text {
         [] => invalid("a coordinate is missing"),

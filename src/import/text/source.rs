@@ -4,9 +4,10 @@ use std::fs::File;
 use std::io::{self, BufReader, Cursor, Read};
 use std::path::Path;
 
-use super::{Lines, invalid};
-use crate::monitor::Stage;
-use crate::{Error, ErrorKind, Monitor, Result};
+use super::lines::Lines;
+use super::message::{invalid, read_error};
+use crate::error::{Error, ErrorKind, Result};
+use crate::monitor::{Monitor, Stage};
 
 type Bytes<'a> = Box<dyn Read + 'a>;
 
@@ -117,15 +118,6 @@ fn foreign(head: &[u8]) -> Option<&'static str> {
         [b'P', b'A', b'R', b'1', 0x15, ..] => Some("a Parquet file; export it as CSV"),
         [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] => Some("in UTF-32; save it as UTF-8"),
         _ => None,
-    }
-}
-
-/// Takes back an error that one of the layers here sent through `io::Read`.
-pub(crate) fn read_error(name: &str, cause: &io::Error) -> Error {
-    match cause.get_ref().and_then(|inner| inner.downcast_ref::<Error>()) {
-        Some(error) => error.clone(),
-        None if cause.kind() == io::ErrorKind::InvalidData => invalid(format!("{name}: {cause}")),
-        None => Error::io("read", Path::new(name), cause),
     }
 }
 
