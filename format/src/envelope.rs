@@ -3,7 +3,7 @@
 use serde::{Serialize, de::DeserializeOwned};
 use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout, little_endian::U32};
 
-use crate::{Error, Result, VERSION};
+use crate::error::{Error, Result, VERSION};
 
 /// Says what a file is and who can read it.
 #[derive(Clone, Copy, FromBytes, IntoBytes, KnownLayout, Immutable)]

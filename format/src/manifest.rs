@@ -17,14 +17,14 @@ pub struct Manifest {
     pub settings: Vec<(String, String)>,
     /// The state after the last commit that the segments include.
     pub facts: Facts,
-    /// The names of the metrics, in the order of [`Unit::metrics`].
+    /// The names of the metrics, in the order of [`SegmentSet::metrics`].
     pub metrics: Vec<String>,
     /// Vertex ids, places and coordinates.
-    pub directory: Unit,
+    pub directory: SegmentSet,
     /// The overlay and its index.
-    pub overlay: Unit,
+    pub overlay: SegmentSet,
     /// The partitions and their indexes.
-    pub partitions: Vec<Unit>,
+    pub partitions: Vec<SegmentSet>,
 }
 
 /// Figures about the whole graph.
@@ -60,7 +60,7 @@ pub struct Facts {
 
 /// The segments that hold one set of columns.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Unit {
+pub struct SegmentSet {
     /// Columns that no weight affects.
     pub topology: Vec<SegmentRef>,
     /// The other columns, for each metric.

@@ -7,7 +7,7 @@ use zerocopy::little_endian::{U32, U64};
 use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout, Unaligned};
 
 use crate::envelope::{Signature, take};
-use crate::{Error, Result};
+use crate::error::{Error, Result};
 
 const MAGIC: [u8; 8] = *b"PSPDBSEG";
 

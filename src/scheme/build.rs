@@ -185,8 +185,10 @@ fn index(
         let stage = monitor.stage("extending partitions", state.partitions.len() as u64);
         state.partitions = strategy::each_in_parallel(0..state.partition_count(), |number| {
             // A slot of its own, so that the first version is unmapped as soon as it is replaced.
-            let first =
-                Lazy::<Partition>::open(&state.cache, &state.partitions[number as usize].unit());
+            let first = Lazy::<Partition>::open(
+                &state.cache,
+                &state.partitions[number as usize].segment_set(),
+            );
             let partition = strategy::extend(&state, first.get(&state.recipe)?, None, &quiet)?;
             allowance.release(first.stored_bytes());
             let slot = keep(partition, writer, allowance)?;

@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use pspdb_format::manifest::{Facts, Manifest, Unit};
+use pspdb_format::manifest::{Facts, Manifest, SegmentSet};
 use rayon::prelude::*;
 
 use super::boundary_rows::BoundaryRowCache;
@@ -55,7 +55,7 @@ impl State {
     ) -> Result<Self> {
         fn slot<T: Persistent>(
             cache: &Arc<SegmentCache>,
-            unit: &Unit,
+            unit: &SegmentSet,
             known: Option<&Arc<Lazy<T>>>,
         ) -> Arc<Lazy<T>> {
             known
@@ -89,9 +89,9 @@ impl State {
             settings: self.recipe.settings(),
             facts: self.facts.clone(),
             metrics: vec![METRIC.into()],
-            directory: self.directory.unit(),
-            overlay: self.overlay.unit(),
-            partitions: self.partitions.iter().map(|slot| slot.unit()).collect(),
+            directory: self.directory.segment_set(),
+            overlay: self.overlay.segment_set(),
+            partitions: self.partitions.iter().map(|slot| slot.segment_set()).collect(),
         }
     }
 

@@ -3,17 +3,8 @@
 //! Sorted lists of hubs are intersected a block at a time, each lane against each (Schlegel,
 //! Willhalm and Lehner, 2011).
 
-use super::{INFINITY, Kernel};
-
-/// The bytes that one step of a join takes from each side.
-pub(crate) const STEP: usize = 32;
-
-#[inline(always)]
-pub(crate) fn read<const W: usize>(bytes: &[u8; W]) -> u64 {
-    let mut word = [0; 8];
-    word[..W].copy_from_slice(bytes);
-    u64::from_le_bytes(word)
-}
+use super::kernel::{INFINITY, Kernel};
+pub(crate) use super::kernel::{STEP, read};
 
 /// As [`read`], where all ones stand for infinity.
 #[inline(always)]
@@ -104,26 +95,6 @@ impl<'a, const H: usize> Sparse<'a, H> {
         }
         best
     }
-}
-
-/// [`Kernel::find`] in plain code.
-#[inline(always)]
-pub(super) fn find<const H: usize>(block: &[u8; STEP], hub: u32) -> u32 {
-    let lanes = block.as_chunks::<H>().0.iter().enumerate();
-    lanes.fold(0, |mask, (lane, own)| {
-        mask | (u32::from(read(own) as u32 == hub) * ((1 << H) - 1)) << (lane * H)
-    })
-}
-
-/// [`Kernel::shared`] in plain code.
-#[inline(always)]
-pub(super) fn shared<const H: usize>(a: &[u8; STEP], b: &[u8; STEP]) -> u32 {
-    let mut hits = [false; STEP / 2];
-    for other in b.as_chunks::<H>().0 {
-        hits.iter_mut().zip(a.as_chunks::<H>().0).for_each(|(hit, own)| *hit |= own == other);
-    }
-    let lanes = hits.into_iter().take(STEP / H).enumerate();
-    lanes.fold(0, |mask, (lane, hit)| mask | (u32::from(hit) * ((1 << H) - 1)) << (lane * H))
 }
 
 #[cfg(test)]

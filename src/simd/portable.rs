@@ -3,7 +3,7 @@
 
 use std::array::from_fn;
 
-use super::{BLOCK, Kernel, Lane};
+use super::kernel::{BLOCK, Kernel, Lane};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Portable;

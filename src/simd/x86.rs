@@ -5,8 +5,8 @@ use std::arch::x86_64::*;
 use std::mem::transmute;
 use std::sync::LazyLock;
 
-use super::join::STEP;
-use super::{BLOCK, Kernel, Lane, Portable, Task};
+use super::kernel::{BLOCK, Kernel, Lane, STEP, Task};
+use super::portable::Portable;
 
 #[derive(Clone, Copy)]
 pub(super) struct Avx2(());

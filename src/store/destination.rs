@@ -10,8 +10,8 @@ use pspdb_format::manifest::Manifest;
 use pspdb_format::name::{LOCK, MANIFEST, NEXT_MANIFEST, Name};
 
 use super::generation::Folder;
+use crate::error::{Error, ErrorKind, Result};
 use crate::storage::disk::{Access, Disk, Lock};
-use crate::{Error, ErrorKind, Result};
 
 /// Takes the writer's lock of a directory.
 pub(super) fn lock(folder: Folder) -> Result<Lock> {

@@ -12,9 +12,9 @@ use pspdb_format::log::Head;
 use pspdb_format::manifest::Manifest;
 use pspdb_format::name::{MANIFEST, NEXT_MANIFEST, Name};
 
+use crate::error::{Error, ErrorKind, Result};
 use crate::storage::column::format_error;
 use crate::storage::disk::{Access, Appender, Disk, Lock, write_synced};
-use crate::{Error, ErrorKind, Result};
 
 /// A store's directory on some disk.
 #[derive(Clone, Copy)]

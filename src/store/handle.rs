@@ -9,15 +9,18 @@ use arc_swap::ArcSwap;
 use pspdb_format::log::Entry;
 use pspdb_format::manifest::Facts;
 
+use super::batch::{Batch, Receipt};
+use super::destination;
 use super::generation::{Folder, after};
 use super::journal::Journal;
+use super::options::OpenOptions;
 use super::replay::{self, Cursor};
-use super::{Batch, OpenOptions, Receipt, destination};
-use crate::query::Version;
+use crate::error::{Error, ErrorKind, Result};
+use crate::monitor::Monitor;
+use crate::query::{Snapshot, Version};
 use crate::scheme::{self, State};
 use crate::storage::column::{SegmentCache, Writer};
 use crate::storage::disk::Lock;
-use crate::{Error, ErrorKind, Monitor, Result, Snapshot};
 
 enum Role {
     Reader(Cursor),
@@ -43,6 +46,18 @@ pub struct Store {
     role: Mutex<Role>,
     path: PathBuf,
     options: OpenOptions,
+}
+
+impl OpenOptions {
+    /// Opens the store in the directory `path`. This reads its manifest and replays its log.
+    ///
+    /// ```
+    /// let error = pspdb::OpenOptions::new().open("no-such-store").unwrap_err();
+    /// assert_eq!(error.kind(), pspdb::ErrorKind::NotAStore);
+    /// ```
+    pub fn open(&self, path: impl AsRef<Path>) -> Result<Store> {
+        Store::open_with(destination::absolute(path.as_ref())?, self.clone(), None)
+    }
 }
 
 impl Store {

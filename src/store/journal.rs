@@ -7,27 +7,20 @@ use pspdb_format::log::{Entry, SEAL_BYTES};
 use pspdb_format::manifest::Manifest;
 
 use super::generation::{Folder, after};
-use super::replay::Cursor;
-use super::{Durability, OpenOptions};
+use super::options::{Durability, OpenOptions};
+use super::replay::{Cursor, cost};
+use crate::error::{Error, ErrorKind, Result};
 use crate::query::Version;
 use crate::scheme::{Applied, State};
 use crate::storage::column::{Writer, format_error};
 use crate::storage::disk::{Appender, Lock};
-use crate::{Error, ErrorKind, Result};
 
-/// Replaying a partition or overlay that is built afresh costs about this many changes of weight.
-const REBUILD_COST: u64 = 64;
 /// A checkpoint is also due once the log is this long, which large tokens can make it.
 const MOST_LOG_BYTES: u64 = 16 << 20;
 /// Or once its commits took this long to apply, which they do under a slow index.
 const MOST_REPAIR_TIME: Duration = Duration::from_secs(2);
 /// The commits between two looks at whether readers have let go of old generations.
 const SWEEP_EVERY: u64 = 16;
-
-/// What replaying a batch costs, in changes of weight.
-pub(super) fn cost(changes: usize, applied: &Applied) -> u64 {
-    changes as u64 + REBUILD_COST * applied.rebuilt as u64
-}
 
 pub(super) struct Journal {
     _lock: Lock,

@@ -1,11 +1,8 @@
 //! How a store is opened.
 
 use std::fmt;
-use std::path::Path;
 use std::sync::Arc;
 
-use super::Store;
-use crate::Result;
 use crate::storage::disk::{Disk, Os};
 
 /// The bytes of changed chunks that make a checkpoint due when there is no memory budget.
@@ -22,10 +19,10 @@ const DIRTY_BYTES: u64 = 512 << 20;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Durability {
-    /// Before [`Store::commit`] returns.
+    /// Before [`Store::commit`](crate::Store::commit) returns.
     #[default]
     Synced,
-    /// At the next [`Store::sync`] or checkpoint, or when the store is dropped. A power cut or a
+    /// At the next [`Store::sync`](crate::Store::sync) or checkpoint, or when the store is dropped. A power cut or a
     /// failed write may lose the commits since then, but only whole and from the last one back.
     Relaxed,
 }
@@ -109,16 +106,6 @@ impl OpenOptions {
     pub fn checkpoint_after(mut self, changes: u64) -> Self {
         self.checkpoint_after = changes;
         self
-    }
-
-    /// Opens the store in the directory `path`. This reads its manifest and replays its log.
-    ///
-    /// ```
-    /// let error = pspdb::OpenOptions::new().open("no-such-store").unwrap_err();
-    /// assert_eq!(error.kind(), pspdb::ErrorKind::NotAStore);
-    /// ```
-    pub fn open(&self, path: impl AsRef<Path>) -> Result<Store> {
-        Store::open_with(super::destination::absolute(path.as_ref())?, self.clone(), None)
     }
 
     /// Leaves room for the tables that say where mapped chunks are.

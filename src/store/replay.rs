@@ -7,16 +7,24 @@ use pspdb_format::log::{Codec, Head};
 use pspdb_format::manifest::Manifest;
 use rustc_hash::FxBuildHasher;
 
-use super::OpenOptions;
 use super::generation::Folder;
+use super::options::OpenOptions;
+use crate::error::{Error, ErrorKind, Result};
 use crate::query::Version;
-use crate::scheme::State;
+use crate::scheme::{Applied, State};
 use crate::storage::column::{SegmentCache, format_error};
-use crate::{Error, ErrorKind, Result};
 
 /// A generation can be swept between reading its manifest and leasing it, but only by a writer
 /// that has completed a checkpoint meanwhile. So this many tries mean that something is wrong.
 const TRIES: usize = 1000;
+
+/// Replaying a partition or overlay that is built afresh costs about this many changes of weight.
+const REBUILD_COST: u64 = 64;
+
+/// What replaying a batch costs, in changes of weight.
+pub(super) fn cost(changes: usize, applied: &Applied) -> u64 {
+    changes as u64 + REBUILD_COST * applied.rebuilt as u64
+}
 
 /// How far a log has been read.
 #[derive(Clone, Copy, Default)]
@@ -74,7 +82,7 @@ fn advance(
             }
             _ => error,
         })?;
-        cursor.cost += super::journal::cost(changes.len(), &applied);
+        cursor.cost += cost(changes.len(), &applied);
         let state = next.insert(applied.state);
         state.facts.sequence = sequence;
         state.facts.token = token.or(state.facts.token.take());

@@ -8,10 +8,9 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, PoisonError, Weak};
 
-use super::segment::Mapped;
+use super::mapped::{EXTENT, Mapped};
 
-pub(super) const EXTENT: usize = 2 << 20;
-
+// An extent is not resident, resident but not read since the clock last passed it, or read since.
 const ABSENT: u8 = 0;
 const IDLE: u8 = 1;
 const USED: u8 = 2;
@@ -33,6 +32,7 @@ impl Budget {
         Self { limit, reserved: AtomicU64::new(0), clock: Mutex::default() }
     }
 
+    /// Sets aside this much of the limit for changed chunks on the heap.
     pub fn reserve(&self, bytes: u64) {
         self.reserved.store(bytes, Relaxed);
     }

@@ -6,21 +6,26 @@
 //! the memory budget.
 
 mod budget;
-mod bundle;
 mod chunk;
+mod element;
+mod lazy;
+mod mapped;
 mod packed;
+mod persistent;
 mod raw;
 mod row_layout;
 mod segment;
 mod typed;
-mod unit;
+mod writer;
 
-pub(crate) use bundle::Writer;
+pub(crate) use element::Element;
+pub(crate) use lazy::Lazy;
 pub(crate) use packed::{Ints, Packed, with_ints};
+pub(crate) use persistent::{ColumnId, Persistent, Sink, Source};
 pub(crate) use row_layout::RowLayout;
 pub(crate) use segment::{SegmentCache, format_error, unique};
-pub(crate) use typed::{Column, Element, Span};
-pub(crate) use unit::{ColumnId, Lazy, Persistent, Sink, Source};
+pub(crate) use typed::{Column, Span};
+pub(crate) use writer::Writer;
 
 #[cfg(test)]
 mod tests;

@@ -1,8 +1,9 @@
 //! Columns of unsigned integers, stored in 16, 32 or 64 bits as their largest value needs.
 
-use super::typed::{Column, Element, FLAT, Span};
-use super::unit::{ColumnId, Sink, Source};
-use crate::Result;
+use super::element::Element;
+use super::persistent::{ColumnId, Sink, Source};
+use super::typed::{Column, FLAT, Span};
+use crate::error::Result;
 
 #[derive(Clone)]
 pub(crate) enum Packed {

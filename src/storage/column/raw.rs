@@ -4,15 +4,15 @@ use std::sync::Arc;
 
 use pspdb_format::segment::Descriptor;
 
-use super::Element;
 use super::chunk::{Chunks, out_of_range};
+use super::element::Element;
 use super::segment::Segment;
-use crate::{Error, Result};
+use crate::error::{Error, Result};
 
 /// The group size of a column in memory, and of one that has a single segment to itself.
 pub(super) const GROUP_SHIFT: u32 = 8;
 
-/// Group `g` of the chunks is stored in the bundle's segment `g`.
+/// Group `g` of the chunks is stored in segment `g` of the column's list of segments.
 #[derive(Clone)]
 pub(crate) struct Raw {
     pub(super) data: Chunks,

@@ -3,19 +3,23 @@
 use std::ops::Range;
 
 use super::chunk::out_of_range;
+use super::element::Element;
 use super::packed::{Ints, Packed, with_ints};
-use super::typed::{Column, Element, FLAT_SHIFT, Span};
-use super::unit::{ColumnId, Sink, Source};
-use crate::{Error, ErrorKind, Result};
+use super::persistent::{ColumnId, Sink, Source};
+use super::typed::{Column, FLAT_SHIFT, Span};
+use crate::error::{Error, ErrorKind, Result};
 
 /// The elements that a chunk should hold, on average.
 const CHUNK_ELEMENTS: usize = 4096;
-/// Rather than become more than this many, chunks grow up to 8 times, as a short table is faster.
+/// A column that would have more chunks than this gets chunks of up to 8 times the usual size
+/// instead, since every read goes through its table of chunks, which should stay in the cache.
 const MANY_CHUNKS: usize = 2048;
 
-/// The lengths of some rows. Several columns can share one shape.
+/// Where each row lies in a column of rows, like the offsets of a compressed sparse row array.
+/// Columns whose rows have the same lengths, such as the heads and weights of arcs, share one.
 ///
-/// Chunk `c` holds the rows from `c << shift`, and `ends[r]` is where row `r` ends in its chunk.
+/// Every chunk holds `1 << shift` rows, so chunk `c` starts with row `c << shift`. `ends[r]` is
+/// where row `r` ends, in elements from the start of its chunk.
 #[derive(Clone, Default)]
 pub(crate) struct RowLayout {
     ends: Packed,
@@ -38,7 +42,7 @@ impl RowLayout {
         Ok(Self { ends: Packed::flat(&ends)?, shift })
     }
 
-    /// The shape of rows given by where each starts in one array, and where the last ends.
+    /// The layout in which row `r` is `offsets[r + 1] - offsets[r]` elements long.
     pub fn from_offsets(offsets: &[u32]) -> Result<Self> {
         Self::new(offsets.windows(2).map(|pair| (pair[1] - pair[0]) as usize))
     }
@@ -57,9 +61,11 @@ impl RowLayout {
         self.ends.len()
     }
 
+    /// Where `row` lies.
     #[inline(always)]
     pub fn span(&self, row: u32) -> Result<Span> {
         let chunk = row.wrapping_shr(self.shift);
+        // A row starts where the row before it ends, unless it is the first of its chunk.
         let before = u32::from(row != chunk.wrapping_shl(self.shift));
         let pair = self.ends.slice(Span { len: 1 + before, ..Span::flat(row - before) })?;
         let (first, end) = with_ints!(pair, |pair| (pair[0] as u32, pair[before as usize] as u32));
@@ -67,8 +73,8 @@ impl RowLayout {
         Ok(Span { chunk, start, len: end.checked_sub(start).ok_or_else(out_of_range)? })
     }
 
-    /// The first of some rows and those after it in the same chunk: all their elements, and where
-    /// each row ends in that chunk.
+    /// Takes as many of `rows`, from the first on, as lie in one chunk. Returns the span of all
+    /// their elements, and where each of those rows ends in the chunk.
     #[inline(always)]
     pub fn run(&self, rows: Range<u32>) -> Result<(Span, Ints<'_>)> {
         let first = self.span(rows.start)?;
@@ -84,7 +90,8 @@ impl RowLayout {
         self.ends.prefetch(row)
     }
 
-    /// The span of `row`, given an earlier row and its span, if all from there are equally long.
+    /// As [`span`](Self::span), by arithmetic alone. The caller knows that the earlier row `first`
+    /// lies at `span`, and that all rows from `first` to `row` are equally long.
     #[inline(always)]
     pub fn span_in_run(&self, (first, span): (u32, Span), row: u32) -> Span {
         let chunk = row.wrapping_shr(self.shift);
@@ -108,7 +115,7 @@ impl RowLayout {
         (0..self.rows()).step_by(1 << self.shift).map(range).collect()
     }
 
-    /// A column of this shape whose elements, counted across all rows, are `value(0)`, `value(1)`...
+    /// A column with this layout whose elements, counted across all rows, are `value(0)`, `value(1)`...
     pub fn column<T: Element>(&self, value: impl Fn(usize) -> T) -> Result<Column<T>> {
         Column::from_chunks(
             self.chunks()?.into_iter().map(|range| range.map(&value).collect::<Vec<T>>()),

@@ -2,16 +2,17 @@
 
 use std::ops::Range;
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicU8, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 
 use pspdb_format::manifest::SegmentRef;
 use pspdb_format::name::Name;
 use pspdb_format::segment::{BLOCK, ColumnEntry, Layout, columns};
 
-use super::budget::{Budget, EXTENT};
-use crate::storage::disk::{Disk, Map};
-use crate::{Error, ErrorKind, Result};
+use super::budget::Budget;
+use super::mapped::Mapped;
+use crate::error::{Error, ErrorKind, Result};
+use crate::storage::disk::Disk;
 
 /// A store is in real use once this many reads have found their blocks checked already.
 const IN_USE: u64 = 4096;
@@ -90,26 +91,13 @@ pub(crate) fn format_error(path: &Path, cause: &pspdb_format::Error) -> Error {
     }
 }
 
+/// The segments that hold one set of columns. The first describes the columns.
+pub(super) type SegmentList = Vec<Arc<Segment>>;
+
 pub(super) struct Segment {
     pub reference: SegmentRef,
     pub cache: Arc<SegmentCache>,
     mapped: OnceLock<Arc<Mapped>>,
-}
-
-pub(super) struct Mapped {
-    pub map: Map,
-    layout: Layout,
-    /// One bit for each block that has passed its check.
-    checked: Box<[AtomicU64]>,
-    /// The budget's state of each extent.
-    pub extents: Box<[AtomicU8]>,
-}
-
-impl Mapped {
-    #[inline]
-    fn is_checked(&self, block: usize) -> bool {
-        self.checked[block / 64].load(Relaxed) >> (block % 64) & 1 == 1
-    }
 }
 
 fn blocks(range: &Range<usize>) -> Range<usize> {
@@ -149,11 +137,9 @@ impl Segment {
         }
         let layout =
             self.decoded(Layout::read(map.bytes(), self.cache.store, self.reference.id))?;
-        let checked = (0..layout.blocks().div_ceil(64)).map(|_| AtomicU64::new(0)).collect();
-        let extents = (0..map.bytes().len().div_ceil(EXTENT)).map(|_| AtomicU8::new(0)).collect();
         Ok(self.mapped.get_or_init(|| {
             self.cache.segments_mapped.fetch_add(1, Relaxed);
-            Arc::new(Mapped { map, layout, checked, extents })
+            Arc::new(Mapped::new(map, layout))
         }))
     }
 
@@ -170,7 +156,7 @@ impl Segment {
             let checksum = mapped.layout.checksum_offset(block);
             self.charge(mapped, checksum..checksum + 4);
             self.decoded(mapped.layout.check_block(mapped.map.bytes(), block))?;
-            mapped.checked[block / 64].fetch_or(1 << (block % 64), Relaxed);
+            mapped.mark_checked(block);
             self.cache.bytes_touched.fetch_add(BLOCK as u64, Relaxed);
         }
         Ok(&mapped.map.bytes()[range])

@@ -4,8 +4,8 @@ use std::sync::atomic::Ordering::Relaxed;
 use pspdb_format::name::Name;
 
 use super::*;
+use crate::error::{ErrorKind, Result};
 use crate::storage::disk::Os;
-use crate::{ErrorKind, Result};
 
 const ID: ColumnId = ColumnId::metric(0);
 
@@ -28,8 +28,8 @@ fn stored(budget: Option<u64>) -> (tempfile::TempDir, Arc<SegmentCache>, Arc<Laz
     let folder = tempfile::tempdir().unwrap();
     let cache = SegmentCache::new(Arc::new(Os), folder.path(), 1, budget);
     let numbers = Numbers(Packed::flat(&(0..100_000u32).collect::<Vec<_>>()).unwrap());
-    let slot = Lazy::changed(numbers, None).write(&Writer::new(&cache, 1)).unwrap();
-    (folder, cache, slot)
+    let lazy = Lazy::changed(numbers, None).write(&Writer::new(&cache, 1)).unwrap();
+    (folder, cache, lazy)
 }
 
 #[test]
@@ -40,23 +40,23 @@ fn a_write_leaves_clones_alone_and_rewrites_one_segment() {
     let after = Lazy::changed(numbers, Some(&before)).write(&Writer::new(&cache, 2)).unwrap();
     assert_eq!(before.get(&()).unwrap().0.get(50_000).unwrap(), 50_000);
     assert_eq!(after.get(&()).unwrap().0.get(50_000).unwrap(), 7);
-    let (old, new) = (&before.unit().metrics[0], &after.unit().metrics[0]);
+    let (old, new) = (&before.segment_set().metrics[0], &after.segment_set().metrics[0]);
     assert!(old.len() > 3);
     assert_eq!(old.iter().zip(new).filter(|(old, new)| old != new).count(), 1);
 }
 
 #[test]
 fn a_column_widens_and_grows_across_checkpoints() {
-    let (_folder, cache, mut slot) = stored(Some(1));
+    let (_folder, cache, mut lazy) = stored(Some(1));
     let mut expected: Vec<u64> = (0..100_000).collect();
     for (generation, value) in [(2, 5), (3, 1 << 40), (4, 6)] {
-        let mut numbers = slot.get(&()).unwrap().clone();
+        let mut numbers = lazy.get(&()).unwrap().clone();
         for _ in 0..9000 {
             numbers.0.set(expected.len() as u32, value).unwrap();
             expected.push(value);
         }
-        slot = Lazy::changed(numbers, Some(&slot)).write(&Writer::new(&cache, generation)).unwrap();
-        let column = &slot.get(&()).unwrap().0;
+        lazy = Lazy::changed(numbers, Some(&lazy)).write(&Writer::new(&cache, generation)).unwrap();
+        let column = &lazy.get(&()).unwrap().0;
         assert!(
             (0..column.len() as u32).map(|i| column.get(i).unwrap()).eq(expected.iter().copied())
         );
@@ -66,28 +66,28 @@ fn a_column_widens_and_grows_across_checkpoints() {
 
 #[test]
 fn damage_is_found_on_touch_and_is_never_copied() {
-    let (_folder, cache, slot) = stored(None);
-    let path = cache.path(Name::Segment(slot.unit().metrics[0][0].id));
+    let (_folder, cache, lazy) = stored(None);
+    let path = cache.path(Name::Segment(lazy.segment_set().metrics[0][0].id));
     let mut bytes = std::fs::read(&path).unwrap();
     bytes[10_000] ^= 1;
     std::fs::write(&path, bytes).unwrap();
-    let mut numbers = slot.get(&()).unwrap().clone();
+    let mut numbers = lazy.get(&()).unwrap().clone();
     assert_eq!(numbers.0.get(1).unwrap(), 1);
     assert_eq!(cache.segments_mapped.load(Relaxed), 1);
     assert_eq!(numbers.0.get(2400).unwrap_err().kind(), ErrorKind::Damaged);
     assert_eq!(numbers.0.set(1, 9).unwrap_err().kind(), ErrorKind::Damaged);
-    assert_eq!(slot.verify().unwrap_err().kind(), ErrorKind::Damaged);
+    assert_eq!(lazy.verify().unwrap_err().kind(), ErrorKind::Damaged);
 }
 
 #[test]
 fn rows_of_any_length_come_back_whole() {
     let lengths: Vec<usize> =
         (0..9000).map(|row| if row % 1000 == 7 { 70_000 } else { row % 5 }).collect();
-    let shape = RowLayout::new(lengths.iter().copied()).unwrap();
-    let column = shape.column(|at| at as u32).unwrap();
+    let layout = RowLayout::new(lengths.iter().copied()).unwrap();
+    let column = layout.column(|at| at as u32).unwrap();
     let mut start = 0;
     for (row, &length) in lengths.iter().enumerate() {
-        let found = column.slice(shape.span(row as u32).unwrap()).unwrap();
+        let found = column.slice(layout.span(row as u32).unwrap()).unwrap();
         assert!(found.iter().copied().eq(start..start + length as u32));
         start += length as u32;
     }

@@ -3,22 +3,13 @@
 use std::marker::PhantomData;
 use std::ops::Range;
 
-use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout};
+use zerocopy::{FromBytes, IntoBytes};
 
 use super::chunk::out_of_range;
+use super::element::Element;
+use super::persistent::{ColumnId, Sink, Source};
 use super::raw::Raw;
-use super::unit::{ColumnId, Sink, Source};
-use crate::{Error, Result};
-
-/// Plain data that any bytes spell.
-pub(crate) trait Element:
-    FromBytes + IntoBytes + Immutable + KnownLayout + Copy + Send + Sync + 'static
-{
-}
-impl<T: FromBytes + IntoBytes + Immutable + KnownLayout + Copy + Send + Sync + 'static> Element
-    for T
-{
-}
+use crate::error::{Error, Result};
 
 /// A flat column has two to the power of this many elements in every chunk but the last.
 pub(super) const FLAT_SHIFT: u32 = 12;

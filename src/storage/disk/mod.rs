@@ -1,67 +1,11 @@
 //! Every file operation of a store, behind one trait so that tests can fail, tear or drop any.
 
 mod map;
+mod operations;
 mod os;
 #[cfg(test)]
 pub(crate) mod simulated;
 
-use std::any::Any;
-use std::io;
-use std::path::Path;
-
 pub(crate) use map::Map;
+pub(crate) use operations::{Access, Appender, Disk, Lock, write_synced};
 pub(crate) use os::Os;
-
-/// A file open for appending.
-pub(crate) trait Appender: Send {
-    fn append(&mut self, bytes: &[u8]) -> io::Result<()>;
-    fn truncate(&mut self, length: u64) -> io::Result<()>;
-    /// Makes the contents and length durable, but not the name.
-    fn sync(&mut self) -> io::Result<()>;
-}
-
-/// An advisory lock on a file. It ends when dropped, or with the process.
-pub(crate) type Lock = Box<dyn Any + Send + Sync>;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Access {
-    Shared,
-    Exclusive,
-}
-
-pub(crate) trait Disk: Send + Sync {
-    /// Creates a file, or empties the one that is there.
-    fn create(&self, path: &Path) -> io::Result<Box<dyn Appender>>;
-    /// Opens a file to append to it, creating it if it is missing.
-    fn reopen(&self, path: &Path) -> io::Result<Box<dyn Appender>>;
-    /// The bytes from `offset` to the end.
-    fn read(&self, path: &Path, offset: u64) -> io::Result<Vec<u8>>;
-    fn map(&self, path: &Path) -> io::Result<Map>;
-    /// Makes durable what anyone wrote to a file, or the names in a directory.
-    /// Does nothing on read-only media.
-    fn sync(&self, path: &Path) -> io::Result<()>;
-    fn rename(&self, from: &Path, to: &Path) -> io::Result<()>;
-    fn remove(&self, path: &Path) -> io::Result<()>;
-    fn create_directory(&self, path: &Path) -> io::Result<()>;
-    fn remove_directory(&self, path: &Path) -> io::Result<()>;
-    fn list(&self, directory: &Path) -> io::Result<Vec<String>>;
-    /// Locks an existing file without waiting; `None` if someone else's lock is in the way.
-    fn try_lock(&self, path: &Path, access: Access) -> io::Result<Option<Lock>>;
-    /// The bytes that can still be written, where the system tells.
-    fn free_space(&self, directory: &Path) -> Option<u64>;
-}
-
-/// Creates a file with these contents and syncs it.
-pub(crate) fn write_synced(
-    disk: &dyn Disk,
-    path: &Path,
-    bytes: &[u8],
-) -> crate::Result<Box<dyn Appender>> {
-    let write = || {
-        let mut file = disk.create(path)?;
-        file.append(bytes)?;
-        file.sync()?;
-        Ok(file)
-    };
-    write().map_err(|cause| crate::Error::io("write", path, &cause))
-}

@@ -4,7 +4,8 @@ use std::fs::{self, File, TryLockError};
 use std::io::{self, ErrorKind, Read, Seek, SeekFrom, Write};
 use std::path::Path;
 
-use super::{Access, Appender, Disk, Lock, Map};
+use super::map::Map;
+use super::operations::{Access, Appender, Disk, Lock};
 
 pub(crate) struct Os;
 

@@ -5,16 +5,22 @@ use std::sync::{Arc, OnceLock};
 
 use zerocopy::IntoBytes;
 
+use super::shared::Shared;
 use super::window::Window;
-use super::{out_of_range, unshared};
-use crate::Result;
-use crate::storage::column::Element;
+use crate::error::{Error, Result};
+use crate::storage::column::element::Element;
 use crate::storage::column::segment::Segment;
 
+#[cold]
+pub(in crate::storage::column) fn out_of_range() -> Error {
+    Error::damaged("a position lies outside its column")
+}
+
+/// Where the bytes of a chunk are.
 #[derive(Clone)]
 enum Home {
     Mapped { offset: usize },
-    Heap(Arc<[u64]>),
+    Heap(Shared<[u64]>),
 }
 
 /// For each chunk, a window and then its length in bytes and its home.
@@ -22,21 +28,6 @@ enum Home {
 struct Members {
     windows: Vec<Window>,
     homes: Vec<(usize, Home)>,
-}
-
-fn words_of(bytes: &[u8]) -> Arc<[u64]> {
-    let mut words = Arc::<[u64]>::new_uninit_slice(bytes.len().div_ceil(8));
-    if let Some(words) = Arc::get_mut(&mut words)
-        && let Some(last) = words.last_mut()
-    {
-        last.write(0);
-        // SAFETY: `words` is a fresh allocation of at least `bytes.len()` bytes.
-        unsafe {
-            std::ptr::copy_nonoverlapping(bytes.as_ptr(), words.as_mut_ptr().cast(), bytes.len())
-        };
-    }
-    // SAFETY: the copy filled every word but perhaps part of the last, which was zeroed.
-    unsafe { words.assume_init() }
 }
 
 #[derive(Clone, Default)]
@@ -111,18 +102,18 @@ impl Group {
 
     /// Replaces a chunk, or adds one at the end.
     pub fn set(&mut self, index: usize, bytes: &[u8]) -> Result<()> {
-        self.put(index, words_of(bytes), bytes.len())
+        self.put(index, Shared::words_of(bytes), bytes.len())
     }
 
     /// `words` hold at least `length` bytes.
-    fn put(&mut self, index: usize, words: Arc<[u64]>, length: usize) -> Result<()> {
+    fn put(&mut self, index: usize, words: Shared<[u64]>, length: usize) -> Result<()> {
         self.chunks()?;
         let chunks = self
             .chunks
             .get_mut()
             .filter(|chunks| index <= chunks.homes.len())
             .ok_or_else(out_of_range)?;
-        let window = Window::new(Arc::as_ptr(&words).cast(), length);
+        let window = Window::new(words.as_ptr().cast(), length);
         self.modified = true;
         self.heap_bytes += length;
         if index == chunks.homes.len() {
@@ -144,8 +135,8 @@ impl Group {
     #[inline]
     pub fn bytes_mut(&mut self, index: usize, listed: Option<&mut Window>) -> Result<&mut [u8]> {
         let &(length, ref home) = self.chunks()?.homes.get(index).ok_or_else(out_of_range)?;
-        if !matches!(home, Home::Heap(words) if Arc::strong_count(words) == 1) {
-            self.put(index, words_of(self.checked(index, 0, length)?), length)?;
+        if !matches!(home, Home::Heap(words) if words.is_unique()) {
+            self.put(index, Shared::words_of(self.checked(index, 0, length)?), length)?;
         }
         if let Some((listed, window)) = listed.zip(self.window(index)) {
             *listed = window.clone();
@@ -155,6 +146,6 @@ impl Group {
         else {
             return Err(out_of_range());
         };
-        Ok(&mut unshared(words).ok_or_else(out_of_range)?.as_mut_bytes()[..length])
+        Ok(&mut words.get_mut().ok_or_else(out_of_range)?.as_mut_bytes()[..length])
     }
 }

@@ -5,7 +5,7 @@ use std::ptr::NonNull;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use std::sync::atomic::{AtomicPtr, AtomicUsize};
 
-use crate::storage::column::Element;
+use crate::storage::column::element::Element;
 
 /// What a warm read needs of a chunk, kept small so that many stay in the cache.
 pub(super) struct Window {

@@ -10,7 +10,8 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use files::{Directory, File, Files, Node};
 use pspdb_format::name::NEXT_MANIFEST;
 
-use super::{Access, Appender, Disk, Lock, Map};
+use super::map::Map;
+use super::operations::{Access, Appender, Disk, Lock};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Fault {

@@ -9,15 +9,12 @@ use pspdb_format::segment;
 use rayon::prelude::*;
 
 use super::raw::{GROUP_SHIFT, Raw};
-use super::segment::{Segment, SegmentCache};
-use crate::Result;
+use super::segment::{Segment, SegmentCache, SegmentList};
+use crate::error::Result;
 use crate::storage::disk::write_synced;
 
 /// Columns are spread over enough segments to give each about this many bytes, or fewer.
 const SEGMENT_BYTES: u64 = if cfg!(test) { 64 << 10 } else { 4 << 20 };
-
-/// The segments of one set of columns. The first describes the columns.
-pub(super) type Bundle = Vec<Arc<Segment>>;
 
 /// Writes the segments of one generation. Their contents are synced, but not their names.
 pub(crate) struct Writer {
@@ -32,9 +29,13 @@ impl Writer {
     }
 
     /// Stores `columns`, which may have been loaded from `old`.
-    pub(super) fn bundle(&self, columns: &[(u32, Raw)], old: &Bundle) -> Result<Bundle> {
+    pub(super) fn write_columns(
+        &self,
+        columns: &[(u32, Raw)],
+        old: &SegmentList,
+    ) -> Result<SegmentList> {
         if columns.is_empty() {
-            return Ok(Bundle::new());
+            return Ok(SegmentList::new());
         }
         let keep_layout =
             !old.is_empty() && columns.iter().all(|(_, raw)| raw.loaded || raw.chunks <= 1);
