@@ -78,6 +78,7 @@ mod subgraph;
 
 pub use error::{Error, ErrorKind, Result};
 pub use graph::{AsVertexId, Edge, Graph, GraphBuilder, IntoWeight, Report, VertexId, Weight};
+pub use graph::{Rule, Turn};
 pub use import::{DecimalMark, Format, Metric, Profile, ReadOptions, files};
 pub use monitor::{Monitor, Progress};
 pub use query::{AsVertex, CellId, Handle, Info, Path, Snapshot, Stats};

@@ -1,10 +1,15 @@
 //! A graph while it is being read or built: 16 bytes an edge, finished in place.
 
+use super::Graph;
+use super::attribute::AttributeDraft;
+use super::codes::Codes;
 use super::decimal::Decimal;
-use super::numbering::Codes;
-use super::report::{Origin, counted};
-use super::{Graph, MAX_TOTAL_WEIGHT, Weight};
-use crate::{Error, ErrorKind, Result};
+use super::metric::{DEFAULT_METRIC, MAX_METRICS, MetricColumn, check_name};
+use super::report::Provenance;
+use super::scale::UnscaledWeights;
+use super::shapes::Shapes;
+use super::turns::{GivenRule, Turn, Turns};
+use crate::error::{Error, ErrorKind, Result};
 
 const MAX_EDGES: usize = (1 << 31) - 1;
 
@@ -15,13 +20,21 @@ pub(crate) struct Draft {
     pub undirected: bool,
     /// The scale that the user asked for.
     pub decimals: Option<u8>,
-    pub origin: Origin,
+    pub origin: Provenance,
+    pub snap_to_edges: bool,
+    pub crs: Option<String>,
+    /// [`Turn::No`] or a cost.
+    pub u_turn: Option<Turn>,
+    metric_name: Option<String>,
     tails: Vec<u32>,
     heads: Vec<u32>,
-    units: Vec<u64>,
-    /// The decimals of each weight, up to the last that has any.
-    scales: Vec<u8>,
-    noisy: u64,
+    weights: UnscaledWeights,
+    more_metrics: Vec<(String, UnscaledWeights)>,
+    attributes: Vec<AttributeDraft>,
+    shapes: Shapes,
+    rules: Vec<GivenRule>,
+    no_through: Vec<u32>,
+    local: Vec<u32>,
     /// Up to the last edge whose id is not its position.
     edge_ids: Vec<u64>,
     closed: Vec<u32>,
@@ -44,12 +57,7 @@ impl Draft {
         }
         self.tails.push(ends[0]);
         self.heads.push(ends[1]);
-        self.units.push(weight.weight.units);
-        self.noisy += u64::from(weight.noisy);
-        if weight.weight.decimals > 0 {
-            self.scales.resize(at, 0);
-            self.scales.push(weight.weight.decimals);
-        }
+        self.weights.push(weight);
         if let Some(id) = id.filter(|&id| id != at as u64) {
             self.edge_ids.extend(self.edge_ids.len() as u64..at as u64);
             self.edge_ids.push(id);
@@ -71,10 +79,109 @@ impl Draft {
         self.vertices.push(code);
     }
 
-    pub fn finish(mut self) -> Result<Graph> {
-        let decimals = self.fix_scale()?;
-        let Self { mut tails, mut heads, mut units, mut edge_ids, mut vertices, .. } = self;
-        let ids = self.codes.number([&mut tails, &mut heads, &mut vertices]);
+    /// Names the first metric, whose weights come with each [`edge`](Self::edge).
+    pub fn name_metric(&mut self, name: &str) -> Result<()> {
+        check_name(name, self.column_names().skip(1))?;
+        self.metric_name = Some(name.to_owned()).filter(|name| name != DEFAULT_METRIC);
+        Ok(())
+    }
+
+    /// Adds a further metric and returns its number, which is 1 or more. Every edge needs a weight
+    /// in it.
+    pub fn add_metric(&mut self, name: &str) -> Result<usize> {
+        check_name(name, self.column_names())?;
+        if self.more_metrics.len() + 1 == MAX_METRICS {
+            let message = format!("a graph can have {MAX_METRICS} metrics at most");
+            return Err(Error::new(ErrorKind::TooLarge, message));
+        }
+        self.more_metrics.push((name.to_owned(), UnscaledWeights::default()));
+        Ok(self.more_metrics.len())
+    }
+
+    /// The number of the metric with this name. The first is 0.
+    pub fn metric(&self, name: &str) -> Option<usize> {
+        self.column_names().take(1 + self.more_metrics.len()).position(|other| other == name)
+    }
+
+    /// Gives the edge added last its weight in a further metric.
+    #[inline]
+    pub fn weigh_last(&mut self, metric: usize, weight: Decimal) -> Result<()> {
+        let (name, weights) = &mut self.more_metrics[metric - 1];
+        if weights.len() == self.tails.len() {
+            let message = format!("there is no new edge to give a weight in the metric `{name}`");
+            return Err(Error::new(ErrorKind::Input, message));
+        } else if weights.len() + 1 < self.tails.len() {
+            return Err(missing_weight(name, weights.len()));
+        }
+        weights.push(weight);
+        Ok(())
+    }
+
+    /// The number of the attribute with this name, which is added if it is new.
+    pub fn attribute(&mut self, name: &str) -> Result<usize> {
+        if let Some(known) = self.attributes.iter().position(|other| other.name() == name) {
+            return Ok(known);
+        }
+        check_name(name, self.column_names())?;
+        self.attributes.push(AttributeDraft::new(name));
+        Ok(self.attributes.len() - 1)
+    }
+
+    /// Gives the edge added last a value of an attribute. An empty text is no value.
+    #[inline]
+    pub fn describe_last(&mut self, attribute: usize, text: &str) {
+        if let Some(edge) = self.tails.len().checked_sub(1) {
+            self.attributes[attribute].set(edge, text);
+        }
+    }
+
+    /// Gives the edge added last its inner points, from tail to head.
+    pub fn shape_last(&mut self, points: impl IntoIterator<Item = [f64; 2]>) -> Result<()> {
+        self.tails.len().checked_sub(1).map_or(Ok(()), |edge| self.shapes.set_last(edge, points))
+    }
+
+    /// Marks the edge added last as being for access only.
+    pub fn make_last_local(&mut self) {
+        self.local.extend(self.tails.len().checked_sub(1).map(|at| at as u32));
+        self.local.dedup();
+    }
+
+    /// Adds a rule over three codes or more. `finish` fails unless edges join them.
+    pub fn turn(&mut self, rule: GivenRule) {
+        self.rules.push(rule);
+    }
+
+    /// Lets routes start and end at `code`, but not pass it.
+    pub fn no_through(&mut self, code: u32) {
+        self.no_through.push(code);
+    }
+
+    /// The names of the metrics in order, then those of the attributes.
+    fn column_names(&self) -> impl Iterator<Item = &str> {
+        std::iter::once(self.metric_name.as_deref().unwrap_or(DEFAULT_METRIC))
+            .chain(self.more_metrics.iter().map(|metric| metric.0.as_str()))
+            .chain(self.attributes.iter().map(AttributeDraft::name))
+    }
+
+    pub fn finish(self) -> Result<Graph> {
+        let Self { mut tails, mut heads, mut edge_ids, mut vertices, mut origin, .. } = self;
+        let Self { mut rules, mut no_through, mut shapes, .. } = self;
+        let edges = tails.len();
+        let (weights, decimals) = self.weights.finish(self.decimals, "weight", &mut origin)?;
+        let mut more_metrics = Vec::new();
+        for (name, weights) in self.more_metrics {
+            if weights.len() < edges {
+                return Err(missing_weight(&name, weights.len()));
+            }
+            let noun = format!("`{name}` weight");
+            let (weights, decimals) = (weights.finish(self.decimals, &noun, &mut origin))
+                .map_err(|error| error.at(format_args!("metric `{name}`")))?;
+            more_metrics.push(MetricColumn { name, weights, decimals });
+        }
+        let mut lists: Vec<&mut [u32]> =
+            vec![&mut tails, &mut heads, &mut vertices, &mut no_through];
+        lists.extend(rules.iter_mut().map(|rule| &mut rule.vertices[..]));
+        let ids = self.codes.number(&mut lists);
         let coordinates = (!self.points.is_empty()).then(|| {
             let mut coordinates = vec![[f64::NAN; 2]; ids.len()];
             let given = vertices.iter().zip(self.points).filter(|(_, point)| !point[0].is_nan());
@@ -82,91 +189,42 @@ impl Draft {
             coordinates
         });
         let edge_ids = (!edge_ids.is_empty()).then(|| {
-            edge_ids.extend(edge_ids.len() as u64..tails.len() as u64);
+            edge_ids.extend(edge_ids.len() as u64..edges as u64);
             edge_ids.shrink_to_fit();
             edge_ids
         });
         tails.shrink_to_fit();
         heads.shrink_to_fit();
-        units.shrink_to_fit();
-        let Self { closed, undirected, origin, .. } = self;
-        let weights = units;
-        Ok(Graph {
+        shapes.finish(edges);
+        let mut graph = Graph {
             ids,
             tails,
             heads,
             weights,
             decimals,
+            metric_name: self.metric_name,
+            more_metrics,
+            attributes: self.attributes.into_iter().map(|draft| draft.finish(edges)).collect(),
+            turns: Turns { local: self.local, ..Turns::default() },
+            shapes,
+            snap_to_edges: self.snap_to_edges,
+            crs: self.crs,
             edge_ids,
-            closed,
-            undirected,
+            closed: self.closed,
+            undirected: self.undirected,
             coordinates,
             origin,
-        })
+        };
+        if let Some((_, error)) = graph.first_rule_off_the_edges(&rules) {
+            return Err(error);
+        }
+        graph.add_no_through(no_through);
+        graph.add_turns(rules, self.u_turn, self.decimals.is_some())?;
+        Ok(graph)
     }
+}
 
-    fn weight(&self, at: usize) -> Weight {
-        Weight::from_units(self.units[at], self.scales.get(at).copied().unwrap_or(0))
-    }
-
-    fn fits(&self, decimals: u8, limit: u64) -> bool {
-        let add = |sum: u64, at| sum.checked_add(self.weight(at).rounded_at(decimals)?);
-        (0..self.units.len()).try_fold(0, add).is_some_and(|total| total < limit)
-    }
-
-    fn choose_scale(&self) -> Result<u8> {
-        let wanted = self.decimals.or(self.scales.iter().copied().max()).unwrap_or(0);
-        if self.fits(wanted, MAX_TOTAL_WEIGHT) {
-            return Ok(wanted);
-        } else if !self.fits(0, MAX_TOTAL_WEIGHT) {
-            let largest = (0..self.units.len()).map(|at| self.weight(at)).max().unwrap_or_default();
-            let message = format!(
-                "the weights are too large: they add up to 2^60 or more (the largest is {largest}), \
-                 so a distance could overflow; use a coarser unit, and omit impassable edges"
-            );
-            return Err(Error::new(ErrorKind::Input, message));
-        }
-        // Since it rounds anyway, this leaves room for updates that raise weights.
-        let scales: Vec<u8> = (1..wanted).collect();
-        let most = scales.partition_point(|&d| self.fits(d, MAX_TOTAL_WEIGHT / 16)) as u8;
-        if self.decimals.is_none() {
-            return Ok(most);
-        }
-        let message =
-            format!("with {wanted} decimals a distance could overflow; ask for {most} or fewer");
-        Err(Error::new(ErrorKind::Options, message))
-    }
-
-    /// Brings all weights to one scale, rounding each at most once, and notes any rounding.
-    fn fix_scale(&mut self) -> Result<u8> {
-        let decimals = self.choose_scale()?;
-        if self.noisy > 0 {
-            let weights = counted(self.noisy, "weight");
-            self.origin.notes.push(format!("rounded {weights} to 12 significant digits"));
-        }
-        if decimals == 0 && self.scales.is_empty() {
-            return Ok(0);
-        }
-        let (mut rounded, mut zeroed, mut first) = (0, 0, None);
-        for at in 0..self.units.len() {
-            let weight = self.weight(at);
-            let units = weight.rounded_at(decimals).unwrap_or(u64::MAX);
-            if weight.decimals > decimals {
-                rounded += 1;
-                zeroed += u64::from(units == 0);
-                first.get_or_insert((weight, Weight::from_units(units, decimals)));
-            }
-            self.units[at] = units;
-        }
-        if let Some((from, to)) = first {
-            let why = if self.decimals.is_some() { "as asked" } else { "so that no sum overflows" };
-            let (weights, scale) =
-                (counted(rounded, "weight"), counted(decimals.into(), "decimal"));
-            let zeroed = if zeroed > 0 { format!("; {zeroed} became 0") } else { String::new() };
-            let note =
-                format!("rounded {weights} to {scale} {why}, such as {from} to {to}{zeroed}");
-            self.origin.warnings.push(note);
-        }
-        Ok(decimals)
-    }
+fn missing_weight(metric: &str, edge: usize) -> Error {
+    let message = format!("edge {edge} (counted from 0) has no weight in the metric `{metric}`");
+    Error::new(ErrorKind::Input, message)
 }

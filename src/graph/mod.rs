@@ -1,20 +1,28 @@
 //! The graph that users bring, in memory.
 
+pub(crate) mod attribute;
 mod builder;
+mod codes;
 pub(crate) mod decimal;
 mod draft;
 mod id;
-mod numbering;
+mod into_weight;
+pub(crate) mod metric;
 pub(crate) mod report;
 mod rescale;
+mod scale;
+pub(crate) mod shapes;
 mod survey;
 mod topology;
+pub(crate) mod turns;
 mod weight;
 
 pub use builder::GraphBuilder;
 pub use id::{AsVertexId, VertexId};
+pub use into_weight::IntoWeight;
 pub use report::Report;
-pub use weight::{IntoWeight, Weight};
+pub use turns::{Rule, Turn};
+pub use weight::Weight;
 
 pub(crate) use draft::Draft;
 #[cfg(feature = "graphml")]
@@ -43,9 +51,19 @@ pub struct Graph {
     /// One entry for each edge, of which there are fewer than 2^31.
     pub(crate) tails: Vec<u32>,
     pub(crate) heads: Vec<u32>,
-    /// In units of 10^-`decimals`.
+    /// The first metric, in units of 10^-`decimals`.
     pub(crate) weights: Vec<u64>,
     pub(crate) decimals: u8,
+    /// The first metric's name. `None` stands for [`metric::DEFAULT_METRIC`].
+    pub(crate) metric_name: Option<String>,
+    pub(crate) more_metrics: Vec<metric::MetricColumn>,
+    pub(crate) attributes: Vec<attribute::Attribute>,
+    pub(crate) turns: turns::Turns,
+    pub(crate) shapes: shapes::Shapes,
+    /// A place snaps to the nearest edge, and not the nearest vertex, unless a query says otherwise.
+    pub(crate) snap_to_edges: bool,
+    /// The system of projected coordinates, such as `EPSG:32633`.
+    pub(crate) crs: Option<String>,
     /// `None` where each edge's id is its position. Several edges may share an id.
     pub(crate) edge_ids: Option<Vec<u64>>,
     /// Positions of the closed edges, ascending.
@@ -54,7 +72,7 @@ pub struct Graph {
     pub(crate) undirected: bool,
     /// Longitude and latitude in degrees, or x and y, of each vertex; NaN where one has none.
     pub(crate) coordinates: Option<Vec<[f64; 2]>>,
-    pub(crate) origin: report::Origin,
+    pub(crate) origin: report::Provenance,
 }
 
 /// An edge of a graph or a store.
@@ -156,6 +174,26 @@ impl Graph {
             id: self.edge_ids.as_ref().map_or(at as u64, |ids| ids[at]),
             closed: self.closed.binary_search(&(at as u32)).is_ok(),
         })
+    }
+
+    /// Whether a store of this graph snaps places to edges, and not to vertices, by default.
+    ///
+    /// ```
+    /// assert!(!pspdb::GraphBuilder::directed().build()?.snaps_to_edges());
+    /// # Ok::<(), pspdb::Error>(())
+    /// ```
+    pub fn snaps_to_edges(&self) -> bool {
+        self.snap_to_edges
+    }
+
+    /// The coordinate system, such as `EPSG:32633`, if the input named a projected one.
+    ///
+    /// ```
+    /// assert_eq!(pspdb::GraphBuilder::directed().build()?.crs(), None);
+    /// # Ok::<(), pspdb::Error>(())
+    /// ```
+    pub fn crs(&self) -> Option<&str> {
+        self.crs.as_deref()
     }
 
     /// An account of the graph and of how it was read. Each call walks the whole graph.

@@ -6,7 +6,7 @@ use super::{Graph, survey};
 
 /// What only the reader knows about a graph.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Origin {
+pub(crate) struct Provenance {
     /// Empty for a graph built in code.
     pub format: String,
     /// Where the weights came from, and why the graph has its direction; either may be empty.
@@ -43,7 +43,7 @@ pub struct Report {
 
 impl Report {
     pub(super) fn new(graph: &Graph) -> Self {
-        let Origin { format, weights, direction, mut notes, warnings } = graph.origin.clone();
+        let Provenance { format, weights, direction, mut notes, warnings } = graph.origin.clone();
         let (components, largest_component, member) = survey::components(graph);
         if let Some(decimals) = survey::decimals_for_narrow_lanes(graph, member) {
             notes.push(format!(

@@ -3,14 +3,10 @@
 use std::cmp::Ordering;
 use std::fmt;
 use std::hash::{Hash, Hasher};
-use std::str::FromStr;
-
-use super::decimal;
-use crate::{Error, Result};
 
 /// A weight or distance: an exact, non-negative decimal in the input's own units.
 ///
-/// Weights compare by value. When [`IntoWeight`] makes one from text or a float, digits after the
+/// Weights compare by value. When [`IntoWeight`](crate::IntoWeight) makes one from text or a float, digits after the
 /// point beyond 12 significant ones count as float noise and are rounded away. `parse` keeps 19, so
 /// a printed distance reads back as itself.
 ///
@@ -209,20 +205,6 @@ impl fmt::Debug for Weight {
     }
 }
 
-impl FromStr for Weight {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        let text = text.trim();
-        decimal::parse_exact(text.as_bytes()).map(|read| read.weight).map_err(|f| f.error(text))
-    }
-}
-
-fn denoised(text: &str) -> Result<Weight> {
-    let text = text.trim();
-    decimal::parse(text.as_bytes(), b'.').map(|read| read.weight).map_err(|f| f.error(text))
-}
-
 impl From<u64> for Weight {
     fn from(value: u64) -> Self {
         Self::from_units(value, 0)
@@ -234,57 +216,3 @@ impl From<u32> for Weight {
         Self::from_units(value.into(), 0)
     }
 }
-
-impl TryFrom<f64> for Weight {
-    type Error = Error;
-
-    fn try_from(value: f64) -> Result<Self> {
-        value.into_weight()
-    }
-}
-
-mod sealed {
-    pub trait Sealed {}
-}
-
-/// What can be given as a weight: an integer, a float, a decimal as text, or a [`Weight`].
-///
-/// ```
-/// use pspdb::IntoWeight;
-/// assert_eq!(2.5.into_weight()?, "2.50".into_weight()?);
-/// assert!((-1).into_weight().unwrap_err().to_string().contains("negative"));
-/// # Ok::<(), pspdb::Error>(())
-/// ```
-pub trait IntoWeight: sealed::Sealed {
-    /// Fails if the value is negative, infinite, too large or not a number.
-    ///
-    /// ```
-    /// assert!(pspdb::IntoWeight::into_weight(f64::NAN).is_err());
-    /// ```
-    fn into_weight(self) -> Result<Weight>;
-}
-
-macro_rules! into_weight {
-    ($($kind:ty),+ => |$value:ident| $convert:expr) => {$(
-        impl sealed::Sealed for $kind {}
-
-        impl IntoWeight for $kind {
-            #[inline]
-            fn into_weight(self) -> Result<Weight> {
-                let $value = self;
-                $convert
-            }
-        }
-    )+};
-}
-
-into_weight!(Weight => |weight| Ok(weight));
-into_weight!(&Weight => |weight| Ok(*weight));
-into_weight!(&str, String, &String => |text| denoised(AsRef::as_ref(&text)));
-into_weight!(u64 => |value| Ok(Weight::from(value)));
-into_weight!(u8, u16, u32 => |value| Ok(Weight::from(u64::from(value))));
-into_weight!(usize, i8, i16, i32, i64, isize => |value| {
-    u64::try_from(value).map(Weight::from).map_err(|_| decimal::Fault::Negative.error(value))
-});
-// The debug form is the shortest text that reads back as the same float.
-into_weight!(f32, f64 => |value| denoised(&format!("{value:?}")));

@@ -2,7 +2,7 @@
 
 use super::common::UNWEIGHTED;
 use crate::error::Result;
-use crate::graph::report::Origin;
+use crate::graph::report::Provenance;
 use crate::import::choices::Metric;
 use crate::import::columns::{Columns, Pick, weight_names};
 use crate::import::text::header::{EDGE, Names, SOURCE, TARGET};
@@ -51,7 +51,7 @@ pub(super) struct Evidence<'e> {
 }
 
 impl Evidence<'_> {
-    pub fn layout(&self, origin: &mut Origin) -> Result<Layout> {
+    pub fn layout(&self, origin: &mut Provenance) -> Result<Layout> {
         let width = self.header.unwrap_or(self.first).width();
         for pick in self.columns.all() {
             match pick {
@@ -136,7 +136,7 @@ impl Evidence<'_> {
         })
     }
 
-    fn by_name(&self, header: &Record, origin: &mut Origin) -> Result<Layout> {
+    fn by_name(&self, header: &Record, origin: &mut Provenance) -> Result<Layout> {
         let (names, columns) = (Names::of(header), self.columns);
         let find = |pick: &Pick, usual: &[&str]| match pick.find(Some(header), usual) {
             Some(column) if *pick == Pick::Usual && names.is_repeated(column) => {
@@ -222,7 +222,7 @@ impl Evidence<'_> {
     }
 
     /// Names the other candidates for the weight, and refuses to ignore one if there is no weight.
-    fn check_weight(&self, names: &Names, layout: &Layout, origin: &mut Origin) -> Result<()> {
+    fn check_weight(&self, names: &Names, layout: &Layout, origin: &mut Provenance) -> Result<()> {
         let roles = [layout.weight, layout.edge, layout.closed, layout.reverse];
         let mut others = (0..names.0.len()).filter(|column| {
             !layout.ends.contains(column)

@@ -72,7 +72,7 @@ impl Codes {
     }
 
     /// Rewrites the codes in `lists` as vertex numbers, and returns the vertices' ids.
-    pub fn number(self, mut lists: [&mut [u32]; 3]) -> Ids {
+    pub fn number(self, lists: &mut [&mut [u32]]) -> Ids {
         let Self { large, names, aliases, hashed, declared } = self;
         let mentioned = lists.iter().flat_map(|list| list.iter().copied());
         let small = mentioned.chain(aliases.iter().map(|alias| alias.1)).filter(|&c| c < HASHED);
@@ -92,7 +92,7 @@ impl Codes {
         for (name, number) in aliases {
             vertices[(name - HASHED) as usize] = vertex(&vertices, number);
         }
-        for list in &mut lists {
+        for list in lists {
             list.iter_mut().for_each(|code| *code = vertex(&vertices, *code));
         }
         collect_ids(&small, others)

@@ -1,0 +1,309 @@
+//! Turn rules: what a route may do, and pays, where it passes from one edge to the next.
+
+use std::fmt;
+use std::str::FromStr;
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::id::VertexId;
+use super::into_weight::IntoWeight;
+use super::report::counted;
+use super::weight::Weight;
+use super::{Graph, MAX_TOTAL_WEIGHT};
+use crate::error::{Error, ErrorKind, Result};
+
+/// What a rule over the vertices `from, via…, to` says. As text it is `no`, `only` or a weight.
+///
+/// ```
+/// use pspdb::Turn;
+/// assert_eq!("no".parse::<Turn>()?, Turn::No);
+/// assert_eq!("7.5".parse::<Turn>()?, Turn::Cost("7.5".parse()?));
+/// # Ok::<(), pspdb::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Turn {
+    /// No route may follow these vertices.
+    No,
+    /// After `from, via…` a route may go on only to `to`, or to that of another such rule.
+    Only,
+    /// A route pays this each time that it follows these vertices. Costs of equal rules add up.
+    Cost(Weight),
+}
+
+impl FromStr for Turn {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        match text.trim() {
+            word if word.eq_ignore_ascii_case("no") => Ok(Self::No),
+            word if word.eq_ignore_ascii_case("only") => Ok(Self::Only),
+            word => word.into_weight().map(Self::Cost).map_err(|_| {
+                let message = format!("`{word}` is not `no`, `only` or a cost of 0 or more");
+                Error::new(ErrorKind::Input, message)
+            }),
+        }
+    }
+}
+
+impl fmt::Display for Turn {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::No => f.pad("no"),
+            Self::Only => f.pad("only"),
+            Self::Cost(cost) => cost.fmt(f),
+        }
+    }
+}
+
+/// A turn rule of a graph, as [`Graph::turns`] lists it.
+///
+/// ```
+/// let mut builder = pspdb::GraphBuilder::directed();
+/// builder.edge(1, 2, 5)?.edge(2, 3, 5)?.turn([1, 2, 3], pspdb::Turn::No)?;
+/// for pspdb::Rule { vertices, turn, .. } in builder.build()?.turns() {
+///     println!("{vertices:?}: {turn}");
+/// }
+/// # Ok::<(), pspdb::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct Rule {
+    /// `from, via…, to`.
+    pub vertices: Vec<VertexId>,
+    /// What holds for routes that follow them.
+    pub turn: Turn,
+    /// The position in [`Graph::metrics`] of the metric that a cost counts in. It is 0 for a
+    /// restriction, which holds in all of them.
+    pub metric: usize,
+}
+
+/// `from, via…, to`: three vertex numbers or more. Parallel edges share a rule.
+pub(crate) type RuleVertices = SmallVec<[u32; 4]>;
+
+/// All that limits how routes pass from edge to edge.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Turns {
+    pub rules: Vec<TurnRule>,
+    /// With `None`, a graph that has any rule allows free U-turns at junctions and dead ends.
+    pub u_turn: Option<UTurn>,
+    /// Vertices, ascending, where a route may start or end but which it may not pass.
+    pub no_through: Vec<u32>,
+    /// Positions, ascending, of the edges for access only. A route may use them before its first
+    /// other edge and after its last.
+    pub local: Vec<u32>,
+}
+
+impl Turns {
+    #[allow(dead_code)] // PENDING
+    pub fn is_empty(&self) -> bool {
+        self.rules.is_empty()
+            && self.u_turn.is_none()
+            && self.no_through.is_empty()
+            && self.local.is_empty()
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct TurnRule {
+    pub vertices: RuleVertices,
+    pub kind: TurnKind,
+}
+
+/// A [`Turn`] whose cost is in a metric's units.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum TurnKind {
+    No,
+    Only,
+    /// The first metric is 0.
+    Cost {
+        metric: u8,
+        units: u64,
+    },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum UTurn {
+    /// In the first metric's units.
+    Cost(u64),
+    No,
+}
+
+/// A rule as the user gave it, before its cost is brought to its metric's scale.
+#[derive(Clone, Debug)]
+pub(crate) struct GivenRule {
+    pub vertices: RuleVertices,
+    pub turn: Turn,
+    pub metric: u8,
+}
+
+pub(crate) fn check_rule_length(vertices: usize) -> Result<()> {
+    if vertices < 3 {
+        let message = "a turn rule needs three vertices or more: from, via and to";
+        return Err(Error::new(ErrorKind::Input, message));
+    }
+    Ok(())
+}
+
+pub(crate) fn check_u_turn(turn: Turn) -> Result<Turn> {
+    if turn == Turn::Only {
+        return Err(Error::new(
+            ErrorKind::Options,
+            "a U-turn has a cost or is `no`, but not `only`",
+        ));
+    }
+    Ok(turn)
+}
+
+impl Graph {
+    /// The turn rules.
+    ///
+    /// ```
+    /// let mut builder = pspdb::GraphBuilder::directed();
+    /// builder.edge(1, 2, 5)?.edge(2, 3, 5)?.turn([1, 2, 3], pspdb::Turn::Only)?;
+    /// assert!(builder.build()?.turns().all(|rule| rule.vertices == [1, 2, 3]));
+    /// # Ok::<(), pspdb::Error>(())
+    /// ```
+    pub fn turns(&self) -> impl ExactSizeIterator<Item = Rule> + '_ {
+        self.turns.rules.iter().map(|rule| {
+            let (turn, metric) = match rule.kind {
+                TurnKind::No => (Turn::No, 0),
+                TurnKind::Only => (Turn::Only, 0),
+                TurnKind::Cost { metric, units } => {
+                    let decimals = self.metric_units(metric.into()).1;
+                    (Turn::Cost(Weight::from_units(units, decimals)), metric.into())
+                }
+            };
+            let vertices = rule.vertices.iter().map(|&v| self.ids.get(v).to_id()).collect();
+            Rule { vertices, turn, metric }
+        })
+    }
+
+    /// What holds for U-turns, if the graph says: [`Turn::No`], or a cost in the first metric.
+    ///
+    /// ```
+    /// assert_eq!(pspdb::GraphBuilder::directed().build()?.u_turn(), None);
+    /// # Ok::<(), pspdb::Error>(())
+    /// ```
+    pub fn u_turn(&self) -> Option<Turn> {
+        self.turns.u_turn.map(|u_turn| match u_turn {
+            UTurn::No => Turn::No,
+            UTurn::Cost(units) => Turn::Cost(Weight::from_units(units, self.decimals)),
+        })
+    }
+
+    /// The vertices where routes may start and end, but which they may not pass.
+    ///
+    /// ```
+    /// let mut builder = pspdb::GraphBuilder::directed();
+    /// builder.edge(1, 2, 5)?.no_through(1)?;
+    /// assert!(builder.build()?.no_through().eq([1]));
+    /// # Ok::<(), pspdb::Error>(())
+    /// ```
+    pub fn no_through(&self) -> impl ExactSizeIterator<Item = VertexId> + '_ {
+        self.turns.no_through.iter().map(|&v| self.ids.get(v).to_id())
+    }
+
+    /// The positions in [`edges`](Self::edges), ascending, of the edges that a route may use only
+    /// at its start and at its end.
+    ///
+    /// ```
+    /// let mut builder = pspdb::GraphBuilder::directed();
+    /// builder.edge(1, 2, 5)?.access_only()?;
+    /// assert!(builder.build()?.access_only().eq([0]));
+    /// # Ok::<(), pspdb::Error>(())
+    /// ```
+    pub fn access_only(&self) -> impl ExactSizeIterator<Item = usize> + '_ {
+        self.turns.local.iter().map(|&edge| edge as usize)
+    }
+
+    /// The position of the first rule with a step that is no edge, and an error that names the step.
+    pub(crate) fn first_rule_off_the_edges(&self, rules: &[GivenRule]) -> Option<(usize, Error)> {
+        if rules.is_empty() {
+            return None;
+        }
+        let key = |a: u32, b: u32| if self.undirected { (a.min(b), a.max(b)) } else { (a, b) };
+        let steps = rules.iter().flat_map(|rule| rule.vertices.windows(2));
+        let mut is_edge: FxHashMap<_, _> =
+            steps.map(|step| (key(step[0], step[1]), false)).collect();
+        for (&tail, &head) in self.tails.iter().zip(&self.heads) {
+            is_edge.entry(key(tail, head)).and_modify(|found| *found = true);
+        }
+        rules.iter().enumerate().find_map(|(at, rule)| {
+            let step = rule.vertices.windows(2).find(|step| !is_edge[&key(step[0], step[1])])?;
+            let names: Vec<_> =
+                rule.vertices.iter().map(|&v| self.ids.get(v).to_string()).collect();
+            let message = format!(
+                "the turn rule {} names no real edges: there is no edge from {} to {}",
+                names.join(" → "),
+                self.ids.get(step[0]),
+                self.ids.get(step[1]),
+            );
+            Some((at, Error::new(ErrorKind::Input, message)))
+        })
+    }
+
+    pub(crate) fn add_no_through(&mut self, vertices: Vec<u32>) {
+        self.turns.no_through.extend(vertices);
+        self.turns.no_through.sort_unstable();
+        self.turns.no_through.dedup();
+    }
+
+    /// Adds rules, and replaces the rule for U-turns if one is given. A metric gains the decimals
+    /// that its costs need. If it is to `keep_scale`, or would overflow, the costs are rounded.
+    pub(crate) fn add_turns(
+        &mut self,
+        rules: Vec<GivenRule>,
+        u_turn: Option<Turn>,
+        keep_scale: bool,
+    ) -> Result<()> {
+        let turns = rules.iter().map(|rule| (rule.turn, rule.metric));
+        let mut finest = vec![0; self.more_metrics.len() + 1];
+        for (turn, metric) in turns.chain(u_turn.map(|turn| (turn, 0))) {
+            if let Turn::Cost(cost) = turn {
+                let finest = &mut finest[usize::from(metric)];
+                *finest = cost.normalized().decimals.max(*finest);
+            }
+        }
+        for (metric, &wanted) in finest.iter().enumerate().filter(|_| !keep_scale) {
+            let mut finer = (self.metric_units(metric).1..wanted).rev().map(|fewer| fewer + 1);
+            finer.find(|&decimals| self.rescale_metric(metric, decimals).is_ok());
+        }
+        let (mut totals, mut rounded) = (vec![None; finest.len()], 0);
+        let mut units = |cost: Weight, metric: usize| {
+            let (weights, decimals) = self.metric_units(metric);
+            rounded += u64::from(cost.normalized().decimals > decimals);
+            let units = cost.rounded_at(decimals).unwrap_or(u64::MAX);
+            let total: &mut u64 = totals[metric].get_or_insert_with(|| weights.iter().sum());
+            *total = total.saturating_add(units);
+            if *total >= MAX_TOTAL_WEIGHT {
+                let message = format!(
+                    "with the turn cost {cost} a distance could overflow; forbid the turn with `no`"
+                );
+                return Err(Error::new(ErrorKind::Input, message));
+            }
+            Ok(units)
+        };
+        let mut scaled = Vec::with_capacity(rules.len());
+        for GivenRule { vertices, turn, metric } in rules {
+            let kind = match turn {
+                Turn::No => TurnKind::No,
+                Turn::Only => TurnKind::Only,
+                Turn::Cost(cost) => TurnKind::Cost { metric, units: units(cost, metric.into())? },
+            };
+            scaled.push(TurnRule { vertices, kind });
+        }
+        self.turns.u_turn = match u_turn.map(check_u_turn).transpose()? {
+            Some(Turn::Cost(cost)) => Some(UTurn::Cost(units(cost, 0)?)),
+            Some(_) => Some(UTurn::No),
+            None => self.turns.u_turn,
+        };
+        self.turns.rules.append(&mut scaled);
+        if rounded > 0 {
+            let costs = counted(rounded, "turn cost");
+            self.origin.warnings.push(format!("rounded {costs} to the decimals of the weights"));
+        }
+        Ok(())
+    }
+}
