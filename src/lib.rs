@@ -69,6 +69,7 @@ mod index;
 mod monitor;
 mod order;
 mod partition;
+mod plan;
 mod query;
 mod scheme;
 mod simd;
@@ -81,7 +82,7 @@ pub use graph::{AsVertexId, Edge, Graph, GraphBuilder, IntoWeight, Report, Verte
 pub use graph::{Rule, Turn};
 pub use import::{DecimalMark, Format, Metric, Profile, ReadOptions, files};
 pub use monitor::{Monitor, Progress};
+pub use plan::{Advice, Candidate, Optimize};
 pub use query::{AsVertex, CellId, Handle, Info, Path, Snapshot, Stats};
 pub use query::{Distances, Matrix, Places, Snap, Targets};
-pub use scheme::{Advice, Candidate, Optimize};
 pub use store::{Batch, Builder, Durability, OpenOptions, Receipt, Store};

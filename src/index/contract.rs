@@ -202,7 +202,7 @@ impl Persistent for Saved {
 
 fn keeps_the_contract(algorithm: &'static Algorithm, seed: u64, cache: &Arc<SegmentCache>) {
     let rng = &mut Rng::with_seed(seed);
-    let overlay = !algorithm.for_cells || rng.bool();
+    let overlay = !algorithm.traits.indexes_cells || rng.bool();
     let mut style =
         Style { symmetric: rng.bool(), heaviest: [1, 3, 100, 1 << 28, 1 << 45][rng.usize(..5)] };
     let (mut cells, mut arcs) = random_cells(rng, style, overlay);
@@ -226,8 +226,7 @@ fn keeps_the_contract(algorithm: &'static Algorithm, seed: u64, cache: &Arc<Segm
         style.symmetric &= rng.u8(..8) != 0;
         style.heaviest <<= if rng.u8(..16) == 0 && style.heaviest < 1 << 20 { 30 } else { 0 };
         let (old, mut index) = (subgraph.clone(), slot.get(&algorithm).unwrap().0.fork());
-        let repair = if overlay && algorithm.numbering != Numbering::Elimination && rng.u8(..4) == 0
-        {
+        let repair = if overlay && algorithm.traits.keeps_numbers && rng.u8(..4) == 0 {
             cells[0].end += rng.u32(..2) + u32::from(cells[0].end == 0);
             arcs.clear();
             let mut keep = |arc| {

@@ -18,10 +18,11 @@ mod table;
 use std::any::Any;
 
 pub(crate) use allowance::{Allowance, bytes_text, label_seconds, search_seconds, seconds_text};
+pub(crate) use contraction::td::row_span;
 pub(crate) use contraction::{PADDING, STRIP, Td, Tree};
 pub(crate) use importance::importance;
 
-use crate::storage::column::{Sink, Source, Span};
+use crate::storage::column::{Sink, Source};
 use crate::subgraph::{Cell, Change, Direction, Subgraph};
 use crate::{Monitor, Result};
 
@@ -29,14 +30,57 @@ use crate::{Monitor, Result};
 pub(crate) struct Algorithm {
     pub name: &'static str,
     pub numbering: Numbering,
-    /// It can index cells, and not only the overlay.
-    pub for_cells: bool,
+    pub traits: Traits,
     /// A lower bound on the bytes of an index of one cell, from its vertices and, of those, ports.
     /// Lets a hopeless build be refused before it starts.
     pub least_bytes: fn(vertices: u64, ports: u64) -> u64,
     pub build: fn(&Subgraph, &Context) -> Result<Box<dyn Index>>,
     /// Must not read the columns' contents, beyond a few numbers.
     pub load: fn(&Source) -> Result<Box<dyn Index>>,
+}
+
+/// What an algorithm can do, and what it does cheaply. Callers ask these, and never its name.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Traits {
+    /// It can index cells, and not only the overlay.
+    pub indexes_cells: bool,
+    /// Builds and repairs read [`Context::levels`].
+    pub reads_levels: bool,
+    /// Vertices keep their numbers when arcs come or go, so [`Index::restructure`] may be called.
+    pub keeps_numbers: bool,
+    /// Each subtree of its elimination tree is a range of numbers, so targets that are sorted by
+    /// number have their hubs in runs.
+    pub subtrees_are_ranges: bool,
+    /// A distance is read from labels or a table, with no search.
+    pub looks_up_distances: bool,
+    /// Each vertex has a row of distances to its ancestors in the elimination tree, on which the
+    /// strategy `full` and the fast path of queries rely.
+    pub ancestor_rows: bool,
+    /// [`Index::through`] reads stored distances, with no search.
+    pub stores_port_distances: bool,
+    /// [`Index::one_to_all`] is a linear sweep, which beats a search even of part of a small cell.
+    pub sweeps: bool,
+    /// [`Index::distance`] does less work under a tighter bound.
+    pub gains_from_bound: bool,
+    /// How many vertices Dijkstra's algorithm settles in the time of one [`Index::distance`].
+    /// `None` if a search that stops at the nearest targets is always the better way to find them.
+    pub settles_per_query: Option<usize>,
+}
+
+impl Traits {
+    /// Those of Dijkstra's algorithm. Other rows state how they differ.
+    pub const SEARCH: Self = Self {
+        indexes_cells: true,
+        reads_levels: false,
+        keeps_numbers: true,
+        subtrees_are_ranges: false,
+        looks_up_distances: false,
+        ancestor_rows: false,
+        stores_port_distances: false,
+        sweeps: false,
+        gains_from_bound: true,
+        settles_per_query: None,
+    };
 }
 
 pub(crate) const ALGORITHMS: &[Algorithm] = &[
@@ -106,7 +150,7 @@ pub(crate) trait Index: Any + Send + Sync {
     ) -> Result<Repair>;
 
     /// As [`repair`](Self::repair) for an overlay whose arcs came or went, and which may have new
-    /// vertices at the end. Not called under [`Numbering::Elimination`], which numbers afresh.
+    /// vertices at the end. Called only under [`Traits::keeps_numbers`].
     fn restructure(
         &mut self,
         _old: &Subgraph,
@@ -120,11 +164,6 @@ pub(crate) trait Index: Any + Send + Sync {
     /// The tree that the numbering follows, under [`Numbering::Elimination`].
     fn elimination_tree(&self) -> Option<&Tree> {
         None
-    }
-
-    /// Where the row of `v` is, if the index is `td`, whatever the width of its lanes.
-    fn row_span(&self, _v: u32) -> Result<Option<Span>> {
-        Ok(None)
     }
 
     /// The least of `bound` and of every source's offset plus the distance to a target plus its

@@ -8,6 +8,7 @@ mod directions;
 mod dissect;
 mod flow;
 mod min_degree;
+mod permutation;
 mod piece;
 mod probe;
 mod sample;
@@ -20,6 +21,7 @@ mod tree;
 
 pub(crate) use cells::{Cells, PARTITION_SIZE, pack};
 pub(crate) use min_degree::Elimination;
+pub(crate) use permutation::inverse;
 pub(crate) use probe::{Probe, probe};
 pub(crate) use tree::Tree;
 

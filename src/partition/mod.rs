@@ -34,21 +34,29 @@ pub(crate) const MAX_PARTS: usize = (1 << 18) - 2;
 pub(crate) struct Partitioner {
     pub name: &'static str,
     pub run: fn(&Request) -> Result<Partitioning>,
+    /// Off, the whole graph is the overlay, and vertices that are added later join it too.
+    pub makes_cells: bool,
+    /// It follows [`Request::file`], so it cannot partition the graph again once that has changed.
+    pub reads_file: bool,
+}
+
+const fn row(name: &'static str, run: fn(&Request) -> Result<Partitioning>) -> Partitioner {
+    Partitioner { name, run, makes_cells: true, reads_file: false }
 }
 
 pub(crate) const PARTITIONERS: &[Partitioner] = &[
-    Partitioner { name: "none", run: none::run },
-    Partitioner { name: "nested", run: nested::run },
-    Partitioner { name: "core-tree", run: core_tree::run },
-    Partitioner { name: "sketch", run: sketch::run },
-    Partitioner { name: "metis", run: metis::run },
-    Partitioner { name: "punch", run: punch::run },
-    Partitioner { name: "bubble", run: bubble::run },
-    Partitioner { name: "rcb", run: rcb::run },
-    Partitioner { name: "hep", run: hep::run },
-    Partitioner { name: "clugp", run: clugp::run },
-    Partitioner { name: "hierarchy", run: hierarchy::run },
-    Partitioner { name: "file", run: file::run },
+    Partitioner { makes_cells: false, ..row("none", none::run) },
+    row("nested", nested::run),
+    row("core-tree", core_tree::run),
+    row("sketch", sketch::run),
+    row("metis", metis::run),
+    row("punch", punch::run),
+    row("bubble", bubble::run),
+    row("rcb", rcb::run),
+    row("hep", hep::run),
+    row("clugp", clugp::run),
+    row("hierarchy", hierarchy::run),
+    Partitioner { reads_file: true, ..row("file", file::run) },
 ];
 
 /// What a partitioner is asked for. An option left at `None` takes the partitioner's default.

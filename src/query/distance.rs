@@ -6,7 +6,7 @@
 use std::cell::RefCell;
 
 use super::{AsVertex, Snapshot};
-use crate::index::{Numbering, Seed};
+use crate::index::Seed;
 use crate::scheme::{Location, State, Strategy};
 use crate::simd::INFINITY;
 use crate::subgraph::Direction;
@@ -78,8 +78,9 @@ impl State {
             let mut pairs = sources.iter().flat_map(|&s| targets.iter().map(move |&t| (s, t)));
             pairs.try_fold(bound, |best, (source, target)| self.inside(source, target, best))
         };
-        // Whichever comes second gets a bound. A climb has no use for one, but a search has.
-        let climbs = self.recipe.cells.numbering == Numbering::Elimination;
+        // Dijkstra prunes with an upper bound and a CH query cannot, so run the overlay first only
+        // for searched cells.
+        let climbs = !self.recipe.cells.traits.gains_from_bound;
         let best = if climbs { inside(INFINITY)? } else { INFINITY };
         let best = SCRATCH.with_borrow_mut(|Scratch { seeds, row }| {
             for ((ends, seeds), direction) in

@@ -135,7 +135,7 @@ impl Snapshot {
         Ok(Info {
             format_version: pspdb_format::VERSION,
             index: recipe.name.clone(),
-            automatic: recipe.automatic,
+            automatic: recipe.goal.is_some(),
             strategy: recipe.strategy.name().into(),
             overlay_algorithm: recipe.overlay.name.into(),
             cell_algorithm: recipe.cells.name.into(),

@@ -58,7 +58,9 @@ impl State {
         let subgraph = &partition.layer.subgraph;
         let cell = subgraph.cell(reference.cell)?;
         let positions: Box<[u32]> = partition.positions(cell, overlay)?.into();
-        let rows = positions.iter().filter_map(|&at| overlay.layer.index.row_span(at).transpose());
+        let rows = positions
+            .iter()
+            .filter_map(|&at| crate::index::row_span(&*overlay.layer.index, at).transpose());
         let boundary = BoundaryRows {
             cell,
             anchor: positions.iter().max().copied(),

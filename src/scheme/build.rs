@@ -13,8 +13,9 @@ use super::location::StableId;
 use super::locations::Widths;
 use super::overlay::OverlayDraft;
 use super::partition::BoundaryTable;
+use super::recipe::PartitionOptions;
 use super::strategy::{self, pre::Searcher};
-use super::{CellRef, Choices, Directory, Location, Partition, Recipe, State, Strategy, auto};
+use super::{CellRef, Directory, Location, Partition, Recipe, State, Strategy};
 use crate::graph::Topology;
 use crate::index::{Allowance, Context};
 use crate::partition::{Partitioning, Request};
@@ -39,10 +40,11 @@ fn partition(
     graph: &Graph,
     topology: &Topology,
     recipe: &Recipe,
-    options: &Choices,
+    options: &PartitionOptions,
     monitor: &Monitor,
 ) -> Result<Partitioning> {
-    let Choices { partitions, leaf_size, bandwidth, landmarks, unpruned, ref file, .. } = *options;
+    let PartitionOptions { partitions, leaf_size, bandwidth, landmarks, unpruned, ref file } =
+        *options;
     (recipe.partitioner.run)(&Request {
         topology,
         coordinates: complete_coordinates(graph).as_deref(),
@@ -82,20 +84,20 @@ fn keep<T: Persistent>(value: T, writer: &Writer, allowance: &Allowance) -> Resu
     allowance.check_total("the store", 0).map(|()| slot)
 }
 
-/// Writes the segments of `graph` under the index that `choices` ask for.
+/// Writes the segments of `graph` under `recipe`, and discards them if that fails. The partitioner
+/// is given `options`, which may be more definite than those that the recipe keeps.
 pub(crate) fn build(
     graph: &Graph,
-    choices: &Choices,
+    topology: Topology,
+    recipe: Recipe,
+    options: &PartitionOptions,
     writer: &Writer,
+    allowance: &Allowance,
     monitor: &Monitor,
 ) -> Result<State> {
-    let free = writer.cache.disk.free_space(&writer.cache.directory);
-    auto::build(graph, choices, free, monitor, |recipe, options, topology, allowance| {
-        let partitioning = partition(graph, &topology, &recipe, options, monitor)?;
-        drop(topology);
-        index(graph, partitioning, recipe, writer, allowance, monitor)
-            .inspect_err(|_| writer.discard())
-    })
+    let partitioning = partition(graph, &topology, &recipe, options, monitor)?;
+    drop(topology);
+    index(graph, partitioning, recipe, writer, allowance, monitor).inspect_err(|_| writer.discard())
 }
 
 fn index(

@@ -2,6 +2,7 @@
 
 use crate::graph::Topology;
 use crate::index::{Numbering, importance};
+pub(super) use crate::order::inverse;
 use crate::order::{Tree, eliminate};
 use crate::simd::INFINITY;
 use crate::subgraph::{Origin, SubgraphArc};
@@ -36,13 +37,6 @@ pub(super) fn order(
             (0..ports as u32).chain(inner).collect()
         }
     })
-}
-
-/// Where each vertex is in `order`.
-pub(super) fn inverse(order: &[u32]) -> Vec<u32> {
-    let mut positions = vec![0; order.len()];
-    (0..).zip(order).for_each(|(position, &v)| positions[v as usize] = position);
-    positions
 }
 
 pub(super) fn renumber(arcs: &mut [SubgraphArc], number: impl Fn(u32) -> u32) {

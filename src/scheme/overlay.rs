@@ -6,7 +6,7 @@ use super::numbering::{inverse, order, renumber};
 use super::partition::BoundaryTable;
 use super::{CellRef, Location, Recipe};
 use crate::Result;
-use crate::index::{Context, Index, Numbering};
+use crate::index::{Context, Index};
 use crate::storage::column::{Column, ColumnId, Packed, Persistent, RowLayout, Sink, Source};
 use crate::subgraph::{ArcState, Cell, Origin, Subgraph, SubgraphArc, bucket_sort};
 
@@ -66,7 +66,7 @@ impl OverlayDraft {
         let Self { vertices, levels, mut arcs, visits, order: known } = self;
         let (count, algorithm) = (vertices.len(), recipe.overlay);
         Location::check_room(count)?;
-        let old = old.filter(|_| algorithm.numbering != Numbering::Elimination);
+        let old = old.filter(|_| algorithm.traits.keeps_numbers);
         let stable_ids = match old {
             Some(old) => {
                 old.stable_ids.to_u32s()?.into_iter().chain(old.len()..count as u32).collect()
@@ -160,7 +160,8 @@ impl Overlay {
         recipe: &Recipe,
         context: &Context,
     ) -> Result<(Self, Touched)> {
-        let levels = if recipe.overlay.for_cells { Vec::new() } else { self.levels.to_vec()? };
+        let levels =
+            if recipe.overlay.traits.reads_levels { self.levels.to_vec()? } else { Vec::new() };
         let context = &Context { levels: (!levels.is_empty()).then_some(&levels), ..*context };
         let (layer, _, touched) = edit.finish(&self.layer, recipe.overlay, context)?;
         Ok((Self { layer, ..self.clone() }, touched))

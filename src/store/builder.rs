@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::{OpenOptions, Store, destination};
-use crate::scheme::{self, Choices};
+use crate::plan::{self, Choices};
 use crate::storage::column::{SegmentCache, Writer};
 use crate::{Advice, Graph, Monitor, Optimize, Result};
 
@@ -97,7 +97,7 @@ impl Builder {
     /// let builder = pspdb::Builder::new().partition_file("roads.graph.part.32");
     /// ```
     pub fn partition_file(mut self, path: impl Into<PathBuf>) -> Self {
-        self.choices.file = Some(path.into());
+        self.choices.options.file = Some(path.into());
         self
     }
 
@@ -107,7 +107,7 @@ impl Builder {
     /// let builder = pspdb::Builder::new().partitions(32);
     /// ```
     pub fn partitions(mut self, count: usize) -> Self {
-        self.choices.partitions = Some(count);
+        self.choices.options.partitions = Some(count);
         self
     }
 
@@ -117,7 +117,7 @@ impl Builder {
     /// let builder = pspdb::Builder::new().leaf_size(1024);
     /// ```
     pub fn leaf_size(mut self, vertices: usize) -> Self {
-        self.choices.leaf_size = Some(vertices);
+        self.choices.options.leaf_size = Some(vertices);
         self
     }
 
@@ -127,7 +127,7 @@ impl Builder {
     /// let builder = pspdb::Builder::new().bandwidth(20);
     /// ```
     pub fn bandwidth(mut self, degree: usize) -> Self {
-        self.choices.bandwidth = Some(degree);
+        self.choices.options.bandwidth = Some(degree);
         self
     }
 
@@ -137,7 +137,7 @@ impl Builder {
     /// let builder = pspdb::Builder::new().landmarks(40);
     /// ```
     pub fn landmarks(mut self, count: usize) -> Self {
-        self.choices.landmarks = Some(count);
+        self.choices.options.landmarks = Some(count);
         self
     }
 
@@ -148,7 +148,7 @@ impl Builder {
     /// let builder = pspdb::Builder::new().pruning(false);
     /// ```
     pub fn pruning(mut self, prune: bool) -> Self {
-        self.choices.unpruned = !prune;
+        self.choices.options.unpruned = !prune;
         self
     }
 
@@ -216,7 +216,7 @@ impl Builder {
     /// ```
     pub fn advise(&self, graph: &Graph) -> Result<Advice> {
         self.choices.resolve(graph.vertex_count())?;
-        scheme::advise(graph, &self.choices, &self.monitor)
+        plan::advise(graph, &self.choices, &self.monitor)
     }
 
     /// Builds a store in the directory `path`, syncs it to disk, and opens it as its writer.
@@ -249,7 +249,7 @@ impl Builder {
                     crate::storage::column::unique(),
                     None,
                 );
-                Ok(scheme::build(
+                Ok(plan::build(
                     graph,
                     &self.choices,
                     &Writer::new(&cache, generation),

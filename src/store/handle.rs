@@ -18,7 +18,7 @@ use super::replay::{self, Cursor};
 use crate::error::{Error, ErrorKind, Result};
 use crate::monitor::Monitor;
 use crate::query::{Snapshot, Version};
-use crate::scheme::{self, State};
+use crate::scheme::State;
 use crate::storage::column::{SegmentCache, Writer};
 use crate::storage::disk::Lock;
 
@@ -289,8 +289,12 @@ impl Store {
         let make = |old: &State, writer: &Writer| {
             let mut graph = old.to_graph()?;
             graph.rescale(decimals.unwrap_or(old.facts.decimals))?;
-            let choices = old.recipe.again(graph.vertex_count(), old.partition_count() as usize);
-            let mut state = scheme::build(&graph, &choices, writer, monitor)?;
+            let choices = crate::plan::Choices::again(
+                &old.recipe,
+                graph.vertex_count(),
+                old.partition_count() as usize,
+            );
+            let mut state = crate::plan::build(&graph, &choices, writer, monitor)?;
             let Facts { sequence, token, next_edge, .. } = old.facts.clone();
             state.facts = Facts { sequence, token, next_edge, ..state.facts };
             Ok(state)

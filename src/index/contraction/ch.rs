@@ -7,7 +7,7 @@ use super::climb::{Chain, Climb, shared_queries};
 use super::shortcuts::Shortcuts;
 use super::{Tree, is_narrow, narrowest};
 use crate::Result;
-use crate::index::{Algorithm, Context, Index, Numbering, Repair, Seed};
+use crate::index::{Algorithm, Context, Index, Numbering, Repair, Seed, Traits};
 use crate::simd::Lane;
 use crate::storage::column::{Sink, Source};
 use crate::subgraph::{Cell, Change, Direction, Subgraph};
@@ -18,7 +18,15 @@ struct Ch<L>(Shortcuts<L>);
 pub(crate) const CH: Algorithm = Algorithm {
     name: "ch",
     numbering: Numbering::Elimination,
-    for_cells: true,
+    traits: Traits {
+        keeps_numbers: false,
+        subtrees_are_ranges: true,
+        stores_port_distances: true,
+        sweeps: true,
+        gains_from_bound: false,
+        settles_per_query: Some(64),
+        ..Traits::SEARCH
+    },
     least_bytes: |vertices, ports| 8 * vertices + 4 * ports * ports,
     build,
     load,

@@ -77,7 +77,8 @@ fn repairs_a_grid_in_place(algorithm: &Algorithm) {
     for symmetric in [false, true] {
         let rng = &mut Rng::with_seed(symmetric.into());
         let links = grid(rng, 22, symmetric);
-        let mut subgraph = net_of(22 * 22, &links, if algorithm.for_cells { 9 } else { 0 });
+        let mut subgraph =
+            net_of(22 * 22, &links, if algorithm.traits.indexes_cells { 9 } else { 0 });
         let mut index = (algorithm.build)(&subgraph, &context).unwrap();
         for round in 0..40 {
             let (old, mut pairs) = (subgraph.clone(), Vec::new());

@@ -15,7 +15,9 @@ mod tree;
 use tree::{Front, Tree};
 
 use super::field::{Pair, in_narrowest_lanes, load_lanes};
-use super::{Algorithm, Context, Index, Numbering, Repair, Seed, dijkstra, label_by_one_to_all};
+use super::{
+    Algorithm, Context, Index, Numbering, Repair, Seed, Traits, dijkstra, label_by_one_to_all,
+};
 use crate::graph::Topology;
 use crate::simd::{INFINITY, Lane};
 use crate::storage::column::{Column, Sink, Source};
@@ -31,7 +33,7 @@ const MOST_OWNED: u32 = 2_048;
 pub(super) const SEARCHED: Algorithm = Algorithm {
     name: "multilevel",
     numbering: Numbering::Any,
-    for_cells: false,
+    traits: Traits { indexes_cells: false, reads_levels: true, ..Traits::SEARCH },
     least_bytes: |vertices, _| 8 * vertices,
     build: |subgraph, context| build(Query::Search, subgraph, context),
     load: |source| load(Query::Search, source),

@@ -24,7 +24,7 @@ mod tests;
 use labels::Labels;
 use table::with_table;
 
-use super::{Algorithm, Context, Index, Numbering, Repair, Seed};
+use super::{Algorithm, Context, Index, Numbering, Repair, Seed, Traits};
 use crate::simd::INFINITY;
 use crate::storage::column::{ColumnId, Sink, Source};
 use crate::subgraph::{Cell, Change, Direction, Subgraph};
@@ -33,7 +33,7 @@ use crate::{Error, Result};
 pub(super) const PLL: Algorithm = Algorithm {
     name: "pll",
     numbering: Numbering::Importance,
-    for_cells: true,
+    traits: Traits { looks_up_distances: true, settles_per_query: Some(64), ..Traits::SEARCH },
     least_bytes: |vertices, _| 8 * vertices,
     build: |subgraph, context| Ok(Box::new(build::build(subgraph, context)?)),
     load: |source| Ok(Box::new(Pll::load(source)?)),

@@ -19,7 +19,7 @@ use prune::Pruned;
 use rows::Rows;
 
 use super::field::{Field, in_narrowest_lanes, load_lanes, sum, too_many};
-use super::{Algorithm, Context, Index, Numbering, Repair, Seed};
+use super::{Algorithm, Context, Index, Numbering, Repair, Seed, Traits};
 use crate::Result;
 use crate::simd::{INFINITY, Lane};
 use crate::storage::column::{Sink, Source};
@@ -28,7 +28,7 @@ use crate::subgraph::{Cell, Change, Direction, Subgraph};
 pub(super) const PLAIN: Algorithm = Algorithm {
     name: "search",
     numbering: Numbering::Any,
-    for_cells: true,
+    traits: Traits::SEARCH,
     least_bytes: |_, _| 0,
     build: |_, _| Ok(Box::new(Plain)),
     load: |_| Ok(Box::new(Plain)),

@@ -13,7 +13,7 @@ use touched::Touched;
 use super::field::{
     Field, batches, by_cell, each_job, in_narrowest_lanes, load_lanes, save_lanes, sum, too_many,
 };
-use super::{Algorithm, Context, Index, Numbering, Repair, Seed, search_seconds};
+use super::{Algorithm, Context, Index, Numbering, Repair, Seed, Traits, search_seconds};
 use crate::Result;
 use crate::simd::{INFINITY, Lane};
 use crate::storage::column::{Column, ColumnId, RowLayout, Sink, Source};
@@ -25,7 +25,7 @@ const VALUES: ColumnId = ColumnId::metric(1);
 pub(super) const TABLE: Algorithm = Algorithm {
     name: "table",
     numbering: Numbering::Any,
-    for_cells: true,
+    traits: Traits { looks_up_distances: true, ..Traits::SEARCH },
     least_bytes: |vertices, _| vertices.saturating_mul(4 * vertices),
     build: |subgraph, context| {
         in_narrowest_lanes(

@@ -51,7 +51,7 @@ impl PreparedTargets {
     pub fn new(state: &State, places: &[Location], sources: usize) -> Result<Self> {
         let overlay = state.overlay()?;
         // A subtree is a range of positions, so in this order a hub's targets are consecutive.
-        let has_tree = overlay.layer.index.elimination_tree().is_some();
+        let has_tree = state.recipe.overlay.traits.subtrees_are_ranges;
         let mut keys = Vec::with_capacity(places.len());
         for (column, &place) in places.iter().enumerate() {
             let (anchor, number) = match place {
@@ -86,7 +86,7 @@ impl PreparedTargets {
         if too_many || few_sources && count * SPREAD_PER_QUERY > overlay.len() as usize {
             return Ok(Method::Sweep);
         }
-        let quick = overlay.layer.td.is_some() && state.recipe.cells.name == "td";
+        let quick = overlay.layer.td.is_some() && state.recipe.cells.traits.ancestor_rows;
         if count <= 1 || quick && (few_sources || count < QUERIES_PER_LABEL) {
             return Ok(Method::Pairs);
         }

@@ -6,8 +6,8 @@ use std::collections::BinaryHeap;
 use std::sync::Arc;
 
 use super::Places;
+use crate::index::Seed;
 use crate::index::dijkstra::{NO_PARENT, Search, with_search};
-use crate::index::{Numbering, Seed};
 use crate::query::{AsVertex, Snapshot};
 use crate::scheme::Location;
 use crate::simd::INFINITY;
@@ -59,11 +59,8 @@ impl Places {
 
     /// The overlay vertices that can be settled in the time it takes to ask about every place.
     fn patience(&self) -> usize {
-        match self.snapshot.state().recipe.overlay {
-            algorithm if algorithm.name == "td" => self.len() * 2,
-            algorithm if algorithm.numbering == Numbering::Any => usize::MAX,
-            _ => self.len() * 64,
-        }
+        let per_query = self.snapshot.state().recipe.overlay.traits.settles_per_query;
+        per_query.map_or(usize::MAX, |settles| self.len() * settles)
     }
 
     /// At least the `k` nearest and their ties, or `None` if patience ran out.

@@ -46,7 +46,7 @@ impl State {
     fn ball_in(&self, cell: CellRef, seeds: &[Seed], radius: u64) -> Result<Vec<Seed>> {
         let (layer, range) =
             (&self.partition(cell.partition)?.layer, self.boundary_rows(cell)?.cell);
-        if layer.index.elimination_tree().is_none() || range.len() > MOST_SWEPT {
+        if !self.recipe.cells.traits.sweeps || range.len() > MOST_SWEPT {
             return with_search(|search| ball(search, &layer.subgraph, seeds, radius));
         }
         let mut all = vec![0; range.len()];

@@ -25,8 +25,7 @@ pub(in crate::scheme) fn check_work(
     let (overlay, ports) = (state.overlay()?, cells.iter().map(Vec::len).sum::<usize>());
     let subgraph = &overlay.layer.subgraph;
     let at_most = ports as f64 * search_seconds(subgraph.len(), subgraph.arc_count());
-    if ["td", "pll", "table"].contains(&state.recipe.overlay.name)
-        || allowance.check_work(WHAT, at_most).is_ok()
+    if state.recipe.overlay.traits.looks_up_distances || allowance.check_work(WHAT, at_most).is_ok()
     {
         return Ok(());
     }

@@ -48,7 +48,7 @@ fn run(state: &State, number: u32, job: Job, context: &Context) -> Result<Done> 
                 let index = before.subgraph.cell_index(first.tail)?;
                 let cell = before.subgraph.cell(index)?;
                 rest = &rest[rest.partition_point(|change| change.tail < cell.end)..];
-                let is_stored = before.index.elimination_tree().is_some();
+                let is_stored = state.recipe.cells.traits.stores_port_distances;
                 crossings.push((
                     partition.crossing(reference(index))?,
                     is_stored.then(|| before.through(cell)).transpose()?,

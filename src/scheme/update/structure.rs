@@ -146,7 +146,7 @@ impl Planner<'_> {
     /// Gives `v` a cell of its own, or a place in the overlay if that is the whole graph.
     fn start_cell(&mut self, v: u32) -> Result<()> {
         let old = self.update.old;
-        if old.recipe.partitioner.name == "none" {
+        if !old.recipe.partitioner.makes_cells {
             return self.add_to_overlay(v).map(drop);
         }
         let count =

@@ -22,7 +22,7 @@ use super::climb::{Chain, Climb, shared_queries};
 use super::shortcuts::{Shortcuts, directions};
 use super::{Tree, is_narrow, narrowest};
 use crate::Result;
-use crate::index::{Algorithm, Context, Index, Numbering, Repair, Seed};
+use crate::index::{Algorithm, Context, Index, Numbering, Repair, Seed, Traits};
 use crate::simd::{BLOCK, INFINITY, Lane};
 use crate::storage::column::{Column, ColumnId, RowLayout, Sink, Source, Span};
 use crate::subgraph::{Cell, Change, Direction, Subgraph};
@@ -49,11 +49,23 @@ const ROWS: [ColumnId; 2] = [ColumnId::metric(5), ColumnId::metric(6)];
 pub(crate) const TD: Algorithm = Algorithm {
     name: "td",
     numbering: Numbering::Elimination,
-    for_cells: true,
+    traits: Traits {
+        looks_up_distances: true,
+        ancestor_rows: true,
+        settles_per_query: Some(2),
+        ..super::ch::CH.traits
+    },
     least_bytes: |vertices, ports| 4 * vertices * (ports + 3),
     build,
     load,
 };
+
+/// Where the row of `v` is, if `index` is a [`Td`] with lanes of either width.
+pub(crate) fn row_span(index: &dyn Index, v: u32) -> Result<Option<Span>> {
+    let index: &dyn std::any::Any = index;
+    let narrow = index.downcast_ref::<Td<u32>>().map(|td| td.span(v));
+    narrow.or_else(|| index.downcast_ref::<Td<u64>>().map(|td| td.span(v))).transpose()
+}
 
 fn is_overlay(subgraph: &Subgraph) -> Result<bool> {
     Ok(subgraph.cell_count() == 1 && subgraph.cell(0)?.ports == 0 && !subgraph.has_closed_ports())
@@ -239,10 +251,6 @@ impl<L: Lane> Index for Td<L> {
         self.prefixes.save(sink);
         self.rows.iter().zip(ROWS).for_each(|(rows, id)| rows.save(sink, id));
         self.shortcuts.save(sink);
-    }
-
-    fn row_span(&self, v: u32) -> Result<Option<Span>> {
-        self.span(v).map(Some)
     }
 
     fn repair(

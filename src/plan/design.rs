@@ -6,10 +6,11 @@
 //! faster and are no larger until labels grow long. And `post` is never picked, since it only
 //! speeds up the few queries that stay in one cell.
 
-use super::Optimize;
-use super::survey::RowLayout;
-use crate::scheme::named::ROAD;
-use crate::scheme::{Choices, Recipe};
+use super::choices::Choices;
+use super::goal::Optimize;
+use super::named::ROAD;
+use super::survey::GraphKind;
+use crate::scheme::recipe::{PartitionOptions, Recipe};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Design {
@@ -25,17 +26,17 @@ pub(super) enum Design {
 use Design::{CoreTree, Full, Labels, Road, Search, Shortcuts, Sketch};
 
 /// The designs that are worth trying, the best first.
-pub(super) fn ranking(shape: RowLayout, goal: Optimize) -> &'static [Design] {
+pub(super) fn ranking(shape: GraphKind, goal: Optimize) -> &'static [Design] {
     match (shape, goal) {
-        (RowLayout::Tiny | RowLayout::Thin, Optimize::Query) => {
+        (GraphKind::Tiny | GraphKind::Thin, Optimize::Query) => {
             &[Full, Road, Shortcuts, Sketch, Search]
         }
-        (RowLayout::Tiny | RowLayout::Thin, Optimize::Balanced) => {
+        (GraphKind::Tiny | GraphKind::Thin, Optimize::Balanced) => {
             &[Road, Shortcuts, Sketch, Search]
         }
-        (RowLayout::Tiny | RowLayout::Thin, _) => &[Shortcuts, Sketch, Search],
-        (RowLayout::Dense, Optimize::Update) => &[Sketch, Search],
-        (RowLayout::Dense, _) => &[Labels, CoreTree, Road, Sketch, Search],
+        (GraphKind::Tiny | GraphKind::Thin, _) => &[Shortcuts, Sketch, Search],
+        (GraphKind::Dense, Optimize::Update) => &[Sketch, Search],
+        (GraphKind::Dense, _) => &[Labels, CoreTree, Road, Sketch, Search],
     }
 }
 
@@ -99,8 +100,11 @@ impl Design {
             overlay: option("overlay"),
             cells: option("cells"),
             partitioner: None,
-            file: None,
-            bandwidth: user.bandwidth.or_else(|| option("bandwidth")?.parse().ok()),
+            options: PartitionOptions {
+                file: None,
+                bandwidth: user.options.bandwidth.or_else(|| option("bandwidth")?.parse().ok()),
+                ..user.options.clone()
+            },
             ..user.clone()
         }
     }

@@ -1,10 +1,10 @@
 //! The limits of a build: what the machine and the budget allow, and what suits the graph's size.
 
-use super::Optimize;
+use super::choices::Choices;
+use super::goal::Optimize;
 use super::model::Cost;
 use crate::Graph;
 use crate::index::Allowance;
-use crate::scheme::Choices;
 
 /// What `auto` spends at most on any graph, and on each of its vertices and edges besides.
 const BYTES: (f64, f64) = (256e6, 600.0);

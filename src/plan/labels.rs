@@ -34,7 +34,7 @@ pub(super) fn measure(graph: &Graph, sides: usize, monitor: &Monitor) -> Result<
     let mut order: Vec<u32> = (0..degrees.len() as u32).collect();
     fastrand::Rng::with_seed(0).shuffle(&mut order);
     order.par_sort_by_key(|&v| Reverse(degrees[v as usize]));
-    let ranks = crate::scheme::numbering::inverse(&order);
+    let ranks = crate::order::inverse(&order);
 
     let mut total = Labels::default();
     for &direction in &Direction::BOTH[..sides] {

@@ -1,12 +1,12 @@
 //! Estimates of size and build time. The forms follow the indexes' layouts, and the constants are
 //! fitted to builds of road networks, grids, social graphs and random graphs.
 
+use super::choices::Choices;
 use super::design::Design;
 use super::survey::{Survey, WIDEST};
 use crate::Result;
 use crate::index::{label_seconds, search_seconds};
 use crate::partition::LANDMARKS;
-use crate::scheme::Choices;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Cost {
@@ -34,8 +34,8 @@ impl Survey<'_> {
         let index = match design {
             Design::Full | Design::Road | Design::Shortcuts => self.dissection(design),
             Design::Labels => self.hub_labels()?,
-            Design::CoreTree => self.core_tree(choices.bandwidth.unwrap_or(usize::MAX))?,
-            Design::Sketch => self.sketch(choices.landmarks.unwrap_or(LANDMARKS)),
+            Design::CoreTree => self.core_tree(choices.options.bandwidth.unwrap_or(usize::MAX))?,
+            Design::Sketch => self.sketch(choices.options.landmarks.unwrap_or(LANDMARKS)),
             Design::Search => Cost::default(),
         };
         Ok(self.bare() + index)

@@ -1,6 +1,6 @@
 //! The named indexes. Each is a row of choices, with no code of its own.
 
-use super::Strategy::{self, No, Post, Pre};
+use crate::scheme::recipe::Strategy::{self, No, Post, Pre};
 
 pub(crate) struct Named {
     pub name: &'static str,
@@ -8,6 +8,8 @@ pub(crate) struct Named {
     pub overlay: &'static str,
     pub cells: &'static str,
     pub partitioner: &'static str,
+    /// The number of partitions, unless the user gives one. `None` leaves it to the partitioner.
+    pub partitions: Option<usize>,
 }
 
 const fn row(
@@ -17,25 +19,32 @@ const fn row(
     cells: &'static str,
     partitioner: &'static str,
 ) -> Named {
-    Named { name, strategy, overlay, cells, partitioner }
+    Named { name, strategy, overlay, cells, partitioner, partitions: None }
+}
+
+/// A row that is partitioned as in the paper's experiments.
+const fn punched(
+    name: &'static str,
+    strategy: Strategy,
+    overlay: &'static str,
+    cells: &'static str,
+) -> Named {
+    Named { partitions: Some(32), ..row(name, strategy, overlay, cells, "punch") }
 }
 
 /// The row that single options override when no index is named.
 pub(crate) const ROAD: &str = "road";
 
-/// The number of partitions of a row that is partitioned by `punch`.
-pub(super) const PUNCH_PARTITIONS: usize = 32;
-
 pub(crate) const NAMED: &[Named] = &[
     row(ROAD, No, "td", "td", "nested"),
-    row("p-td-p", Post, "td", "td", "punch"),
-    row("n-ch-p", No, "ch", "ch", "punch"),
+    punched("p-td-p", Post, "td", "td"),
+    punched("n-ch-p", No, "ch", "ch"),
     row("n-ts-hp", No, "td", "search-cached", "hierarchy"),
-    row("fhl", Pre, "td", "td", "punch"),
-    row("thop", Pre, "pll", "pll", "punch"),
-    row("pch", No, "ch", "ch", "punch"),
-    row("ptd", No, "td", "td", "punch"),
-    row("ppll", No, "pll", "pll", "punch"),
+    punched("fhl", Pre, "td", "td"),
+    punched("thop", Pre, "pll", "pll"),
+    punched("pch", No, "ch", "ch"),
+    punched("ptd", No, "td", "td"),
+    punched("ppll", No, "pll", "pll"),
     row("g-tree", Pre, "multilevel-join", "search-cached", "hierarchy"),
     row("crp", No, "multilevel", "search", "hierarchy"),
     row("pbs", No, "search", "search-cached", "metis"),

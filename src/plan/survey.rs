@@ -23,7 +23,7 @@ const HUB_SHARE: f64 = 0.05;
 
 /// The kinds of graph that call for different indexes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum RowLayout {
+pub(super) enum GraphKind {
     Tiny,
     /// Low treewidth: roads, flat meshes, trees.
     Thin,
@@ -80,13 +80,13 @@ impl<'a> Survey<'a> {
     }
 
     /// Small top separators are not enough, since a few links may join dense communities.
-    pub fn shape(&self) -> RowLayout {
+    pub fn kind(&self) -> GraphKind {
         if self.probe.vertices <= TINY {
-            RowLayout::Tiny
+            GraphKind::Tiny
         } else if self.probe.has_small_separators() && self.core_share(WIDEST) <= THIN_CORE {
-            RowLayout::Thin
+            GraphKind::Thin
         } else {
-            RowLayout::Dense
+            GraphKind::Dense
         }
     }
 
@@ -112,15 +112,15 @@ impl<'a> Survey<'a> {
             cores[WIDEST].vertices,
             100.0 * self.core_share(WIDEST)
         );
-        let verdict = match self.shape() {
-            RowLayout::Tiny => return vec![size, "It is so small that any index would do.".into()],
-            RowLayout::Thin => {
+        let verdict = match self.kind() {
+            GraphKind::Tiny => return vec![size, "It is so small that any index would do.".into()],
+            GraphKind::Thin => {
                 "So its treewidth is low, as that of a road network is, and tree decomposition suits it."
             }
-            RowLayout::Dense if self.has_hubs() => {
+            GraphKind::Dense if self.has_hubs() => {
                 "So it is a small world: a dense core with hubs, and a light periphery. Hub labels suit it, if they fit."
             }
-            RowLayout::Dense => {
+            GraphKind::Dense => {
                 "So it is dense throughout and has no strong hubs, which makes any labels long."
             }
         };
