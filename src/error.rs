@@ -1,6 +1,9 @@
 //! The one error type of the library.
 
-use std::{fmt, io, path::Path};
+use std::panic::AssertUnwindSafe;
+use std::path::Path;
+use std::sync::Arc;
+use std::{fmt, io};
 
 /// The result of every fallible call in this crate.
 ///
@@ -27,6 +30,9 @@ struct Details {
     kind: ErrorKind,
     message: String,
     row: Option<usize>,
+    /// Nothing changes it, so a panic cannot leave it broken.
+    source: Option<Arc<AssertUnwindSafe<io::Error>>>,
+    poisoned: bool,
 }
 
 /// The class of an [`Error`], for programs that react to it.
@@ -71,13 +77,53 @@ pub enum ErrorKind {
 impl Error {
     #[cold]
     pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
-        Self(Box::new(Details { kind, message: message.into(), row: None }))
+        Self(Box::new(Details {
+            kind,
+            message: message.into(),
+            row: None,
+            source: None,
+            poisoned: false,
+        }))
     }
 
     /// A failed file operation: `action` completes "cannot ...".
     #[cold]
     pub(crate) fn io(action: &str, path: &Path, cause: &io::Error) -> Self {
         Self::new(ErrorKind::Io, format!("cannot {action} {}: {cause}", path.display()))
+            .because(cause)
+    }
+
+    /// Keeps a copy of `cause` as the source.
+    #[cold]
+    pub(crate) fn because(mut self, cause: &io::Error) -> Self {
+        let described = || io::Error::new(cause.kind(), cause.to_string());
+        let copy = cause.raw_os_error().map_or_else(described, io::Error::from_raw_os_error);
+        self.0.source = Some(Arc::new(AssertUnwindSafe(copy)));
+        self
+    }
+
+    /// The refusal of a handle whose earlier write failed with `cause`, or panicked.
+    #[cold]
+    pub(crate) fn poisoned(cause: Option<&Self>) -> Self {
+        let what = cause.map_or_else(|| "panicked".into(), |cause| format!("failed ({cause})"));
+        let message = format!("an earlier write {what}; open the store again");
+        let mut error = Self::new(ErrorKind::ReadOnly, message);
+        (error.0.source, error.0.poisoned) = (cause.and_then(|cause| cause.0.source.clone()), true);
+        error
+    }
+
+    /// Whether a handle refused to write because an earlier write failed, and not because it may
+    /// only read. Both are [`ErrorKind::ReadOnly`], but only this one ends when the store is opened
+    /// again.
+    ///
+    /// ```
+    #[doc = doc_store!()]
+    /// let reader = pspdb::Store::open_read_only(&path)?;
+    /// assert!(!reader.checkpoint().unwrap_err().is_poisoned());
+    /// # Ok::<(), pspdb::Error>(())
+    /// ```
+    pub fn is_poisoned(&self) -> bool {
+        self.0.poisoned
     }
 
     /// Stored data that contradicts itself.
@@ -92,7 +138,8 @@ impl Error {
     /// Puts a place, such as a file and line, before the message.
     #[cold]
     pub(crate) fn at(self, place: impl fmt::Display) -> Self {
-        Self::new(self.kind(), format!("{place}: {self}"))
+        let message = format!("{place}: {self}");
+        Self(Box::new(Details { message, row: None, ..*self.0 }))
     }
 
     /// The class of this error.
@@ -143,4 +190,9 @@ impl fmt::Debug for Error {
     }
 }
 
-impl std::error::Error for Error {}
+impl std::error::Error for Error {
+    /// The [`io::Error`] of a failed file operation. The message includes its text already.
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        self.0.source.as_ref().map(|source| &source.0 as _)
+    }
+}

@@ -76,6 +76,7 @@ mod simd;
 mod storage;
 mod store;
 mod subgraph;
+mod system;
 
 pub use error::{Error, ErrorKind, Result};
 pub use graph::{AsVertexId, Edge, Graph, GraphBuilder, IntoWeight, Report, VertexId, Weight};

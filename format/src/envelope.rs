@@ -32,6 +32,11 @@ impl Signature {
     }
 }
 
+/// The format version of the file that starts with `bytes`. Only a decoder checks it.
+pub fn version_of(bytes: &[u8]) -> Result<u32> {
+    Ok(take::<Signature>(bytes)?.0.version.get())
+}
+
 /// Splits a `T` off the front of `bytes`.
 pub(crate) fn take<T: FromBytes>(bytes: &[u8]) -> Result<(T, &[u8])> {
     T::read_from_prefix(bytes)
@@ -62,8 +67,24 @@ pub(crate) fn seal(magic: [u8; 8], value: &impl Serialize) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
-/// The value at the front of `bytes`, and how many bytes it took.
-pub(crate) fn open<T: DeserializeOwned>(magic: [u8; 8], bytes: &[u8]) -> Result<(T, usize)> {
+/// An envelope that has passed its checks.
+pub(crate) struct Envelope<'a> {
+    /// The format version that wrote it.
+    #[allow(dead_code)] // PENDING
+    pub version: u32,
+    /// The bytes that it takes.
+    pub length: usize,
+    payload: &'a [u8],
+}
+
+impl Envelope<'_> {
+    pub fn value<T: DeserializeOwned>(&self) -> Result<T> {
+        deserialize(self.payload)
+    }
+}
+
+/// The envelope at the front of `bytes`.
+pub(crate) fn open(magic: [u8; 8], bytes: &[u8]) -> Result<Envelope<'_>> {
     let (signature, rest) = take::<Signature>(bytes)?;
     signature.check(magic)?;
     let (length, rest) = take::<U32>(rest)?;
@@ -76,5 +97,9 @@ pub(crate) fn open<T: DeserializeOwned>(magic: [u8; 8], bytes: &[u8]) -> Result<
     if checksum != crc32fast::hash(sealed).to_le_bytes() {
         return Err(Error::Checksum(0));
     }
-    Ok((deserialize(&sealed[start..])?, expected as usize))
+    Ok(Envelope {
+        version: signature.version.get(),
+        length: expected as usize,
+        payload: &sealed[start..],
+    })
 }

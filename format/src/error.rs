@@ -1,7 +1,7 @@
 //! The version of the format, and why bytes are refused.
 
 /// The version that this crate writes, and the newest that it reads.
-pub const VERSION: u32 = 1;
+pub const VERSION: u32 = 2;
 
 /// Why some bytes were refused.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

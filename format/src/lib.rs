@@ -14,6 +14,7 @@ pub mod manifest;
 pub mod name;
 pub mod segment;
 
+pub use envelope::version_of;
 pub use error::{Error, Result, VERSION};
 
 #[cfg(test)]

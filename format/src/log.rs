@@ -106,7 +106,8 @@ impl Head {
 
     /// Reads the head at the front of a log, and says how many bytes it takes.
     pub fn decode(bytes: &[u8]) -> Result<(Self, usize)> {
-        envelope::open(MAGIC, bytes)
+        let envelope = envelope::open(MAGIC, bytes)?;
+        Ok((envelope.value()?, envelope.length))
     }
 }
 

@@ -84,7 +84,8 @@ impl Manifest {
 
     /// Reads the contents of a manifest file.
     pub fn decode(bytes: &[u8]) -> Result<Self> {
-        let (manifest, used) = envelope::open(MAGIC, bytes)?;
+        let envelope = envelope::open(MAGIC, bytes)?;
+        let (manifest, used) = (envelope.value()?, envelope.length);
         if used != bytes.len() {
             return Err(Error::Length { expected: used as u64, found: bytes.len() as u64 });
         }

@@ -7,14 +7,16 @@ pub const NEXT_MANIFEST: &str = "MANIFEST.next";
 /// The empty file that the writer locks.
 pub const LOCK: &str = "LOCK";
 
-/// A file that belongs to one generation of a store. A writer removes those that it does not need,
+/// A file that only some generations of a store need. A writer removes those that it does not need,
 /// so their endings are ones that no other program uses.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Name {
     /// The log of this generation.
     Log(u32),
-    /// The segment with this id, whose high half is the generation that wrote it.
+    /// The segment with this id.
     Segment(u64),
+    /// That segment while it is being written.
+    Unfinished(u64),
 }
 
 impl Name {
@@ -23,17 +25,10 @@ impl Name {
         let name = match text.split_once('.')? {
             (digits, "psplog") => Self::Log(u32::from_str_radix(digits, 16).ok()?),
             (digits, "pspseg") => Self::Segment(u64::from_str_radix(digits, 16).ok()?),
+            (digits, "psptmp") => Self::Unfinished(u64::from_str_radix(digits, 16).ok()?),
             _ => return None,
         };
         (name.to_string() == text).then_some(name)
-    }
-
-    /// The generation that wrote the file.
-    pub fn generation(self) -> u32 {
-        match self {
-            Self::Log(generation) => generation,
-            Self::Segment(id) => (id >> 32) as u32,
-        }
     }
 }
 
@@ -42,6 +37,7 @@ impl std::fmt::Display for Name {
         match self {
             Self::Log(generation) => write!(f, "{generation:08x}.psplog"),
             Self::Segment(id) => write!(f, "{id:016x}.pspseg"),
+            Self::Unfinished(id) => write!(f, "{id:016x}.psptmp"),
         }
     }
 }

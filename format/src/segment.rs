@@ -1,6 +1,7 @@
 //! Segments: immutable files of columns that are read in place, with a checksum for each block.
 
 use std::collections::HashMap;
+use std::mem::offset_of;
 use std::ops::Range;
 
 use zerocopy::little_endian::{U32, U64};
@@ -68,8 +69,31 @@ fn checksum(store: u64, id: u64, block: usize, bytes: &[u8]) -> u32 {
     hasher.finalize()
 }
 
-/// The bytes of a segment with these columns. Equal chunks are stored once.
-pub fn encode(store: u64, id: u64, columns: &[(Descriptor, Vec<&[u8]>)]) -> Vec<u8> {
+/// The body of a segment that has no id yet.
+pub struct Body {
+    store: u64,
+    bytes: Vec<u8>,
+}
+
+impl Body {
+    /// The id that the contents ask for: a hash of them and of the store.
+    pub fn hash(&self) -> u64 {
+        xxhash_rust::xxh3::xxh3_64(&self.bytes)
+    }
+
+    /// The bytes of the file of segment `id`.
+    pub fn into_file(self, id: u64) -> Vec<u8> {
+        let Self { store, mut bytes } = self;
+        bytes[offset_of!(Header, id)..][..8].copy_from_slice(&id.to_le_bytes());
+        let sum = |(block, data)| checksum(store, id, block, data);
+        let sums: Vec<u32> = bytes.chunks(BLOCK).enumerate().map(sum).collect();
+        bytes.extend_from_slice(sums.as_bytes());
+        bytes
+    }
+}
+
+/// The body of a segment with these columns. Equal chunks are stored once.
+pub fn encode(store: u64, columns: &[(Descriptor, Vec<&[u8]>)]) -> Body {
     let mut table = size_of::<Header>() + columns.len() * size_of::<ColumnEntry>();
     let all = || columns.iter().flat_map(|(_, chunks)| chunks.iter().copied());
     let mut body = (table + all().count() * size_of::<ChunkEntry>()).next_multiple_of(ALIGN);
@@ -93,7 +117,7 @@ pub fn encode(store: u64, id: u64, columns: &[(Descriptor, Vec<&[u8]>)]) -> Vec<
     let header = Header {
         signature: Signature::new(MAGIC),
         store: store.into(),
-        id: id.into(),
+        id: 0.into(),
         body: U64::new(body as u64),
         columns: U64::new(columns.len() as u64),
     };
@@ -113,13 +137,7 @@ pub fn encode(store: u64, id: u64, columns: &[(Descriptor, Vec<&[u8]>)]) -> Vec<
         bytes.extend_from_slice(chunk);
     }
     bytes.resize(body, 0);
-    let sums: Vec<u32> = bytes
-        .chunks(BLOCK)
-        .enumerate()
-        .map(|(block, data)| checksum(store, id, block, data))
-        .collect();
-    bytes.extend_from_slice(sums.as_bytes());
-    bytes
+    Body { store, bytes }
 }
 
 /// Where things are in a segment whose header has been checked.

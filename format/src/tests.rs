@@ -18,7 +18,7 @@ fn segment_of(chunks: Vec<&[u8]>) -> Vec<u8> {
         group_shift: 2.into(),
         length: 0.into(),
     };
-    segment::encode(1, 2, &[(descriptor, chunks)])
+    segment::encode(1, &[(descriptor, chunks)]).into_file(2)
 }
 
 fn chunks_of(bytes: &[u8]) -> Result<Vec<&[u8]>> {
@@ -102,9 +102,8 @@ fn a_log_is_read_up_to_its_torn_tail_and_only_in_its_own_generation() {
 
 #[test]
 fn only_our_own_file_names_parse() {
-    for name in [Name::Log(26), Name::Segment(26 << 32 | 5)] {
+    for name in [Name::Log(26), Name::Segment(26 << 32 | 5), Name::Unfinished(u64::MAX)] {
         assert_eq!(Name::parse(&name.to_string()), Some(name));
-        assert_eq!(name.generation(), 26);
     }
     for other in ["1a.psplog", "20250101.log", "2025010112000000.seg"] {
         assert_eq!(Name::parse(other), None);

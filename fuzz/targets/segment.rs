@@ -7,7 +7,7 @@ const STORE: u64 = 7;
 const ID: u64 = 1 << 32;
 
 fn seal(input: &[u8]) -> Vec<u8> {
-    let mut bytes = [&encode(STORE, ID, &[])[..40], input].concat();
+    let mut bytes = [&encode(STORE, &[]).into_file(ID)[..40], input].concat();
     // Padding lets a short input point into several blocks.
     bytes.resize(bytes.len() + BLOCK * (input.len() % 3), 0);
     let body = bytes.len() as u64;
@@ -38,7 +38,7 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let _ = read(input);
     let mut sealed = seal(input);
     if let Ok(found) = read(&sealed) {
-        assert_eq!(read(&encode(STORE, ID, &found)), Ok(found));
+        assert_eq!(read(&encode(STORE, &found).into_file(ID)), Ok(found));
     }
     let at = crc32fast::hash(input) as usize % sealed.len();
     sealed[at] ^= 1 << (at % 8);

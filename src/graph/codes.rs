@@ -80,7 +80,7 @@ impl Codes {
 
         let mut others: Vec<_> = large.into_iter().map(|(n, c)| (VertexId::Number(n), c)).collect();
         others.extend(names.into_iter().map(|(name, code)| (VertexId::Name(name), code)));
-        others.par_sort_unstable();
+        crate::system::pool::parallel(|| others.par_sort_unstable());
         let mut vertices = vec![0; hashed as usize];
         for (v, (_, code)) in (small.count..).zip(&others) {
             vertices[(code - HASHED) as usize] = v;
@@ -145,7 +145,7 @@ impl Ranks {
         let values = values.chain(declared.clone());
         if span.len() / 64 > mentions + declared.len() {
             let mut sorted: Vec<_> = values.collect();
-            sorted.par_sort_unstable();
+            crate::system::pool::parallel(|| sorted.par_sort_unstable());
             sorted.dedup();
             return Self { count: sorted.len() as u32, span, members: Members::Sorted(sorted) };
         }

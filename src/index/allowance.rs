@@ -26,17 +26,6 @@ pub(crate) struct Allowance {
     seconds: f64,
 }
 
-/// The memory that the machine, or the container, gives this process.
-fn machine_memory() -> u64 {
-    let read = |path| std::fs::read_to_string(path).unwrap_or_default();
-    let meminfo = read("/proc/meminfo");
-    let kibibytes =
-        meminfo.lines().find_map(|line| line.strip_prefix("MemTotal:")?.trim().strip_suffix(" kB"));
-    let machine =
-        kibibytes.and_then(|text| text.parse::<u64>().ok()).map_or(16 << 30, |kib| kib << 10);
-    machine.min(read("/sys/fs/cgroup/memory.max").trim().parse().unwrap_or(u64::MAX))
-}
-
 /// A size for people, in decimal units.
 pub(crate) fn bytes_text(bytes: u64) -> String {
     let power = (bytes.max(1).ilog10() / 3).min(5);
@@ -66,7 +55,8 @@ impl Default for Allowance {
 impl Allowance {
     /// `limit` completes "over the 5 GB of ...".
     pub fn new(total: u64, limit: &'static str) -> Self {
-        static MEMORY: std::sync::LazyLock<u64> = std::sync::LazyLock::new(machine_memory);
+        static MEMORY: std::sync::LazyLock<u64> =
+            std::sync::LazyLock::new(crate::system::memory::limit);
         // A third, since building takes scratch space and cells are built side by side.
         Self {
             memory: *MEMORY / 3,

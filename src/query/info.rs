@@ -2,6 +2,8 @@
 
 use std::sync::atomic::Ordering::Relaxed;
 
+use rustc_hash::FxHashMap;
+
 use super::{AsVertex, Snapshot};
 use crate::Result;
 
@@ -132,8 +134,11 @@ impl Snapshot {
             largest = largest.max(inner - before);
         }
         let partitions = u64::from(state.partition_count());
+        // Equal segments are one file.
+        let files: FxHashMap<u64, u64> =
+            manifest.segments().map(|file| (file.id, file.bytes)).collect();
         Ok(Info {
-            format_version: pspdb_format::VERSION,
+            format_version: state.cache.format_version.load(Relaxed),
             index: recipe.name.clone(),
             automatic: recipe.goal.is_some(),
             strategy: recipe.strategy.name().into(),
@@ -152,8 +157,8 @@ impl Snapshot {
             balance: ratio(largest * partitions, inner),
             built_overlay_vertices: facts.built_overlay,
             structural_changes: facts.structural_changes,
-            segments: manifest.segments().count() as u64,
-            bytes: manifest.segments().map(|segment| segment.bytes).sum(),
+            segments: files.len() as u64,
+            bytes: files.values().sum(),
         })
     }
 

@@ -216,7 +216,7 @@ impl Builder {
     /// ```
     pub fn advise(&self, graph: &Graph) -> Result<Advice> {
         self.choices.resolve(graph.vertex_count())?;
-        plan::advise(graph, &self.choices, &self.monitor)
+        crate::system::pool::parallel(|| plan::advise(graph, &self.choices, &self.monitor))
     }
 
     /// Builds a store in the directory `path`, syncs it to disk, and opens it as its writer.
@@ -230,7 +230,8 @@ impl Builder {
     /// # Ok::<(), pspdb::Error>(())
     /// ```
     pub fn build(&self, graph: &Graph, path: impl AsRef<Path>) -> Result<Store> {
-        self.build_with(graph, path.as_ref(), OpenOptions::new())
+        let path = path.as_ref();
+        crate::system::pool::parallel(|| self.build_with(graph, path, OpenOptions::new()))
     }
 
     pub(super) fn build_with(

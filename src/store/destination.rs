@@ -11,13 +11,12 @@ use pspdb_format::name::{LOCK, MANIFEST, NEXT_MANIFEST, Name};
 
 use super::generation::Folder;
 use crate::error::{Error, ErrorKind, Result};
-use crate::storage::disk::{Access, Disk, Lock};
+use crate::storage::disk::{Disk, Lock};
 
 /// Takes the writer's lock of a directory.
 pub(super) fn lock(folder: Folder) -> Result<Lock> {
     let path = folder.path.join(LOCK);
-    let locked =
-        folder.disk.reopen(&path).and_then(|_| folder.disk.try_lock(&path, Access::Exclusive));
+    let locked = folder.disk.try_lock_directory(folder.path, &path);
     locked.map_err(|cause| Error::io("lock", &path, &cause))?.ok_or_else(|| {
         let message = format!(
             "{} is locked by another writer; wait for it, or open the store read-only",
@@ -113,17 +112,31 @@ pub(super) fn create(
         created => created.map_err(|cause| Error::io("create", path, &cause))?,
     }
     let folder = Folder { disk, path: staging };
-    let lock = lock(folder)?;
+    let held = lock(folder)?;
     let fill = || {
         clear(folder).map_err(|cause| Error::io("clear", staging, &cause))?;
         folder.stage(&write(staging, 1)?)?;
-        folder.switch()?;
-        disk.rename(staging, path).map_err(|cause| Error::io("create", path, &cause))
+        folder.switch()
     };
-    fill().inspect_err(|_| {
-        let _ = clear(folder)
+    let filled = fill();
+    // Windows neither renames nor removes a directory in which a file is open.
+    let held = if cfg!(windows) {
+        drop(held);
+        None
+    } else {
+        Some(held)
+    };
+    let rename = |()| disk.rename(staging, path).map_err(|cause| Error::io("create", path, &cause));
+    filled.and_then(rename).inspect_err(|_| {
+        // Where the lock was let go, another build may have taken the directory since.
+        let Ok(again) = held.is_none().then(|| lock(folder)).transpose() else { return };
+        let cleared = clear(folder);
+        drop(again);
+        let _ = cleared
             .and_then(|()| disk.remove(&staging.join(LOCK)))
             .and_then(|()| disk.remove_directory(staging));
     })?;
-    Folder { disk, path }.sync_parent().map(|()| lock)
+    let folder = Folder { disk, path };
+    folder.sync_parent()?;
+    held.map_or_else(|| lock(folder), Ok)
 }

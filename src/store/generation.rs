@@ -5,7 +5,7 @@
 //! no remaining log names them.
 
 use std::collections::HashSet;
-use std::io::ErrorKind::{NotADirectory, NotFound, PermissionDenied};
+use std::io::ErrorKind::{NotADirectory, NotFound, PermissionDenied, ResourceBusy};
 use std::path::Path;
 
 use pspdb_format::log::Head;
@@ -13,7 +13,7 @@ use pspdb_format::manifest::Manifest;
 use pspdb_format::name::{MANIFEST, NEXT_MANIFEST, Name};
 
 use crate::error::{Error, ErrorKind, Result};
-use crate::storage::column::format_error;
+use crate::storage::column::{Writer, format_error};
 use crate::storage::disk::{Access, Appender, Disk, Lock, write_synced};
 
 /// A store's directory on some disk.
@@ -47,9 +47,10 @@ impl Folder<'_> {
         Ok(names.iter().filter_map(|name| Name::parse(name)).collect())
     }
 
-    /// A generation later than that of any file here.
+    /// A generation later than that of any log here.
     pub fn next_generation(self) -> Result<u32> {
-        after(self.names()?.into_iter().map(Name::generation).max().unwrap_or(0))
+        let generation = |name| if let Name::Log(generation) = name { generation } else { 0 };
+        after(self.names()?.into_iter().map(generation).max().unwrap_or(0))
     }
 
     pub fn manifest(self) -> Result<Manifest> {
@@ -103,26 +104,57 @@ impl Folder<'_> {
     }
 
     /// Removes the files of a generation that was never put in force. What stays is swept later.
-    pub fn abandon(self, generation: u32) {
-        for name in self
-            .names()
-            .unwrap_or_default()
-            .into_iter()
-            .filter(|name| name.generation() == generation)
-        {
-            let _ = self.disk.remove(&self.path.join(name.to_string()));
-        }
+    pub fn abandon(self, writer: &Writer) {
+        writer.discard();
+        let _ = self.disk.remove(&self.log_path(writer.generation));
         let _ = self.disk.remove(&self.path.join(NEXT_MANIFEST));
     }
 
+    /// Fails unless every segment of `manifest` is among `names`. With `measure`, each must have
+    /// its length too.
+    fn check_segments(self, manifest: &Manifest, names: &[Name], measure: bool) -> Result<()> {
+        let present: HashSet<&Name> = names.iter().collect();
+        for segment in manifest.segments() {
+            let name = Name::Segment(segment.id);
+            let path = || self.path.join(name.to_string());
+            if !present.contains(&name) {
+                return Err(Error::damaged(format!("the segment {} is missing", path().display())));
+            }
+            if measure {
+                let (path, expected) = (path(), segment.bytes);
+                let found = self.disk.length(&path).map_err(|e| Error::io("read", &path, &e))?;
+                if found != expected {
+                    return Err(format_error(
+                        &path,
+                        &pspdb_format::Error::Length { expected, found },
+                    ));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Fails unless the files of `manifest` are there, as they may not be after half a restore.
+    /// If there are others, which a sweep would remove, it makes sure that they are whole.
+    pub fn check_complete(self, manifest: &Manifest) -> Result<()> {
+        let names = self.names()?;
+        let own: HashSet<u64> = manifest.segments().map(|segment| segment.id).collect();
+        self.check_segments(manifest, &names, names.len() > own.len() + 1)
+    }
+
     /// Removes the files that neither `current`, which is durably in force, nor a held generation
-    /// needs. Returns the generations that are still held. Only the writer may call this.
+    /// needs. Returns the generations that are still held. Only the writer may call this,
+    /// and not while it prepares a generation.
     pub fn sweep(self, current: &Manifest) -> Result<Vec<u32>> {
         let names = self.names()?;
+        self.check_segments(current, &names, false)?;
         let mut needed: HashSet<u64> = current.segments().map(|segment| segment.id).collect();
         let mut held = Vec::new();
-        let remove =
-            |path: &Path| self.disk.remove(path).map_err(|cause| Error::io("remove", path, &cause));
+        let remove = |path: &Path| match self.disk.remove(path) {
+            // Windows keeps a file that someone has mapped. The next sweep tries again.
+            Err(cause) if cause.kind() == ResourceBusy => Ok(()),
+            removed => removed.map_err(|cause| Error::io("remove", path, &cause)),
+        };
         for &name in &names {
             let Name::Log(generation) = name else { continue };
             if generation == current.generation {
@@ -150,8 +182,11 @@ impl Folder<'_> {
                 }
             }
         }
-        let mut garbage =
-            names.iter().filter(|name| matches!(name, Name::Segment(id) if !needed.contains(id)));
+        let mut garbage = names.iter().filter(|name| match name {
+            Name::Log(_) => false,
+            Name::Segment(id) => !needed.contains(id),
+            Name::Unfinished(_) => true,
+        });
         garbage.try_for_each(|name| remove(&self.path.join(name.to_string())))?;
         Ok(held)
     }

@@ -11,7 +11,7 @@ use pspdb_format::manifest::Facts;
 
 use super::batch::{Batch, Receipt};
 use super::destination;
-use super::generation::{Folder, after};
+use super::generation::Folder;
 use super::journal::Journal;
 use super::options::OpenOptions;
 use super::replay::{self, Cursor};
@@ -205,6 +205,9 @@ impl Store {
     /// ```
     pub fn commit(&self, batch: Batch) -> Result<Receipt> {
         self.write(|journal| {
+            if journal.is_outdated() {
+                self.publish(journal, State::write)?;
+            }
             self.checkpoint_if_due(journal)?;
             let (current, start) = (self.snapshot(), Instant::now());
             let mut applied = batch.apply_to(current.state())?;
@@ -249,7 +252,7 @@ impl Store {
     /// ```
     pub fn checkpoint(&self) -> Result<()> {
         self.write(|journal| {
-            if journal.has_commits() {
+            if journal.has_commits() || journal.is_outdated() {
                 return self.publish(journal, State::write);
             }
             journal.sweep(self.folder());
@@ -315,17 +318,10 @@ impl Store {
     pub fn backup(&self, destination: impl AsRef<Path>) -> Result<()> {
         let (snapshot, disk) = (self.snapshot(), &self.options.disk);
         let state = snapshot.state();
-        // Copied segments keep their names, so those written afresh need a later generation.
-        let latest = state
-            .manifest(0)
-            .segments()
-            .map(|segment| (segment.id >> 32) as u32)
-            .max()
-            .unwrap_or(0);
-        let copy = |directory: &Path, _| {
+        let copy = |directory: &Path, generation| {
             state.copy_to(&Writer::new(
                 &SegmentCache::new(disk.clone(), directory, state.cache.store, None),
-                after(latest)?,
+                generation,
             ))
         };
         destination::create(&**disk, &destination::absolute(destination.as_ref())?, false, copy)

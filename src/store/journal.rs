@@ -52,6 +52,7 @@ impl Journal {
         cursor: Cursor,
         manifest: Manifest,
     ) -> Result<Self> {
+        folder.check_complete(&manifest)?;
         // The last writer may have died between renaming the manifest, or the whole directory,
         // and syncing that.
         folder.sync()?;
@@ -84,12 +85,7 @@ impl Journal {
     }
 
     pub fn check(&self) -> Result<()> {
-        self.failure.as_ref().map_or(Ok(()), |cause| {
-            Err(Error::new(
-                ErrorKind::ReadOnly,
-                format!("an earlier write failed ({cause}); open the store again"),
-            ))
-        })
+        self.failure.as_ref().map_or(Ok(()), |cause| Err(Error::poisoned(Some(cause))))
     }
 
     /// Cuts the log back to `length`, if the disk allows, and refuses all further writes.
@@ -178,6 +174,11 @@ impl Journal {
         if is_due { self.record(folder, None, true) } else { Ok(()) }
     }
 
+    /// Whether an older release wrote the log, and so must be able to read all that is in it.
+    pub fn is_outdated(&self) -> bool {
+        self.cursor.version < pspdb_format::VERSION
+    }
+
     pub fn has_commits(&self) -> bool {
         self.sequence > self.manifest.facts.sequence
     }
@@ -202,8 +203,9 @@ impl Journal {
         self.sync(folder)?;
         let generation = self.next_generation;
         self.next_generation = after(generation)?;
+        let writer = &Writer::new(&current.cache, generation);
         let stage = || {
-            let state = make(&Writer::new(&current.cache, generation))?;
+            let state = make(writer)?;
             let manifest = state.manifest(generation);
             let log = folder.stage(&manifest)?;
             let busy = || {
@@ -219,18 +221,23 @@ impl Journal {
             ))
         };
         let (version, manifest, (log, length)) =
-            stage().inspect_err(|_: &Error| folder.abandon(generation))?;
+            stage().inspect_err(|_: &Error| folder.abandon(writer))?;
         folder.switch().inspect_err(|error| self.failure = Some(error.clone()))?;
         self.cursor = Cursor {
             store: manifest.store,
             generation,
             length,
+            version: pspdb_format::VERSION,
             vouched: self.sequence,
             ..Cursor::default()
         };
         (self.log, self.manifest, self.synced) = (log, manifest, (self.sequence, length));
         (self.repair_time, self.dirty_bytes, self.inherited) = (Duration::ZERO, 0, false);
         current.cache.reserve(0);
+        current
+            .cache
+            .format_version
+            .store(pspdb_format::VERSION, std::sync::atomic::Ordering::Relaxed);
         Ok(version)
     }
 

@@ -2,10 +2,11 @@
 
 use std::hash::BuildHasher;
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 
 use pspdb_format::log::{Codec, Head};
 use pspdb_format::manifest::Manifest;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::generation::Folder;
 use super::options::OpenOptions;
@@ -31,6 +32,8 @@ pub(super) fn cost(changes: usize, applied: &Applied) -> u64 {
 pub(super) struct Cursor {
     pub store: u64,
     pub generation: u32,
+    /// The format version that wrote the log.
+    pub version: u32,
     /// The bytes of the head and all whole records.
     pub length: u64,
     /// The bytes that are there for good. A writer whose sync fails cuts off those after them.
@@ -107,6 +110,15 @@ fn read_log(folder: Folder, generation: u32, offset: u64) -> Result<Option<Vec<u
     }
 }
 
+/// Whether a log lists every segment of `manifest`, as the one that was written with it does.
+fn lists_all(head: &Head, manifest: &Manifest) -> bool {
+    let ids = || manifest.segments().map(|segment| segment.id);
+    ids().eq(head.segments.iter().copied()) || {
+        let listed: FxHashSet<u64> = head.segments.iter().copied().collect();
+        ids().all(|id| listed.contains(&id))
+    }
+}
+
 /// `None` if the generation was swept before it could be leased.
 fn load_generation(
     folder: Folder,
@@ -123,6 +135,11 @@ fn load_generation(
     if (head.store, head.generation) != (store, generation) {
         return Err(Error::damaged(format!("{} belongs to another store", path.display())));
     }
+    if !lists_all(&head, manifest) {
+        let cause = format!("{} and the manifest are from two copies of the store", path.display());
+        return Err(Error::damaged(cause));
+    }
+    let version = pspdb_format::version_of(&log).map_err(|cause| format_error(&path, &cause))?;
     let previous = previous.filter(|state| state.cache.store == store);
     let new_cache =
         || SegmentCache::new(options.disk.clone(), folder.path, store, options.mapped_budget());
@@ -131,9 +148,11 @@ fn load_generation(
         &previous.map_or_else(new_cache, |state| state.cache.clone()),
         previous,
     )?;
+    state.cache.format_version.store(version, Relaxed);
     let mut cursor = Cursor {
         store,
         generation,
+        version,
         length: length as u64,
         settled: length as u64,
         vouched: state.facts.sequence,

@@ -56,9 +56,7 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     };
     match done {
         Err(error) if !output::is_closed_pipe(&error) => {
-            // `{:#}` would make the library's errors leave out their row.
-            let causes: Vec<String> = error.chain().map(ToString::to_string).collect();
-            note!("error: {}", causes.join(": "));
+            note!("error: {}", output::describe(&error));
             progress::end_if_interrupted();
             if error.is::<options::WrongCall>() { 2 } else { 1 }
         }

@@ -78,7 +78,7 @@ pub(super) fn read(mut lines: Lines<'_>, draft: &mut Draft, options: &ReadOption
     let binary = is_pbf(lines.peek(16)?);
     if binary { pbf::read(&mut lines, &mut extract) } else { xml::read(&mut lines, &mut extract) }?;
     // Stable, so that of an element that merged extracts repeat, the first is kept.
-    extract.nodes.par_sort_by_key(|node| node.0);
+    crate::system::pool::parallel(|| extract.nodes.par_sort_by_key(|node| node.0));
     extract.nodes.dedup_by_key(|node| node.0);
     let mut seen = FxHashSet::default();
     extract.ways.retain(|way| seen.insert(way.id));

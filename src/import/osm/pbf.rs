@@ -22,7 +22,9 @@ pub(super) fn read(lines: &mut Lines<'_>, extract: &mut Extract) -> Result<()> {
         if blocks.is_empty() {
             return Ok(());
         }
-        let parts: Vec<_> = blocks.par_iter().map(|block| decode(block, extract.profile)).collect();
+        let parts: Vec<_> = crate::system::pool::parallel(|| {
+            blocks.par_iter().map(|block| decode(block, extract.profile)).collect()
+        });
         for part in parts {
             extract.append(part.map_err(|error| error.at(&lines.name))?);
         }

@@ -9,6 +9,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, PoisonError, Weak};
 
 use super::mapped::{EXTENT, Mapped};
+use crate::system::fork::uninterrupted;
 
 // An extent is not resident, resident but not read since the clock last passed it, or read since.
 const ABSENT: u8 = 0;
@@ -52,6 +53,17 @@ impl Budget {
     }
 
     fn admit(&self, mapped: &Arc<Mapped>, range: Range<usize>) {
+        for (victim, range) in uninterrupted(|| self.make_room(mapped, range)) {
+            victim.map.release(range);
+        }
+    }
+
+    /// Adds an extent to the clock, and returns those that have to go for it.
+    fn make_room(
+        &self,
+        mapped: &Arc<Mapped>,
+        range: Range<usize>,
+    ) -> Vec<(Arc<Mapped>, Range<usize>)> {
         let limit = self.limit.saturating_sub(self.reserved.load(Relaxed));
         let mut victims = Vec::new();
         let mut clock = self.clock.lock().unwrap_or_else(PoisonError::into_inner);
@@ -74,9 +86,6 @@ impl Budget {
             clock.bytes -= range.len() as u64;
         }
         clock.extents.push_back((Arc::downgrade(mapped), range));
-        drop(clock);
-        for (victim, range) in victims {
-            victim.map.release(range);
-        }
+        victims
     }
 }

@@ -9,6 +9,7 @@ use super::persistent::{Persistent, Source, columns_of};
 use super::segment::{Segment, SegmentCache, SegmentList};
 use super::writer::Writer;
 use crate::error::Result;
+use crate::system::fork::uninterrupted;
 
 /// A value that is loaded from its segments on first use, or a changed one that awaits writing.
 pub(crate) struct Lazy<T> {
@@ -60,7 +61,9 @@ impl<T: Persistent> Lazy<T> {
     #[inline(never)]
     fn load(&self, context: &T::Context) -> Result<()> {
         let value = T::load(&Source::new(&self.segments), context)?;
-        self.value.get_or_init(|| Box::new(value));
+        let value = Box::new(value);
+        // If another thread was quicker, this value is dropped once forks may go on again.
+        drop(uninterrupted(|| self.value.set(value)));
         Ok(())
     }
 
@@ -111,7 +114,7 @@ impl<T: Persistent> Lazy<T> {
             .flatten()
             .filter(|segment| !Arc::ptr_eq(&segment.cache, &writer.cache));
         foreign.try_for_each(|segment| {
-            segment.scan(|bytes| writer.write(segment.reference.id, bytes).map(drop))
+            segment.scan(|bytes| writer.copy(segment.reference.id, bytes))
         })?;
         Ok(written)
     }

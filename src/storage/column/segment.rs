@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 
 use pspdb_format::manifest::SegmentRef;
@@ -13,6 +13,7 @@ use super::budget::Budget;
 use super::mapped::Mapped;
 use crate::error::{Error, ErrorKind, Result};
 use crate::storage::disk::Disk;
+use crate::system::fork::uninterrupted;
 
 /// A store is in real use once this many reads have found their blocks checked already.
 const IN_USE: u64 = 4096;
@@ -24,6 +25,8 @@ pub(crate) struct SegmentCache {
     pub disk: Arc<dyn Disk>,
     pub directory: PathBuf,
     pub store: u64,
+    /// That of the manifest in force.
+    pub format_version: AtomicU32,
     budget: Option<Budget>,
     /// Counts up to [`IN_USE`].
     repeated_reads: AtomicU64,
@@ -44,6 +47,7 @@ impl SegmentCache {
             disk,
             directory: directory.to_owned(),
             store,
+            format_version: AtomicU32::new(pspdb_format::VERSION),
             budget: budget.map(Budget::new),
             repeated_reads: AtomicU64::new(0),
             segments_mapped: AtomicU64::new(0),
@@ -76,7 +80,9 @@ impl SegmentCache {
 
 /// A number that no other call, in any process, is likely to return.
 pub(crate) fn unique() -> u64 {
-    std::hash::BuildHasher::hash_one(&std::hash::RandomState::new(), std::time::SystemTime::now())
+    // Forked children start with the same random state.
+    let moment = (std::time::SystemTime::now(), std::process::id());
+    std::hash::BuildHasher::hash_one(&std::hash::RandomState::new(), moment)
 }
 
 /// Names the file that a decoder refused.
@@ -137,10 +143,11 @@ impl Segment {
         }
         let layout =
             self.decoded(Layout::read(map.bytes(), self.cache.store, self.reference.id))?;
-        Ok(self.mapped.get_or_init(|| {
+        let first = || {
             self.cache.segments_mapped.fetch_add(1, Relaxed);
             Arc::new(Mapped::new(map, layout))
-        }))
+        };
+        Ok(uninterrupted(|| self.mapped.get_or_init(first)))
     }
 
     /// Checks and returns `range`, which came from this segment's layout.

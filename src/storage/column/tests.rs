@@ -92,3 +92,41 @@ fn rows_of_any_length_come_back_whole() {
         start += length as u32;
     }
 }
+
+fn segment_files(folder: &tempfile::TempDir) -> usize {
+    folder.path().read_dir().unwrap().count()
+}
+
+#[test]
+fn equal_segments_are_stored_once_and_outlast_a_discarded_generation() {
+    let (folder, cache, first) = stored(None);
+    let (files, written) = (segment_files(&folder), cache.bytes_written.load(Relaxed));
+    let fresh = Numbers(Packed::flat(&(0..100_000u32).collect::<Vec<_>>()).unwrap());
+    let writer = Writer::new(&cache, 2);
+    let second = Lazy::changed(fresh, None).write(&writer).unwrap();
+    assert_eq!(second.segment_set(), first.segment_set());
+    assert_eq!((segment_files(&folder), cache.bytes_written.load(Relaxed)), (files, written));
+    writer.discard();
+    first.verify().unwrap();
+}
+
+#[test]
+fn half_written_file_under_a_segments_name_is_replaced() {
+    let (_folder, cache, first) = stored(None);
+    let path = cache.path(Name::Segment(first.segment_set().metrics[0][1].id));
+    std::fs::File::options().write(true).open(path).unwrap().set_len(5000).unwrap();
+    let fresh = Numbers(Packed::flat(&(0..100_000u32).collect::<Vec<_>>()).unwrap());
+    Lazy::changed(fresh, None).write(&Writer::new(&cache, 2)).unwrap().verify().unwrap();
+}
+
+#[test]
+fn segment_whose_hash_is_taken_gets_another_id() {
+    let folder = tempfile::tempdir().unwrap();
+    let cache = SegmentCache::new(Arc::new(Os), folder.path(), 1, None);
+    let descriptor = super::raw::Raw::empty(1).descriptor(7, 0);
+    let body = |text: &[u8]| pspdb_format::segment::encode(1, &[(descriptor, vec![text])]);
+    let (writer, id) = (Writer::new(&cache, 1), body(b"new").hash());
+    writer.copy(id, &body(b"old").into_file(id)).unwrap();
+    assert_ne!(writer.write(|| body(b"new")).unwrap().reference.id, id);
+    assert_eq!(std::fs::read(cache.path(Name::Segment(id))).unwrap(), body(b"old").into_file(id));
+}

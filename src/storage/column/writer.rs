@@ -1,16 +1,22 @@
 //! Writes a set of columns as segments, keeping the segments in which nothing changed.
+//!
+//! A segment is named by a hash of its contents, so equal segments are stored once, and two copies
+//! of a store never write different bytes under one name. It gets that name only when it is whole
+//! and synced.
 
-use std::sync::Arc;
-use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+use std::collections::HashMap;
+use std::io::ErrorKind::NotFound;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use pspdb_format::manifest::SegmentRef;
 use pspdb_format::name::Name;
-use pspdb_format::segment;
+use pspdb_format::segment::{self, Body, Layout};
 use rayon::prelude::*;
 
 use super::raw::{GROUP_SHIFT, Raw};
 use super::segment::{Segment, SegmentCache, SegmentList};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::storage::disk::write_synced;
 
 /// Columns are spread over enough segments to give each about this many bytes, or fewer.
@@ -20,12 +26,27 @@ const SEGMENT_BYTES: u64 = if cfg!(test) { 64 << 10 } else { 4 << 20 };
 pub(crate) struct Writer {
     pub cache: Arc<SegmentCache>,
     pub generation: u32,
-    written: AtomicU32,
+    /// For each id that was asked for, whether this writer has created its file. The inner lock is
+    /// held while the file is looked at or written.
+    created: Mutex<HashMap<u64, Arc<Mutex<bool>>>>,
+}
+
+/// What a segment's name holds, compared with the bytes that are to go there.
+enum Found {
+    Nothing,
+    Same,
+    Damaged,
+    /// A sound segment with other contents and, against all odds, the same id.
+    Other,
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl Writer {
     pub fn new(cache: &Arc<SegmentCache>, generation: u32) -> Self {
-        Self { cache: cache.clone(), generation, written: AtomicU32::new(0) }
+        Self { cache: cache.clone(), generation, created: Mutex::default() }
     }
 
     /// Stores `columns`, which may have been loaded from `old`.
@@ -73,25 +94,78 @@ impl Writer {
                 let chunks = (edge(index)..edge(index + 1)).map(|chunk| raw.chunk::<u8>(chunk));
                 contents.push((*descriptor, chunks.collect::<Result<_>>()?));
             }
-            let id =
-                u64::from(self.generation) << 32 | u64::from(self.written.fetch_add(1, Relaxed));
-            self.write(id, &segment::encode(self.cache.store, id, &contents))
+            self.write(|| segment::encode(self.cache.store, &contents))
         };
         (0..count).into_par_iter().map(segment).collect()
     }
 
-    /// Removes the segments written so far, which nothing may use any more.
+    /// Removes the files that this writer has created, which nothing may use any more.
     pub fn discard(&self) {
-        for count in 0..self.written.load(Relaxed) {
-            let name = Name::Segment(u64::from(self.generation) << 32 | u64::from(count));
+        for (id, _) in lock(&self.created).drain().filter(|(_, created)| *lock(created)) {
             // One that stays is swept later, since no manifest names it.
-            let _ = self.cache.disk.remove(&self.cache.path(name));
+            let _ = self.cache.disk.remove(&self.cache.path(Name::Segment(id)));
         }
     }
 
-    pub(super) fn write(&self, id: u64, bytes: &[u8]) -> Result<Arc<Segment>> {
-        write_synced(&*self.cache.disk, &self.cache.path(Name::Segment(id)), bytes)?;
-        self.cache.bytes_written.fetch_add(bytes.len() as u64, Relaxed);
-        Ok(Segment::new(&self.cache, SegmentRef { id, bytes: bytes.len() as u64 }))
+    /// Stores a segment under its hash or, if another has that id, under the next free one.
+    pub(super) fn write(&self, encode: impl Fn() -> Body) -> Result<Arc<Segment>> {
+        let mut taken = 0;
+        loop {
+            let body = encode();
+            let id = body.hash().wrapping_add(taken);
+            let bytes = body.into_file(id);
+            if self.put(id, &bytes)? {
+                return Ok(Segment::new(&self.cache, SegmentRef { id, bytes: bytes.len() as u64 }));
+            }
+            taken += 1;
+        }
+    }
+
+    /// Stores the file of a segment that has its id already.
+    pub(super) fn copy(&self, id: u64, bytes: &[u8]) -> Result<()> {
+        let path = self.cache.path(Name::Segment(id));
+        let taken = || Error::damaged(format!("{} is in the way of a copy", path.display()));
+        self.put(id, bytes)?.then_some(()).ok_or_else(taken)
+    }
+
+    fn compare(&self, id: u64, bytes: &[u8]) -> Result<Found> {
+        let path = self.cache.path(Name::Segment(id));
+        let is_sound = |found: &[u8]| {
+            let layout = Layout::read(found, self.cache.store, id)?;
+            (0..layout.blocks()).try_for_each(|block| layout.check_block(found, block))
+        };
+        Ok(match self.cache.disk.read(&path, 0) {
+            Err(cause) if cause.kind() == NotFound => Found::Nothing,
+            Err(cause) => return Err(Error::io("read", &path, &cause)),
+            Ok(found) if found == bytes => Found::Same,
+            Ok(found) if is_sound(&found).is_ok() => Found::Other,
+            Ok(_) => Found::Damaged,
+        })
+    }
+
+    /// Makes the file of segment `id` hold `bytes` durably, unless it holds another segment.
+    fn put(&self, id: u64, bytes: &[u8]) -> Result<bool> {
+        let created = lock(&self.created).entry(id).or_default().clone();
+        let mut created = lock(&created);
+        let (disk, path) = (&*self.cache.disk, self.cache.path(Name::Segment(id)));
+        match self.compare(id, bytes)? {
+            Found::Other => return Ok(false),
+            Found::Same if *created => {}
+            // A program that copied it here may not have synced it.
+            Found::Same => disk.sync(&path).map_err(|cause| Error::io("sync", &path, &cause))?,
+            found @ (Found::Nothing | Found::Damaged) => {
+                let unfinished = self.cache.path(Name::Unfinished(id));
+                let rename = |file| {
+                    drop(file);
+                    disk.rename(&unfinished, &path).map_err(|e| Error::io("write", &path, &e))
+                };
+                write_synced(disk, &unfinished, bytes)
+                    .and_then(rename)
+                    .inspect_err(|_| _ = disk.remove(&unfinished))?;
+                *created |= matches!(found, Found::Nothing);
+                self.cache.bytes_written.fetch_add(bytes.len() as u64, Relaxed);
+            }
+        }
+        Ok(true)
     }
 }

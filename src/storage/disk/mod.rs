@@ -5,6 +5,10 @@ mod operations;
 mod os;
 #[cfg(test)]
 pub(crate) mod simulated;
+#[cfg(unix)]
+mod unix;
+#[cfg(windows)]
+mod windows;
 
 pub(crate) use map::Map;
 pub(crate) use operations::{Access, Appender, Disk, Lock, write_synced};

@@ -27,10 +27,11 @@ pub(crate) enum Access {
 pub(crate) trait Disk: Send + Sync {
     /// Creates a file, or empties the one that is there.
     fn create(&self, path: &Path) -> io::Result<Box<dyn Appender>>;
-    /// Opens a file to append to it, creating it if it is missing.
+    /// Opens a file to append to it.
     fn reopen(&self, path: &Path) -> io::Result<Box<dyn Appender>>;
     /// The bytes from `offset` to the end.
     fn read(&self, path: &Path, offset: u64) -> io::Result<Vec<u8>>;
+    fn length(&self, path: &Path) -> io::Result<u64>;
     fn map(&self, path: &Path) -> io::Result<Map>;
     /// Makes durable what anyone wrote to a file, or the names in a directory.
     /// Does nothing on read-only media.
@@ -42,6 +43,9 @@ pub(crate) trait Disk: Send + Sync {
     fn list(&self, directory: &Path) -> io::Result<Vec<String>>;
     /// Locks an existing file without waiting; `None` if someone else's lock is in the way.
     fn try_lock(&self, path: &Path, access: Access) -> io::Result<Option<Lock>>;
+    /// Locks a directory exclusively by a `file` in it, which is created if it is missing.
+    /// Removing that file does not end the lock.
+    fn try_lock_directory(&self, path: &Path, file: &Path) -> io::Result<Option<Lock>>;
     /// The bytes that can still be written, where the system tells.
     fn free_space(&self, directory: &Path) -> Option<u64>;
 }

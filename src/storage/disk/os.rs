@@ -1,11 +1,15 @@
 //! The real file system.
 
-use std::fs::{self, File, TryLockError};
-use std::io::{self, ErrorKind, Read, Seek, SeekFrom, Write};
+use std::fs::{self, File};
+use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::Path;
 
 use super::map::Map;
 use super::operations::{Access, Appender, Disk, Lock};
+#[cfg(unix)]
+use super::unix as system;
+#[cfg(windows)]
+use super::windows as system;
 
 pub(crate) struct Os;
 
@@ -15,21 +19,12 @@ impl Appender for File {
     }
 
     fn truncate(&mut self, length: u64) -> io::Result<()> {
-        self.set_len(length)
+        self.set_len(length)?;
+        self.seek(SeekFrom::End(0)).map(drop)
     }
 
     fn sync(&mut self) -> io::Result<()> {
         self.sync_data()
-    }
-}
-
-/// Unlocks explicitly, since a child process that is being started shares the descriptor.
-struct Held(File);
-
-impl Drop for Held {
-    fn drop(&mut self) {
-        // Closing the file releases the lock anyway.
-        let _ = self.0.unlock();
     }
 }
 
@@ -39,7 +34,10 @@ impl Disk for Os {
     }
 
     fn reopen(&self, path: &Path) -> io::Result<Box<dyn Appender>> {
-        Ok(Box::new(File::options().append(true).create(true).open(path)?))
+        // Windows cannot truncate a file that was opened to append.
+        let mut file = File::options().write(true).open(path)?;
+        file.seek(SeekFrom::End(0))?;
+        Ok(Box::new(file))
     }
 
     fn read(&self, path: &Path, offset: u64) -> io::Result<Vec<u8>> {
@@ -50,30 +48,24 @@ impl Disk for Os {
         Ok(bytes)
     }
 
+    fn length(&self, path: &Path) -> io::Result<u64> {
+        Ok(fs::metadata(path)?.len())
+    }
+
     fn map(&self, path: &Path) -> io::Result<Map> {
-        Map::of_file(&File::open(path)?)
+        Map::of_file(path)
     }
 
     fn sync(&self, path: &Path) -> io::Result<()> {
-        match File::open(path)?.sync_all() {
-            Err(cause)
-                if matches!(
-                    cause.kind(),
-                    ErrorKind::ReadOnlyFilesystem | ErrorKind::InvalidInput
-                ) =>
-            {
-                Ok(())
-            }
-            result => result,
-        }
+        system::sync(path)
     }
 
     fn rename(&self, from: &Path, to: &Path) -> io::Result<()> {
-        fs::rename(from, to)
+        system::rename(from, to)
     }
 
     fn remove(&self, path: &Path) -> io::Result<()> {
-        fs::remove_file(path)
+        system::remove(path)
     }
 
     fn create_directory(&self, path: &Path) -> io::Result<()> {
@@ -91,16 +83,11 @@ impl Disk for Os {
     }
 
     fn try_lock(&self, path: &Path, access: Access) -> io::Result<Option<Lock>> {
-        let file = File::options().read(true).write(access == Access::Exclusive).open(path)?;
-        let locked = match access {
-            Access::Shared => file.try_lock_shared(),
-            Access::Exclusive => file.try_lock(),
-        };
-        match locked {
-            Ok(()) => Ok(Some(Box::new(Held(file)))),
-            Err(TryLockError::WouldBlock) => Ok(None),
-            Err(TryLockError::Error(cause)) => Err(cause),
-        }
+        system::try_lock(path, access)
+    }
+
+    fn try_lock_directory(&self, path: &Path, file: &Path) -> io::Result<Option<Lock>> {
+        system::try_lock_directory(path, file)
     }
 
     fn free_space(&self, directory: &Path) -> Option<u64> {

@@ -76,7 +76,11 @@ impl Update {
         let saved = store.checkpoint();
         fed.and(saved.map_err(Into::into)).map_err(|error| match tally.committed {
             0 => error,
-            rows => anyhow!("{error:#}\n{} had been committed before this", counted(rows, "row")),
+            rows => anyhow!(
+                "{}\n{} had been committed before this",
+                output::describe(&error),
+                counted(rows, "row")
+            ),
         })?;
         self.resources.report(&store.snapshot());
         Ok(())

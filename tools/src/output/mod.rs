@@ -54,3 +54,11 @@ pub fn counted(count: u64, noun: &str) -> String {
         _ => format!("{count} {noun}s"),
     }
 }
+
+/// An error and its causes on one line. `{:#}` would make the library's errors leave out their row,
+/// and repeat the source that their message includes.
+pub fn describe(error: &anyhow::Error) -> String {
+    let own = error.chain().position(|cause| cause.is::<pspdb::Error>());
+    let causes = error.chain().take(own.map_or(usize::MAX, |at| at + 1));
+    causes.map(ToString::to_string).collect::<Vec<_>>().join(": ")
+}

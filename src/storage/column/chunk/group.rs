@@ -10,6 +10,7 @@ use super::window::Window;
 use crate::error::{Error, Result};
 use crate::storage::column::element::Element;
 use crate::storage::column::segment::Segment;
+use crate::system::fork::uninterrupted;
 
 #[cold]
 pub(in crate::storage::column) fn out_of_range() -> Error {
@@ -70,7 +71,7 @@ impl Group {
                 .map(|range| (range.len(), Home::Mapped { offset: range.start }))
                 .collect();
         }
-        Ok(self.chunks.get_or_init(|| chunks))
+        Ok(uninterrupted(|| self.chunks.get_or_init(|| chunks)))
     }
 
     #[inline(always)]

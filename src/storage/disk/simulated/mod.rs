@@ -151,7 +151,7 @@ impl Simulated {
             machine.files.file(node)?.truncate(0);
         }
         let next_sync = match path.extension().and_then(|extension| extension.to_str()) {
-            Some("pspseg") => Synced::Segment,
+            Some("psptmp") => Synced::Segment,
             Some("psplog") if empty => Synced::LogHead,
             Some("psplog") => Synced::LogRecords,
             _ => Synced::Manifest,
@@ -209,6 +209,10 @@ impl Disk for Simulated {
         machine.step(false)?;
         let node = machine.files.find(path)?;
         Ok(machine.files.file(node)?.bytes.get(offset as usize..).unwrap_or_default().to_vec())
+    }
+
+    fn length(&self, path: &Path) -> Result<u64> {
+        self.read(path, 0).map(|bytes| bytes.len() as u64)
     }
 
     fn map(&self, path: &Path) -> Result<Map> {
@@ -278,6 +282,11 @@ impl Disk for Simulated {
         }
         machine.locks.push((node, access));
         Ok(Some(Box::new(Held(self.clone(), (node, access)))))
+    }
+
+    fn try_lock_directory(&self, path: &Path, file: &Path) -> Result<Option<Lock>> {
+        self.open(file, false)?;
+        self.try_lock(path, Access::Exclusive)
     }
 
     fn free_space(&self, _: &Path) -> Option<u64> {
