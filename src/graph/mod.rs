@@ -1,8 +1,10 @@
 //! The graph that users bring, in memory.
 
+pub(crate) mod adjacency;
 pub(crate) mod attribute;
 mod builder;
 mod codes;
+pub(crate) mod components;
 pub(crate) mod decimal;
 mod draft;
 mod id;

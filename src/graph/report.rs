@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use super::components::Components;
+use super::turns::{Turn, TurnKind, Turns};
 use super::{Graph, survey};
 
 /// What only the reader knows about a graph.
@@ -34,6 +36,11 @@ pub struct Report {
     pub components: usize,
     /// The number of vertices in the largest piece.
     pub largest_component: usize,
+    /// The number of pieces within which edges lead from each vertex to each other. Turn rules are
+    /// not considered.
+    pub strong_components: usize,
+    /// The number of vertices in the largest of those.
+    pub largest_strong_component: usize,
     /// What was skipped or assumed as a matter of course, and advice.
     pub notes: Vec<String>,
     /// What may make answers differ from those that the file's author expects.
@@ -44,7 +51,14 @@ pub struct Report {
 impl Report {
     pub(super) fn new(graph: &Graph) -> Self {
         let Provenance { format, weights, direction, mut notes, warnings } = graph.origin.clone();
-        let (components, largest_component, member) = survey::components(graph);
+        let arcs = graph.tails.iter().copied().zip(graph.heads.iter().copied());
+        let measure = |components: Components| (components.sizes.len(), components.largest());
+        let weak = measure(Components::weak(graph.vertex_count(), arcs.clone()));
+        let (components, (largest_component, member)) = weak;
+        let (strong_components, (largest_strong_component, _)) = match graph.undirected {
+            true => weak,
+            false => measure(Components::strong(graph.vertex_count(), arcs)),
+        };
         if let Some(decimals) = survey::decimals_for_narrow_lanes(graph, member) {
             notes.push(format!(
                 "long distances need 64 bits at {}; with --decimals {decimals} they would \
@@ -72,8 +86,46 @@ impl Report {
                 decimals => format!(", kept to {}", counted(decimals.into(), "decimal")),
             },
         );
-        Self { components, largest_component, notes, warnings, summary }
+        let summary = summary + &columns(graph) + &turns(graph);
+        Self {
+            components,
+            largest_component,
+            strong_components,
+            largest_strong_component,
+            notes,
+            warnings,
+            summary,
+        }
     }
+}
+
+/// A line for several metrics, and one for attributes.
+fn columns(graph: &Graph) -> String {
+    let line = |title, names: Vec<&str>, least| match names.len() >= least {
+        true => format!("\n{title}: {}", names.join(", ")),
+        false => String::new(),
+    };
+    line("metrics", graph.metrics(), 2) + &line("attributes", graph.attributes(), 1)
+}
+
+/// A line for the turn rules, if there are any.
+fn turns(graph: &Graph) -> String {
+    let Turns { rules, no_through, local, .. } = &graph.turns;
+    let costs = rules.iter().filter(|rule| matches!(rule.kind, TurnKind::Cost { .. })).count();
+    let counts = [
+        (rules.len() - costs, "restriction", ""),
+        (costs, "cost", ""),
+        (no_through.len(), "vertex", " closed to through traffic"),
+        (local.len(), "edge", " for access only"),
+    ];
+    let counts = counts.into_iter().filter(|count| count.0 > 0);
+    let mut parts: Vec<_> =
+        counts.map(|(count, noun, rest)| counted(count as u64, noun) + rest).collect();
+    parts.extend(graph.u_turn().map(|turn| match turn {
+        Turn::Cost(cost) => format!("U-turns cost {cost}"),
+        _ => "no U-turns".to_owned(),
+    }));
+    if graph.turns.is_empty() { String::new() } else { format!("\nturns: {}", parts.join(", ")) }
 }
 
 impl fmt::Display for Report {
@@ -81,6 +133,14 @@ impl fmt::Display for Report {
         write!(f, "{}\ncomponents: {}", self.summary, self.components)?;
         if self.components > 1 {
             write!(f, ", the largest with {}", counted(self.largest_component as u64, "vertex"))?;
+        }
+        if self.strong_components > self.components {
+            let largest = counted(self.largest_strong_component as u64, "vertex");
+            write!(
+                f,
+                "\nstrong components: {}, the largest with {largest}",
+                self.strong_components
+            )?;
         }
         self.notes.iter().try_for_each(|note| write!(f, "\nnote: {note}"))?;
         self.warnings.iter().try_for_each(|warning| write!(f, "\nwarning: {warning}"))

@@ -1,33 +1,13 @@
-//! Facts about a whole graph, for its report.
+//! Estimates a graph's diameter, for its report's advice on decimals.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::Graph;
+use super::adjacency::Adjacency;
 
 /// Distances from here up need 64-bit lanes.
 const NARROW_LIMIT: u64 = 1 << 29;
-
-/// The number of weak components, the size of the largest, and one of its vertices.
-pub(super) fn components(graph: &Graph) -> (usize, usize, u32) {
-    fn root(parent: &mut [u32], mut v: u32) -> u32 {
-        while parent[v as usize] != v {
-            parent[v as usize] = parent[parent[v as usize] as usize];
-            v = parent[v as usize];
-        }
-        v
-    }
-    let count = graph.vertex_count();
-    let mut parent: Vec<u32> = (0..count as u32).collect();
-    for (&tail, &head) in graph.tails.iter().zip(&graph.heads) {
-        let (a, b) = (root(&mut parent, tail), root(&mut parent, head));
-        parent[a.max(b) as usize] = a.min(b);
-    }
-    let mut sizes = vec![0u32; count];
-    (0..count as u32).for_each(|v| sizes[root(&mut parent, v) as usize] += 1);
-    let (largest, member) = sizes.iter().copied().zip(0..).max().unwrap_or_default();
-    (sizes.iter().filter(|&&size| size > 0).count(), largest as usize, member)
-}
 
 /// The most decimals at which distances would probably fit 32-bit lanes, if they do not now.
 ///
@@ -37,15 +17,8 @@ pub(super) fn decimals_for_narrow_lanes(graph: &Graph, start: u32) -> Option<u8>
     if graph.decimals == 0 || graph.weights.iter().sum::<u64>() < NARROW_LIMIT {
         return None;
     }
-    let mut first = vec![0u32; graph.vertex_count() + 1];
-    let ends = || graph.tails.iter().zip(0u32..).chain(graph.heads.iter().zip(0..));
-    ends().for_each(|(&v, _)| first[v as usize] += 1);
-    (1..first.len()).for_each(|v| first[v] += first[v - 1]);
-    let mut incident = vec![0; 2 * graph.edge_count()];
-    for (&v, edge) in ends() {
-        first[v as usize] -= 1;
-        incident[first[v as usize] as usize] = edge;
-    }
+    let ends = graph.tails.iter().copied().zip(0..).chain(graph.heads.iter().copied().zip(0..));
+    let incident = Adjacency::new(graph.vertex_count(), ends);
     let farthest = |start: u32| {
         let mut distances = vec![u64::MAX; graph.vertex_count()];
         distances[start as usize] = 0;
@@ -55,7 +28,7 @@ pub(super) fn decimals_for_narrow_lanes(graph: &Graph, start: u32) -> Option<u8>
                 continue;
             }
             last = (distance, v);
-            for &edge in &incident[first[v as usize] as usize..first[v as usize + 1] as usize] {
+            for &edge in incident.of(v) {
                 let other = graph.tails[edge as usize] ^ graph.heads[edge as usize] ^ v;
                 let through = distance + graph.weights[edge as usize];
                 if through < distances[other as usize] {

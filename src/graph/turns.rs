@@ -96,7 +96,6 @@ pub(crate) struct Turns {
 }
 
 impl Turns {
-    #[allow(dead_code)] // PENDING
     pub fn is_empty(&self) -> bool {
         self.rules.is_empty()
             && self.u_turn.is_none()

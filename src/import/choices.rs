@@ -51,6 +51,25 @@ pub enum Profile {
     Bike,
     /// A pedestrian.
     Foot,
+    /// A heavy goods vehicle of 40 tonnes, 4 metres high.
+    Truck,
+}
+
+impl Profile {
+    /// The profile's settings, to copy and change for
+    /// [`ReadOptions::profile_file`](crate::ReadOptions::profile_file).
+    ///
+    /// ```
+    /// assert!(pspdb::Profile::Truck.toml().contains("height = 4.0"));
+    /// ```
+    pub fn toml(self) -> &'static str {
+        match self {
+            Self::Car => include_str!("osm/profiles/car.toml"),
+            Self::Bike => include_str!("osm/profiles/bike.toml"),
+            Self::Foot => include_str!("osm/profiles/foot.toml"),
+            Self::Truck => include_str!("osm/profiles/truck.toml"),
+        }
+    }
 }
 
 /// What the weights measure, where a file offers both.
@@ -114,6 +133,6 @@ named!(Format, "format":
     GraphMl = "graphml",
     Osm = "osm" | "pbf" | "osm-pbf" | "osm-xml"
 );
-named!(Profile, "profile": Car = "car", Bike = "bike" | "bicycle", Foot = "foot" | "walk");
+named!(Profile, "profile": Car = "car", Bike = "bike" | "bicycle", Foot = "foot" | "walk", Truck = "truck" | "hgv");
 named!(Metric, "metric": Time = "time", Length = "length" | "distance");
 named!(DecimalMark, "decimal mark": Point = "point" | ".", Comma = "comma" | ",");

@@ -15,6 +15,7 @@ mod osm;
 mod petgraph;
 mod read;
 mod text;
+mod turns;
 #[cfg(any(feature = "osm", feature = "graphml"))]
 mod xml;
 

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use super::choices::{Format, Metric, Profile};
 use super::text::DecimalMark;
+use crate::graph::turns::Turn;
 use crate::monitor::Monitor;
 
 /// How to read a graph file. With no option set, the format, compression, encoding, direction and
@@ -25,6 +26,11 @@ pub struct ReadOptions {
     pub(super) decimal_mark: Option<DecimalMark>,
     pub(super) columns: Option<String>,
     pub(super) profile: Option<Profile>,
+    pub(super) profile_file: Option<PathBuf>,
+    pub(super) turns: Vec<PathBuf>,
+    pub(super) ignore_turns: bool,
+    pub(super) u_turn: Option<Turn>,
+    pub(super) no_through: Option<PathBuf>,
     pub(super) metric: Option<Metric>,
     pub(super) monitor: Monitor,
 }
@@ -117,7 +123,61 @@ impl ReadOptions {
     /// ```
     #[must_use]
     pub fn profile(self, profile: Profile) -> Self {
-        Self { profile: Some(profile), ..self }
+        Self { profile: Some(profile), profile_file: None, ..self }
+    }
+
+    /// Takes the profile from a TOML file, such as a changed copy of [`Profile::toml`].
+    ///
+    /// ```
+    /// let options = pspdb::ReadOptions::new().profile_file("van.toml");
+    /// ```
+    #[must_use]
+    pub fn profile_file(self, path: impl Into<PathBuf>) -> Self {
+        Self { profile: None, profile_file: Some(path.into()), ..self }
+    }
+
+    /// Adds the turn rules in a file: a table `from,via,to,cost`, GMNS movements, or pgRouting's
+    /// restrictions. Each call adds a file.
+    ///
+    /// ```
+    /// let options = pspdb::ReadOptions::new().turns("movement.csv");
+    /// ```
+    #[must_use]
+    pub fn turns(mut self, path: impl Into<PathBuf>) -> Self {
+        self.turns.push(path.into());
+        self
+    }
+
+    /// Ignores the graph file's own turn rules: TNTP zones, and OpenStreetMap's restrictions, turn
+    /// costs and streets for access only. Barriers still stop routes.
+    ///
+    /// ```
+    /// let options = pspdb::ReadOptions::new().ignore_turns(true);
+    /// ```
+    #[must_use]
+    pub fn ignore_turns(self, ignore_turns: bool) -> Self {
+        Self { ignore_turns, ..self }
+    }
+
+    /// Sets what a U-turn at a junction or a dead end costs in the first metric, or forbids U-turns
+    /// with [`Turn::No`].
+    ///
+    /// ```
+    /// let options = pspdb::ReadOptions::new().u_turn(pspdb::Turn::Cost(30u32.into()));
+    /// ```
+    #[must_use]
+    pub fn u_turn(self, turn: Turn) -> Self {
+        Self { u_turn: Some(turn), ..self }
+    }
+
+    /// Takes a list of the vertices where routes may start and end, but which they may not pass.
+    ///
+    /// ```
+    /// let options = pspdb::ReadOptions::new().no_through("zones.txt");
+    /// ```
+    #[must_use]
+    pub fn no_through(self, path: impl Into<PathBuf>) -> Self {
+        Self { no_through: Some(path.into()), ..self }
     }
 
     /// Whether weights are times or lengths. The default is time for OpenStreetMap and TNTP. In a

@@ -7,6 +7,7 @@ use super::choices::Format;
 use super::columns::Columns;
 use super::options::ReadOptions;
 use super::text::{Lines, Source, refused, shown};
+use super::turns::TurnFiles;
 use super::{detect, files, formats};
 use crate::error::Result;
 use crate::graph::{Draft, Graph, Ids, counted};
@@ -46,6 +47,7 @@ impl ReadOptions {
         let columns = Columns::parse(self.columns.as_deref())?;
         // Opened first, so that a mistyped path does not cost the whole read.
         let coordinates = self.coordinates.as_deref().map(Source::open).transpose()?;
+        let turn_files = TurnFiles::open(self)?;
         let mut lines = source.watched(&self.monitor, "reading").lines()?;
         let name = lines.name.clone();
         if lines.peek(1)?.is_empty() {
@@ -72,6 +74,7 @@ impl ReadOptions {
         if let Some(source) = coordinates {
             files::attach(&mut graph, source.watched(&self.monitor, "reading coordinates"))?;
         }
+        turn_files.attach(&mut graph)?;
         Ok(graph)
     }
 
@@ -110,7 +113,10 @@ impl ReadOptions {
         let unfit = [
             (self.columns.is_some() && !has_columns, "--columns"),
             (self.metric.is_some() && !has_metrics, "--metric"),
-            (self.profile.is_some() && format != Format::Osm, "--profile"),
+            (
+                (self.profile.is_some() || self.profile_file.is_some()) && format != Format::Osm,
+                "--profile",
+            ),
         ];
         match unfit.iter().find(|(unfit, _)| *unfit) {
             Some((_, option)) => {

@@ -58,12 +58,6 @@ fn a_header_that_claims_billions_takes_no_memory() {
     assert_refused("g.mtx", format!("{PATTERN}4000000000 4000000000 0\n"), "4000000000 vertices");
 }
 
-#[test]
-fn tntp_zones_bring_a_warning() {
-    let graph = read("n.tntp", "<NUMBER OF LINKS> 1\n<FIRST THRU NODE> 2\n1 2 9 6 4;\n");
-    assert!(graph.report().warnings[0].contains("zones"));
-}
-
 #[cfg(feature = "graphml")]
 #[test]
 fn graphml_has_defaults_mixed_directions_and_repeated_keys() {

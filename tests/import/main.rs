@@ -9,6 +9,7 @@ mod real;
 mod side_files;
 mod streams;
 mod tables;
+mod turns;
 mod values;
 
 use pspdb::{Graph, ReadOptions};
@@ -18,6 +19,22 @@ fn edges(graph: &Graph) -> String {
     let arrow = if graph.is_undirected() { '-' } else { '>' };
     let edges = graph.edges().map(|e| format!("{}{arrow}{}:{}", e.source, e.target, e.weight));
     edges.collect::<Vec<_>>().join(" ")
+}
+
+/// The turn rules as `from via to:rule`, sorted, with `@METRIC` after a cost in a further metric.
+fn rules(graph: &Graph) -> Vec<String> {
+    let show = |rule: pspdb::Rule| {
+        let vertices: Vec<_> = rule.vertices.iter().map(ToString::to_string).collect();
+        let metric = if rule.metric > 0 {
+            format!("@{}", graph.metrics()[rule.metric])
+        } else {
+            String::new()
+        };
+        format!("{}:{}{metric}", vertices.join(" "), rule.turn)
+    };
+    let mut rules: Vec<_> = graph.turns().map(show).collect();
+    rules.sort();
+    rules
 }
 
 fn edge_ids(graph: &Graph) -> Vec<u64> {

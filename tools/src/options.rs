@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 use pspdb::{
     Builder, DecimalMark, Format, Graph, Metric, OpenOptions, Optimize, Profile, ReadOptions,
-    Snapshot,
+    Snapshot, Turn,
 };
 
 use crate::progress::Bar;
@@ -142,22 +142,67 @@ pub struct GraphOptions {
     /// A table's columns, by name or from 1: SOURCE,TARGET[,WEIGHT[,EDGE]], or ROLE=COLUMN
     #[arg(long)]
     columns: Option<String>,
-    /// Who travels on an OpenStreetMap extract: car (the default), bike or foot
-    #[arg(long)]
-    profile: Option<Profile>,
+    /// Who travels on an OpenStreetMap extract: car (the default), bike, foot, truck, or a TOML file
+    #[arg(long, value_name = "NAME|FILE", value_parser = parse_profile)]
+    profile: Option<ProfileChoice>,
     /// What the weights measure, where the file has both: time or length
     #[arg(long)]
     metric: Option<Metric>,
+    /// Turn rules: from,via,to,cost, GMNS movements or pgRouting restrictions. `none` ignores the
+    /// graph's own. May be repeated
+    #[arg(long, value_name = "FILE|none")]
+    turns: Vec<PathBuf>,
+    /// What a U-turn at a junction or a dead end costs, or `no` to forbid it
+    #[arg(long, value_name = "COST|no", value_parser = parse_u_turn)]
+    u_turn: Option<Turn>,
+    /// A list of vertices where routes may start and end, but which they may not pass
+    #[arg(long, value_name = "FILE")]
+    no_through: Option<PathBuf>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+enum ProfileChoice {
+    Named(Profile),
+    File(PathBuf),
+}
+
+/// A bare word that is no file is taken for a mistyped name.
+fn parse_profile(text: &str) -> Result<ProfileChoice, String> {
+    match text.parse() {
+        Ok(profile) => Ok(ProfileChoice::Named(profile)),
+        Err(_) if text.contains(['.', '/']) || Path::new(text).exists() => {
+            Ok(ProfileChoice::File(text.into()))
+        }
+        Err(error) => Err(format!("{error}, or a TOML file")),
+    }
+}
+
+fn parse_u_turn(text: &str) -> Result<Turn, &'static str> {
+    text.parse()
+        .ok()
+        .filter(|&turn| turn != Turn::Only)
+        .ok_or("expected a cost of 0 or more, or `no`")
 }
 
 impl GraphOptions {
     /// Reads a graph, with progress on a terminal.
     pub fn read(&self, input: &Path) -> Result<Graph> {
-        one_standard_input([Some(input), self.coordinates.as_deref()])?;
+        let files = [Some(input), self.coordinates.as_deref(), self.no_through.as_deref()];
+        one_standard_input(files.into_iter().chain(self.turns.iter().map(|file| Some(&**file))))?;
         let bar = Bar::new();
         let mut options = ReadOptions::new().monitor(bar.monitor());
         set_given!(options, self => format, coordinates, decimals, decimal_mark);
-        set_given!(options, self => columns, profile, metric);
+        set_given!(options, self => columns, metric);
+        set_given!(options, self => u_turn, no_through);
+        options = match &self.profile {
+            Some(ProfileChoice::Named(profile)) => options.profile(*profile),
+            Some(ProfileChoice::File(path)) => options.profile_file(path),
+            None => options,
+        };
+        for file in &self.turns {
+            let none = file.as_os_str() == "none";
+            options = if none { options.ignore_turns(true) } else { options.turns(file) };
+        }
         if self.directed || self.undirected {
             options = options.undirected(self.undirected);
         }

@@ -2,7 +2,7 @@
 
 use super::common::{AS_THE_FILE_SAYS, check_count, declare, each_line, expected};
 use crate::error::Result;
-use crate::graph::{Draft, IdRef};
+use crate::graph::{Draft, IdRef, counted};
 use crate::import::choices::Metric;
 use crate::import::options::ReadOptions;
 use crate::import::text::{Lines, count, words};
@@ -10,6 +10,7 @@ use crate::import::text::{Lines, count, words};
 pub(crate) fn read(mut lines: Lines<'_>, draft: &mut Draft, options: &ReadOptions) -> Result<()> {
     let (mut nodes, mut links, mut first_through) = (None, None, None);
     let (mut least, mut most, mut shut) = (u64::MAX, 0, 0);
+    let (mut found, mut impassable, mut ends_seen) = (0, 0, Vec::new());
     // The columns are: init node, term node, capacity, length, free flow time, and others.
     let (skipped, name) = match options.metric {
         Some(Metric::Length) => (1, "length"),
@@ -38,17 +39,24 @@ pub(crate) fn read(mut lines: Lines<'_>, draft: &mut Draft, options: &ReadOption
         let (tail, head) = (count(rest.next(), "init node")?, count(rest.next(), "term node")?);
         (least, most) = (least.min(tail).min(head), most.max(tail).max(head));
         let ends = [draft.codes.code(IdRef::Number(tail))?, draft.codes.code(IdRef::Number(head))?];
-        shut += u64::from(
-            rest.clone()
-                .next()
-                .is_some_and(|capacity| capacity.iter().all(|byte| b"0.".contains(byte))),
-        );
-        draft.edge(ends, weight(rest.nth(skipped))?, None)
+        found += 1;
+        ends_seen.extend([tail, head]);
+        let cost = rest.clone().nth(skipped);
+        if cost.is_some_and(|cost| {
+            [&b"inf"[..], b"infinity"].iter().any(|word| cost.eq_ignore_ascii_case(word))
+        }) {
+            impassable += 1;
+            ends.into_iter().for_each(|code| draft.vertex(code, None));
+            return Ok(());
+        }
+        let is_zero = |capacity: &[u8]| capacity.iter().all(|byte| b"0.".contains(byte));
+        shut += u64::from(rest.next().is_some_and(is_zero));
+        draft.edge(ends, weight(cost)?, Some(found - 1))
     })?;
     let links = links.ok_or_else(|| {
         lines.fault("`<NUMBER OF LINKS>` is missing; this is no TNTP network file")
     })?;
-    check_count(&lines, links, draft.edge_count() as u64, "link")?;
+    check_count(&lines, links, found, "link")?;
     // Some published networks number their nodes with gaps, beyond the count.
     if let Some(nodes) = nodes.filter(|&nodes| least > 0 && most <= nodes) {
         declare(&lines, draft, 1, nodes)?;
@@ -56,14 +64,18 @@ pub(crate) fn read(mut lines: Lines<'_>, draft: &mut Draft, options: &ReadOption
     draft.origin.format = "TNTP".into();
     (draft.origin.weights, draft.origin.direction) = (name.into(), AS_THE_FILE_SAYS);
     if shut > 0 {
-        let links = crate::graph::counted(shut, "link");
+        let links = counted(shut, "link");
         draft.origin.warnings.push(format!("routes may use {links} with capacity 0"));
     }
-    if let Some(first) = first_through.filter(|&first| first > 1) {
-        draft.origin.warnings.push(format!(
-            "FIRST THRU NODE is {first}, so the nodes below it are zones that should carry no \
-             through traffic, but routes may cross them"
-        ));
+    if impassable > 0 {
+        let links = counted(impassable, "link");
+        draft.origin.notes.push(format!("left out {links} whose {name} is infinite"));
+    }
+    // The nodes below the first through node are zones.
+    let first_through = first_through.filter(|&first| first > 1 && !options.ignore_turns);
+    for node in ends_seen.into_iter().filter(|&node| Some(node) < first_through) {
+        let code = draft.codes.code(IdRef::Number(node))?;
+        draft.no_through(code);
     }
     Ok(())
 }

@@ -1,95 +1,67 @@
 //! OpenStreetMap PBF. Blocks are cut from the stream in order, and decoded in parallel.
 
-use std::io::Read;
-
-use osmpbf::{BlobDecode, BlobReader, Element};
+use osmpbf::{BlobDecode, BlobReader, Element, HeaderBlock, RelMember, RelMemberType};
 use rayon::prelude::*;
 
-use super::{Extract, Tags};
-use crate::import::text::{Lines, invalid, read_error};
-use crate::{Error, Profile, Result};
+use super::blob::{Block, damaged};
+use super::extract::{Extract, history_file};
+use super::profile::Rules;
+use super::relation::Member;
+use super::tags::Tags;
+use crate::error::Result;
+use crate::import::text::{Lines, invalid, shown};
+use crate::system::pool::parallel;
 
-/// The format's limits on a block's header and on its data.
-const LARGEST_HEADER: u64 = 64 << 10;
-const LARGEST_DATA: u64 = 32 << 20;
-
-pub(super) fn read(lines: &mut Lines<'_>, extract: &mut Extract) -> Result<()> {
+pub(super) fn read(lines: &mut Lines<'_>, extract: &mut Extract<'_>) -> Result<()> {
     loop {
         let mut blocks = Vec::new();
         while blocks.len() < 4 * rayon::current_num_threads() && !lines.peek(1)?.is_empty() {
-            blocks.push(next_block(lines)?);
+            blocks.push(Block::next(lines)?);
         }
         if blocks.is_empty() {
             return Ok(());
         }
-        let parts: Vec<_> = crate::system::pool::parallel(|| {
-            blocks.par_iter().map(|block| decode(block, extract.profile)).collect()
-        });
+        let parts: Vec<_> =
+            parallel(|| blocks.par_iter().map(|block| decode(block, extract.rules)).collect());
         for part in parts {
             extract.append(part.map_err(|error| error.at(&lines.name))?);
         }
     }
 }
 
-fn damaged(cause: impl std::fmt::Display) -> Error {
-    invalid(format!("the PBF data is cut short or damaged ({cause}); fetch the file again"))
+fn check_features(header: &HeaderBlock) -> Result<()> {
+    header.required_features().iter().try_for_each(|feature| match &feature[..] {
+        "OsmSchema-V0.6" | "DenseNodes" | "LocationsOnWays" => Ok(()),
+        "HistoricalInformation" => Err(history_file("its header says so")),
+        _ => Err(invalid(format!(
+            "the file needs `{}`, which is not supported; use a plain extract",
+            shown(feature.as_bytes())
+        ))),
+    })
 }
 
-/// One block with its length and header. The decoder would take a cut between them for the end.
-fn next_block(lines: &mut Lines<'_>) -> Result<Vec<u8>> {
-    let mut block = Vec::new();
-    let mut take = |block: &mut Vec<u8>, size: Option<u64>, limit| {
-        let size = size.filter(|&size| size <= limit);
-        let size = size.ok_or_else(|| damaged("a block has an impossible size").at(&lines.name))?;
-        match lines.by_ref().take(size).read_to_end(block) {
-            Ok(count) if count as u64 == size => Ok(()),
-            Ok(_) => Err(damaged("it ends inside a block").at(&lines.name)),
-            Err(cause) => Err(read_error(&lines.name, &cause)),
+fn member(member: RelMember<'_>) -> Option<Member> {
+    let kind = match member.member_type {
+        RelMemberType::Node => "node",
+        RelMemberType::Way => "way",
+        RelMemberType::Relation => "relation",
+    };
+    Member::new(kind, member.role().ok()?, member.member_id)
+}
+
+fn decode<'p>(block: &Block, rules: &'p Rules) -> Result<Extract<'p>> {
+    let mut extract = Extract::new(rules);
+    let plain = block.plain()?.unwrap_or_default();
+    let blob = BlobReader::new(&plain[..]).next().transpose().map_err(damaged)?;
+    let block = match blob.as_ref().map(|blob| blob.decode()).transpose().map_err(damaged)? {
+        Some(BlobDecode::OsmData(block)) => block,
+        Some(BlobDecode::OsmHeader(header)) => return check_features(&header).map(|()| extract),
+        Some(BlobDecode::Unknown(_)) | None => {
+            extract.unknown_blocks += 1;
+            return Ok(extract);
         }
     };
-    take(&mut block, Some(4), 4)?;
-    let size = block.first_chunk().map(|bytes| u32::from_be_bytes(*bytes).into());
-    take(&mut block, size, LARGEST_HEADER)?;
-    let size = data_size(&block[4..]);
-    take(&mut block, size, LARGEST_DATA)?;
-    Ok(block)
-}
-
-/// Field 3 of a `BlobHeader`, whose other fields are strings of bytes.
-fn data_size(mut header: &[u8]) -> Option<u64> {
-    fn varint(bytes: &mut &[u8]) -> Option<u64> {
-        let length = bytes.iter().take(9).position(|byte| byte & 0x80 == 0)? + 1;
-        let digits = bytes.split_off(..length)?;
-        Some(digits.iter().rev().fold(0, |value, byte| value << 7 | u64::from(byte & 0x7F)))
-    }
-    loop {
-        match (varint(&mut header)?, varint(&mut header)?) {
-            (0x18, size) => return Some(size),
-            (tag, length) if tag & 7 == 2 => {
-                header = header.get(usize::try_from(length).ok()?..)?
-            }
-            _ => return None,
-        }
-    }
-}
-
-fn decode(block: &[u8], profile: Profile) -> Result<Extract> {
-    let mut extract = Extract { profile, ..Extract::default() };
-    let Some(blob) = BlobReader::new(block).next() else { return Ok(extract) };
-    let block = match blob.map_err(damaged)?.decode().map_err(damaged)? {
-        BlobDecode::OsmData(block) => block,
-        BlobDecode::OsmHeader(header) => {
-            let is_known =
-                |feature: &&String| matches!(&feature[..], "OsmSchema-V0.6" | "DenseNodes");
-            return match header.required_features().iter().find(|feature| !is_known(feature)) {
-                Some(feature) => Err(invalid(format!(
-                    "the file needs `{feature}`, which is not supported; use a plain extract"
-                ))),
-                None => Ok(extract),
-            };
-        }
-        BlobDecode::Unknown(_) => return Err(damaged("a block is of an unknown type")),
-    };
+    let mut last_way = None;
     let mut tags = Vec::new();
     for element in block.elements() {
         tags.clear();
@@ -110,11 +82,22 @@ fn decode(block: &[u8], profile: Profile) -> Result<Extract> {
                         extract.node(id, [place.lon(), place.lat()], &Tags(&[]))?;
                     }
                 }
-                extract.way(way.id(), way.refs(), &Tags(&tags));
+                let (id, version) = (way.id(), way.info().version().map_or(0, |v| v.max(0) as u32));
+                if last_way
+                    .replace((id, version))
+                    .is_some_and(|last| last.0 == id && last.1 != version)
+                {
+                    return Err(history_file(&format!("way {id} has several versions")));
+                }
+                extract.way(id, version, way.refs(), &Tags(&tags));
             }
             Element::Relation(relation) => {
                 tags.extend(relation.tags());
-                extract.relation(&Tags(&tags));
+                extract.relation(
+                    relation.id(),
+                    relation.members().filter_map(member),
+                    &Tags(&tags),
+                );
             }
         }
     }

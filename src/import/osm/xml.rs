@@ -1,17 +1,23 @@
 //! OpenStreetMap XML.
 
-use super::{Extract, Tags};
-use crate::Result;
+use super::extract::{Extract, history_file};
+use super::relation::Member;
+use super::tags::Tags;
+use crate::error::Result;
 use crate::import::text::{Lines, coordinate, invalid, shown};
 use crate::import::xml::{self, Element, Item};
 
 /// The node, way or relation being read.
 #[derive(Default)]
 struct Open {
+    kind: String,
     id: i64,
+    /// 0 where the file gives none.
+    version: u32,
     deleted: bool,
     point: Option<[f64; 2]>,
     nodes: Vec<i64>,
+    members: Vec<Member>,
     tags: Vec<(String, String)>,
 }
 
@@ -29,10 +35,13 @@ fn point(lon: Option<&str>, lat: Option<&str>) -> Result<Option<[f64; 2]>> {
     lon.zip(lat).map(point).transpose()
 }
 
-pub(super) fn read(lines: &mut Lines<'_>, extract: &mut Extract) -> Result<()> {
-    let mut open = Open::default();
+pub(super) fn read(lines: &mut Lines<'_>, extract: &mut Extract<'_>) -> Result<()> {
+    let (mut open, mut remark) = (Open::default(), None);
     xml::read(lines, "osm", |item, _| {
         match item {
+            Item::Open(element) if element.name() == "remark" => remark = Some(String::new()),
+            Item::Text(text) => remark.iter_mut().for_each(|remark| remark.push_str(text)),
+            Item::Close("remark") => check_remark(&remark.take().unwrap_or_default())?,
             Item::Open(element) => start(&element, &mut open, extract)?,
             Item::Close(kind @ ("node" | "way" | "relation")) if !open.deleted => {
                 let tags: Vec<_> =
@@ -42,8 +51,10 @@ pub(super) fn read(lines: &mut Lines<'_>, extract: &mut Extract) -> Result<()> {
                     ("node", None) => {
                         return Err(invalid(format!("node {} lacks `lat` or `lon`", open.id)));
                     }
-                    ("way", _) => extract.way(open.id, open.nodes.drain(..), &Tags(&tags)),
-                    _ => extract.relation(&Tags(&tags)),
+                    ("way", _) => {
+                        extract.way(open.id, open.version, open.nodes.drain(..), &Tags(&tags))
+                    }
+                    _ => extract.relation(open.id, open.members.drain(..), &Tags(&tags)),
                 }
             }
             _ => {}
@@ -52,13 +63,37 @@ pub(super) fn read(lines: &mut Lines<'_>, extract: &mut Extract) -> Result<()> {
     })
 }
 
-fn start(element: &Element<'_>, open: &mut Open, extract: &mut Extract) -> Result<()> {
+/// Overpass answers a query that fails halfway with the part that it has, and a remark.
+fn check_remark(remark: &str) -> Result<()> {
+    if remark.contains("runtime error") {
+        let remark = shown(remark.trim().as_bytes());
+        return Err(invalid(format!(
+            "the download is incomplete, for Overpass says `{remark}`; fetch it again"
+        )));
+    }
+    Ok(())
+}
+
+fn start(element: &Element<'_>, open: &mut Open, extract: &mut Extract<'_>) -> Result<()> {
     match element.name() {
-        "node" | "way" | "relation" => {
-            let [number, lon, lat, action, visible] =
-                element.attributes(["id", "lon", "lat", "action", "visible"])?;
+        kind @ ("node" | "way" | "relation") => {
+            let [number, version, lon, lat, action, visible] =
+                element.attributes(["id", "version", "lon", "lat", "action", "visible"])?;
+            let id = id(element, number.as_deref(), "id")?;
+            let version = version.and_then(|version| version.trim().parse().ok()).unwrap_or(0);
+            // A history file lists the versions of an element one after the other.
+            if open.id == id
+                && open.kind == kind
+                && open.version != version
+                && open.version.min(version) > 0
+            {
+                return Err(history_file(&format!("{kind} {id} has several versions")));
+            }
+            kind.clone_into(&mut open.kind);
             *open = Open {
-                id: id(element, number.as_deref(), "id")?,
+                kind: std::mem::take(&mut open.kind),
+                id,
+                version,
                 deleted: action.as_deref() == Some("delete") || visible.as_deref() == Some("false"),
                 point: point(lon.as_deref(), lat.as_deref())?,
                 ..Open::default()
@@ -73,6 +108,12 @@ fn start(element: &Element<'_>, open: &mut Open, extract: &mut Extract) -> Resul
                 open.nodes.push(number);
                 point.map_or(Ok(()), |point| extract.node(number, point, &Tags(&[])))?;
             }
+        }
+        "member" => {
+            let [kind, role, number] = element.attributes(["type", "role", "ref"])?;
+            let number = id(element, number.as_deref(), "ref")?;
+            open.members
+                .extend(kind.zip(role).and_then(|(kind, role)| Member::new(&kind, &role, number)));
         }
         "tag" => {
             if let [Some(key), Some(value)] = element.attributes(["k", "v"])? {

@@ -16,6 +16,7 @@ mod inspect;
 mod matrix;
 mod nearest;
 mod path;
+mod profile;
 mod query;
 mod update;
 mod verify;
@@ -42,6 +43,7 @@ macro_rules! commands {
 commands! {
     Demo(demo::Demo),
     Build(build::Build),
+    Profile(profile::Profile),
     Query(query::Query),
     Path(path::Path),
     Matrix(matrix::Matrix),
