@@ -71,6 +71,7 @@ mod order;
 mod partition;
 mod plan;
 mod query;
+mod queue;
 mod scheme;
 mod simd;
 mod storage;

@@ -3,17 +3,22 @@
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use crate::{Error, ErrorKind, Result};
+use crate::error::{Error, ErrorKind, Result};
 
 /// About what Dijkstra's algorithm spends. Times are foreseen from counts of work and
 /// never from a clock, so that a busy machine decides like an idle one.
 pub(crate) fn search_seconds(vertices: usize, arcs: usize) -> f64 {
-    80e-9 * vertices as f64 + 4e-9 * arcs as f64
+    const PER_SETTLED_VERTEX: f64 = 80e-9;
+    const PER_ARC: f64 = 4e-9;
+    PER_SETTLED_VERTEX * vertices as f64 + PER_ARC * arcs as f64
 }
 
 /// Likewise for building hub labels of this mean length, which scans the arcs at each entry.
 pub(crate) fn label_seconds(arcs: f64, length: f64) -> f64 {
-    arcs * (20e-9 + 0.2e-9 * length)
+    const PER_ARC: f64 = 20e-9;
+    // Each arc may lead to a pruning test, which scans a label.
+    const PER_HUB_SCANNED: f64 = 0.2e-9;
+    arcs * (PER_ARC + PER_HUB_SCANNED * length)
 }
 
 pub(crate) struct Allowance {

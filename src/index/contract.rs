@@ -4,10 +4,17 @@ use std::sync::Arc;
 
 use fastrand::Rng;
 
-use super::*;
+use super::ALGORITHMS;
+use super::algorithm::Algorithm;
+use super::allowance::Allowance;
+use super::context::Context;
+use super::context::Seed;
+use super::interface::{Index, Repair};
+use crate::error::Result;
+use crate::monitor::Monitor;
 use crate::simd::INFINITY;
-use crate::storage::column::{Lazy, Persistent, SegmentCache, Writer};
-use crate::subgraph::{ArcState, Origin, SubgraphArc};
+use crate::storage::column::{Lazy, Persistent, SegmentCache, Sink, Source, Writer};
+use crate::subgraph::{ArcState, Cell, Direction, Origin, Subgraph, SubgraphArc};
 
 #[derive(Clone, Copy)]
 struct Style {
@@ -163,15 +170,15 @@ fn check(rng: &mut Rng, index: &dyn Index, subgraph: &Subgraph, overlay: bool) -
                 assert!(path(&from, &to) <= found);
             }
             let others: Vec<u32> = cell.inner_vertices().rev().collect();
-            let (mut each, mut spread) = (vec![7; others.len()], vec![7; cell.len()]);
+            let (mut each, mut to_all) = (vec![7; others.len()], vec![7; cell.len()]);
             index.each(subgraph, v, &others, direction, &mut each).unwrap();
-            index.one_to_all(subgraph, cell, &any, direction, &mut spread).unwrap();
+            index.one_to_all(subgraph, cell, &any, direction, &mut to_all).unwrap();
             for (&other, found) in others.iter().zip(each) {
                 let (from, to) = direction.orient([(v, 0)], [(other, 0)]);
                 within("each", found, loose, &from, &to);
                 let end = [(other, 0)];
                 let (from, to) = direction.orient(&any[..], &end[..]);
-                within("spread", spread[(other - cell.start) as usize], loose, from, to);
+                within("one to all", to_all[(other - cell.start) as usize], loose, from, to);
             }
             if overlay {
                 let (mut up, mut down) = (Vec::new(), Vec::new());
@@ -215,17 +222,17 @@ fn keeps_the_contract(algorithm: &'static Algorithm, seed: u64, cache: &Arc<Segm
         allowance: &allowance,
         monitor: &monitor,
     };
-    let mut slot =
+    let mut stored =
         Lazy::changed(Saved((algorithm.build)(&subgraph, &context(&subgraph)).unwrap()), None);
-    let mut exact = check(rng, &*slot.get(&algorithm).unwrap().0, &subgraph, overlay);
+    let mut exact = check(rng, &*stored.get(&algorithm).unwrap().0, &subgraph, overlay);
 
     for round in 0..8 {
         if rng.u8(..20) == 0 {
-            slot = slot.write(&Writer::new(cache, seed as u32 * 8 + round)).unwrap();
+            stored = stored.write(&Writer::new(cache, seed as u32 * 8 + round)).unwrap();
         }
         style.symmetric &= rng.u8(..8) != 0;
         style.heaviest <<= if rng.u8(..16) == 0 && style.heaviest < 1 << 20 { 30 } else { 0 };
-        let (old, mut index) = (subgraph.clone(), slot.get(&algorithm).unwrap().0.fork());
+        let (old, mut index) = (subgraph.clone(), stored.get(&algorithm).unwrap().0.fork());
         let repair = if overlay && algorithm.traits.keeps_numbers && rng.u8(..4) == 0 {
             cells[0].end += rng.u32(..2) + u32::from(cells[0].end == 0);
             arcs.clear();
@@ -265,8 +272,8 @@ fn keeps_the_contract(algorithm: &'static Algorithm, seed: u64, cache: &Arc<Segm
             let untouched = || (0..before.len()).filter(|&v| !touched.contains(&(v as u32)));
             assert!(untouched().all(|u| untouched().all(|v| before[u][v] == exact[u][v])));
         }
-        check(rng, &*slot.get(&algorithm).unwrap().0, &old, overlay);
-        slot = Lazy::changed(Saved(index), Some(&slot));
+        check(rng, &*stored.get(&algorithm).unwrap().0, &old, overlay);
+        stored = Lazy::changed(Saved(index), Some(&stored));
     }
 }
 

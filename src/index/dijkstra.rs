@@ -1,15 +1,14 @@
 //! Dijkstra's algorithm (1959), as a reusable search that the indexes drive step by step.
 
 mod marks;
-mod queue;
 
 use std::cell::RefCell;
 
 use marks::Marks;
-pub(crate) use queue::Queue;
 
-use super::Seed;
-use crate::Result;
+use super::context::Seed;
+use crate::error::Result;
+pub(crate) use crate::queue::Queue;
 use crate::simd::INFINITY;
 use crate::subgraph::{Cell, Direction, Subgraph};
 

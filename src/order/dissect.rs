@@ -11,8 +11,8 @@ use super::piece::Piece;
 use super::separator::{self, Effort, Parts};
 use super::strip::Core;
 use super::tiny;
-use crate::monitor::Stage;
-use crate::{Monitor, Result};
+use crate::error::Result;
+use crate::monitor::{Monitor, Stage};
 
 /// From this size on, a piece is offered to other threads.
 const PARALLEL: usize = 2_000;

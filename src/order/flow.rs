@@ -6,7 +6,7 @@
 //! vertex still free. Unlike in Dinic's algorithm the walks may detour and reroute one another,
 //! so a round finds most of the missing paths and a few passes suffice even for a large cut.
 
-use super::NONE;
+use super::permutation::NONE;
 use super::piece::Piece;
 
 /// Flags, shifted left by the side. A terminal is always seen.
@@ -15,6 +15,16 @@ const TERMINAL: u8 = 4;
 
 /// How often a walk leaves one vertex, so that a hub's neighbours are not scanned without end.
 const MOST_TRIES: u32 = 6;
+
+/// A vertex on the current walk back from a terminal.
+struct WalkStep {
+    /// The half of it that faces the other side.
+    far: u32,
+    /// How often the walk has left it.
+    tries: u32,
+    /// Its label before the walk took it.
+    label: u32,
+}
 
 #[derive(Default)]
 struct Side {
@@ -37,8 +47,7 @@ pub(super) struct Flow<'a> {
     stale: u32,
     /// The other side's terminals that the latest search met.
     met: Vec<u32>,
-    /// The far halves on the current walk, each with its tries and its label.
-    walk: Vec<(u32, u32, u32)>,
+    walk: Vec<WalkStep>,
     /// The number of paths.
     pub value: u32,
 }
@@ -159,7 +168,7 @@ impl<'a> Flow<'a> {
             }
             if self.walk_back(side, self.met[at]) {
                 let mut near = NONE;
-                for &(far, _, label) in &self.walk {
+                for &WalkStep { far, label, .. } in &self.walk {
                     // Later walks may cross this path, and so reroute it.
                     self.labels[far as usize] = label;
                     if near != NONE {
@@ -177,8 +186,8 @@ impl<'a> Flow<'a> {
     fn walk_back(&mut self, side: usize, start: u32) -> bool {
         let (mate, labels) = (&self.sides[1 - side].mate[..], &mut self.labels[..]);
         self.walk.clear();
-        self.walk.push((start, 0, NONE));
-        while let Some((far, tries, _)) = self.walk.last_mut() {
+        self.walk.push(WalkStep { far: start, tries: 0, label: NONE });
+        while let Some(WalkStep { far, tries, .. }) = self.walk.last_mut() {
             let near = mate[*far as usize];
             if self.flags[near as usize] & (TERMINAL << side) != 0 {
                 return true;
@@ -191,7 +200,7 @@ impl<'a> Flow<'a> {
                 self.walk.pop();
             } else {
                 labels[best as u32 as usize] = NONE;
-                self.walk.push((best as u32, 0, (best >> 32) as u32));
+                self.walk.push(WalkStep { far: best as u32, tries: 0, label: (best >> 32) as u32 });
             }
         }
         false

@@ -9,8 +9,8 @@ use std::collections::BinaryHeap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::Monitor;
 use crate::graph::Topology;
+use crate::monitor::Monitor;
 
 /// This many levels of height weigh as much as one neighbour.
 const LEVELS_PER_NEIGHBOUR: u32 = 4;

@@ -1,12 +1,13 @@
-//! Orders of elimination, and the trees and cells that follow from them.
+//! Orders of vertices: of elimination, with the trees that follow from them, and of importance on
+//! shortest paths.
 //!
 //! An order lists every vertex once, the most important first. Any order gives exact answers; a good
 //! one gives a shallow elimination tree and few upward arcs.
 
-mod cells;
 mod directions;
 mod dissect;
 mod flow;
+mod importance;
 mod min_degree;
 mod permutation;
 mod piece;
@@ -15,21 +16,19 @@ mod sample;
 mod separator;
 mod strip;
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;
 mod tiny;
 mod tree;
 
-pub(crate) use cells::{Cells, PARTITION_SIZE, pack};
+pub(crate) use importance::importance;
 pub(crate) use min_degree::Elimination;
-pub(crate) use permutation::inverse;
+pub(crate) use permutation::{NONE, inverse};
 pub(crate) use probe::{Probe, probe};
-pub(crate) use tree::Tree;
+pub(crate) use tree::{EliminationTree, EliminationTree as Tree};
 
+use crate::error::Result;
 use crate::graph::Topology;
-use crate::{Monitor, Result};
-
-/// No vertex: the parent of a root, for one.
-pub(crate) const NONE: u32 = u32::MAX;
+use crate::monitor::Monitor;
 
 /// Orders all vertices, most important first, with `0..pinned` first and in place.
 pub(crate) fn eliminate(

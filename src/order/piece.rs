@@ -5,7 +5,7 @@
 
 use std::collections::VecDeque;
 
-use super::NONE;
+use super::permutation::NONE;
 use super::strip::Core;
 
 /// From this size on, a new piece takes the buffers that it was built in rather than a copy.

@@ -2,13 +2,15 @@
 //!
 //! Degrees are exact. The rest is measured on a [`Sample`] of bounded size and scaled up.
 
+use super::min_degree::Elimination;
 use super::piece::Piece;
 use super::sample::Sample;
 use super::separator::{self, Effort, Parts};
 use super::strip::strip;
-use super::{Elimination, tiny};
+use super::tiny;
+use crate::error::Result;
 use crate::graph::Topology;
-use crate::{Monitor, Result};
+use crate::monitor::Monitor;
 
 /// The bandwidths at which the core is measured.
 const BANDWIDTHS: [usize; 4] = [2, 10, 20, 40];

@@ -6,7 +6,7 @@
 
 use std::borrow::Cow;
 
-use super::NONE;
+use super::permutation::NONE;
 use crate::graph::Topology;
 
 /// A ball must keep this share of its edge ends inside.

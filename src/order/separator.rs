@@ -12,7 +12,7 @@ use rayon::prelude::*;
 use super::directions::{Directions, Locate};
 use super::flow::{Cut, Flow};
 use super::piece::Piece;
-use crate::Monitor;
+use crate::monitor::Monitor;
 
 /// From this size on, directions run in parallel.
 const PARALLEL: usize = 20_000;

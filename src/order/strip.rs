@@ -7,9 +7,10 @@ use std::borrow::Cow;
 
 use rayon::prelude::*;
 
-use super::NONE;
+use super::permutation::NONE;
+use crate::error::Result;
 use crate::graph::Topology;
-use crate::{Monitor, Result};
+use crate::monitor::Monitor;
 
 /// A round must remove one vertex in this many to be worth its pass.
 const LEAST_YIELD: usize = 50;

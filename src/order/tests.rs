@@ -6,7 +6,6 @@ use super::strip::Core;
 use super::tree::elimination_tree;
 use super::*;
 use crate::ErrorKind;
-use crate::partition::{OVERLAY, Partitioning, Request, core_tree, nested, sketch};
 
 /// The most vertices on a root path.
 fn height_of(graph: &Topology, order: &[u32]) -> u32 {
@@ -23,21 +22,21 @@ fn grid(width: u32, height: u32) -> Topology {
     Topology::new(len as usize, across.chain((width..len).map(move |v| (v - width, v))))
 }
 
-fn random(len: u32, edges: u32, seed: u64) -> Topology {
+pub(crate) fn random(len: u32, edges: u32, seed: u64) -> Topology {
     let mut rng = fastrand::Rng::with_seed(seed);
     let links: Vec<_> = (0..edges).map(|_| (rng.u32(..len), rng.u32(..len))).collect();
     Topology::new(len as usize, links.into_iter())
 }
 
 /// A grid with a third of its edges gone: chains, dead ends and islands, as roads have.
-fn roads(side: u32, seed: u64) -> Topology {
+pub(crate) fn roads(side: u32, seed: u64) -> Topology {
     let (full, mut rng) = (grid(side, side), fastrand::Rng::with_seed(seed));
     let all = (0..side * side).flat_map(|v| full.neighbours(v).iter().map(move |&u| (v, u)));
     let links: Vec<_> = all.filter(|(v, u)| v < u && rng.u8(..3) > 0).collect();
     Topology::new(full.len(), links.into_iter())
 }
 
-fn star(len: u32) -> Topology {
+pub(crate) fn star(len: u32) -> Topology {
     Topology::new(len as usize, (1..len).map(|v| (0, v)))
 }
 
@@ -45,25 +44,11 @@ fn clique(len: u32) -> Topology {
     Topology::new(len as usize, (0..len).flat_map(|v| (0..v).map(move |u| (v, u))))
 }
 
-fn samples() -> impl Iterator<Item = Topology> {
+pub(crate) fn samples() -> impl Iterator<Item = Topology> {
     let fixed =
         [grid(1, 0), grid(1, 1), grid(200, 1), grid(90, 2), grid(14, 14), star(90), clique(50)];
     let seeded = (0..30).flat_map(|i| [random(5 + 7 * i, i * i, i.into()), roads(3 + i, i.into())]);
     fixed.into_iter().chain(seeded)
-}
-
-fn request<'a>(topology: &'a Topology, monitor: &'a Monitor) -> Request<'a> {
-    Request {
-        topology,
-        coordinates: None,
-        partitions: None,
-        leaf_size: None,
-        bandwidth: None,
-        landmarks: None,
-        pruning: true,
-        file: None,
-        monitor,
-    }
 }
 
 fn ordered(graph: &Topology, pinned: usize, coordinates: Option<&[[f64; 2]]>) -> Vec<u32> {
@@ -72,7 +57,7 @@ fn ordered(graph: &Topology, pinned: usize, coordinates: Option<&[[f64; 2]]>) ->
     order
 }
 
-fn assert_permutation(order: &[u32], graph: &Topology) {
+pub(crate) fn assert_permutation(order: &[u32], graph: &Topology) {
     let mut sorted = order.to_vec();
     sorted.sort_unstable();
     assert!(sorted.into_iter().eq(0..graph.len() as u32));
@@ -80,32 +65,6 @@ fn assert_permutation(order: &[u32], graph: &Topology) {
 
 fn height(graph: &Topology, coordinates: Option<&[[f64; 2]]>) -> u32 {
     height_of(graph, &ordered(graph, 0, coordinates))
-}
-
-/// Checks the contract of a partitioning, and returns each cell's size and boundary.
-fn checked_cells(graph: &Topology, result: &Partitioning) -> Vec<(usize, BTreeSet<u32>)> {
-    let mut cells = vec![(0, BTreeSet::new()); result.partition_of.len()];
-    for (v, &cell) in (0..).zip(&result.cell_of).filter(|(_, cell)| **cell != OVERLAY) {
-        cells[cell as usize].0 += 1;
-        for &u in graph.neighbours(v).iter().filter(|&&u| result.cell_of[u as usize] != cell) {
-            assert_eq!(result.cell_of[u as usize], OVERLAY);
-            cells[cell as usize].1.insert(u);
-        }
-    }
-    assert!(cells.iter().all(|cell| cell.0 > 0));
-    let used: BTreeSet<u32> = result.partition_of.iter().copied().collect();
-    assert!(used.iter().copied().eq(0..used.len() as u32));
-    if let Some(order) = &result.order {
-        assert_permutation(order, graph);
-        let parents = elimination_tree(graph, order);
-        let path = |v| {
-            std::iter::successors(Some(v), |&v| Some(parents[v as usize]).filter(|&p| p != NONE))
-        };
-        for (_, boundary) in cells.iter().filter(|cell| !cell.1.is_empty()) {
-            assert!(boundary.iter().any(|&v| boundary.is_subset(&path(v).collect())));
-        }
-    }
-    cells
 }
 
 #[test]
@@ -118,7 +77,7 @@ fn the_tree_matches_plain_elimination() {
             .iter()
             .map(|v| graph.neighbours(*v).iter().map(rank).filter(|&r| r < rank(v)).collect())
             .collect();
-        let tree = Tree::new(&graph, &order);
+        let tree = EliminationTree::new(&graph, &order);
         for at in (0..order.len()).rev() {
             let mut rest = upward[at].clone();
             let parent = rest.pop_last();
@@ -218,85 +177,6 @@ fn cancelling_during_the_dissection_is_an_error() {
         eliminate(&grid(50, 50), 0, None, &monitor).unwrap_err().kind(),
         ErrorKind::Cancelled
     );
-}
-
-#[test]
-fn every_partitioner_keeps_the_contract() {
-    let monitor = Monitor::new();
-    for graph in samples() {
-        for (limit, partitions) in
-            [(None, None), (Some(0), None), (Some(6), Some(1)), (None, Some(graph.len().max(1)))]
-        {
-            let plain = request(&graph, &monitor);
-            let request = Request {
-                partitions,
-                leaf_size: limit,
-                bandwidth: limit,
-                landmarks: limit,
-                ..plain
-            };
-            for run in [nested::run, core_tree::run, sketch::run] {
-                checked_cells(&graph, &run(&request).unwrap());
-            }
-        }
-    }
-}
-
-#[test]
-fn nested_cells_respect_the_leaf_size_and_levels_descend() {
-    let (graph, monitor) = (roads(100, 2), Monitor::new());
-    let result =
-        nested::run(&Request { leaf_size: Some(100), ..request(&graph, &monitor) }).unwrap();
-    let cells = checked_cells(&graph, &result);
-    assert!(cells.len() < 250 && cells.iter().all(|cell| cell.0 <= 100));
-    let (levels, parents) =
-        (result.levels.unwrap(), elimination_tree(&graph, &result.order.unwrap()));
-    for v in (0..graph.len()).filter(|&v| result.cell_of[v] == OVERLAY) {
-        let above = levels.get(parents[v] as usize).copied().unwrap_or(0);
-        assert!((above..=above + 1).contains(&levels[v]));
-    }
-    assert_eq!(levels.iter().max(), Some(&3));
-}
-
-#[test]
-fn nested_gives_the_partitions_asked_for_in_balance() {
-    let (graph, monitor) = (roads(100, 3), Monitor::new());
-    for count in [1, 2, 7, 32] {
-        let result =
-            nested::run(&Request { partitions: Some(count), ..request(&graph, &monitor) }).unwrap();
-        let mut loads = vec![0; count];
-        for (cell, &partition) in checked_cells(&graph, &result).iter().zip(&result.partition_of) {
-            loads[partition as usize] += cell.0;
-        }
-        assert!(loads.iter().all(|&load| load > 0 && load * count <= 14_000), "{loads:?}");
-    }
-}
-
-#[test]
-fn leaves_and_isolated_vertices_share_cells() {
-    let monitor = Monitor::new();
-    for graph in [star(20_000), random(20_000, 0, 0)] {
-        for run in [nested::run, core_tree::run, sketch::run] {
-            assert!(run(&request(&graph, &monitor)).unwrap().partition_of.len() < 100);
-        }
-    }
-}
-
-#[test]
-fn core_tree_boundaries_fit_the_bandwidth() {
-    let (graph, monitor) = (random(1_000, 3_000, 4), Monitor::new());
-    let result =
-        core_tree::run(&Request { bandwidth: Some(8), ..request(&graph, &monitor) }).unwrap();
-    let widest = checked_cells(&graph, &result).iter().map(|cell| cell.1.len()).max();
-    assert_eq!(widest, Some(8));
-}
-
-#[test]
-fn sketch_takes_the_hub_and_keeps_islands_apart() {
-    let graph = Topology::new(7, [(3, 0), (3, 1), (3, 2), (4, 5)].into_iter());
-    let result =
-        sketch::run(&Request { landmarks: Some(1), ..request(&graph, &Monitor::new()) }).unwrap();
-    assert_eq!(result.cell_of, [0, 0, 0, OVERLAY, 1, 1, 1]);
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! The elimination tree of an order, in near-linear time and without building the fill (Liu, 1986).
 
-use super::NONE;
+use super::permutation::NONE;
 use crate::graph::Topology;
 
 /// Each vertex's parent, or [`NONE`] for a root. A parent comes before its children in `order`.
@@ -30,7 +30,7 @@ fn find(links: &mut [u32], mut v: u32) -> u32 {
     v
 }
 
-pub(crate) struct Tree {
+pub(crate) struct EliminationTree {
     pub parents: Vec<u32>,
     /// The vertices in each vertex's subtree, itself included.
     pub sizes: Vec<u32>,
@@ -38,7 +38,7 @@ pub(crate) struct Tree {
     pub preorder: Vec<u32>,
 }
 
-impl Tree {
+impl EliminationTree {
     pub fn new(topology: &Topology, order: &[u32]) -> Self {
         let parents = elimination_tree(topology, order);
         let mut sizes = vec![1; order.len()];

@@ -10,8 +10,8 @@ use std::collections::binary_heap::PeekMut;
 use std::collections::{BinaryHeap, VecDeque};
 
 use super::cut::{self, Lightest, NONE};
-use super::{Partitioning, Request};
-use crate::Result;
+use super::request::{Partitioning, Request};
+use crate::error::Result;
 use crate::graph::Topology;
 
 const ROUNDS: u64 = 16;

@@ -8,8 +8,8 @@
 use std::collections::BTreeSet;
 
 use super::cut::{self, Groups, Lightest, NONE, Replicas, Weighted};
-use super::{Partitioning, Request};
-use crate::Result;
+use super::request::{Partitioning, Request};
+use crate::error::Result;
 
 /// A part may hold this many times its share of the edges: the paper's τ.
 const IMBALANCE: f64 = 1.05;

@@ -1,9 +1,10 @@
 //! Core-tree decomposition (Maehara, Akiba, Iwata and Kawarabayashi, 2014): minimum-degree
 //! elimination up to a bandwidth. The core that is left is the overlay; the trees are the cells.
 
-use super::{Partitioning, Request};
-use crate::Result;
-use crate::order::{self, Cells, Elimination, PARTITION_SIZE, Tree};
+use super::cells::{Cells, PARTITION_SIZE, pack};
+use super::request::{Partitioning, Request};
+use crate::error::Result;
+use crate::order::{Elimination, EliminationTree};
 
 const BANDWIDTH: usize = 40;
 
@@ -27,14 +28,14 @@ pub(crate) fn run(request: &Request) -> Result<Partitioning> {
     let mut in_core = vec![false; topology.len()];
     elimination.remaining().for_each(|v| in_core[v as usize] = true);
     drop(elimination);
-    let tree = Tree::new(topology, &order);
+    let tree = EliminationTree::new(topology, &order);
     // A thin graph is eliminated whole. The tops of its trees stay in the core to bound the cells.
     let most = (topology.len() / partitions.unwrap_or(0).max(4)).clamp(1, PARTITION_SIZE);
     let cells =
         Cells::below(&tree, |v| in_core[v as usize] || tree.sizes[v as usize] as usize > most)
             .merge(topology, most.min(MERGED_SIZE), WASTE);
     Ok(Partitioning {
-        partition_of: order::pack(&cells.sizes, partitions),
+        partition_of: pack(&cells.sizes, partitions),
         cell_of: cells.cell_of,
         order: Some(order),
         ..Partitioning::default()

@@ -5,8 +5,9 @@ use std::fs::File;
 use std::io::{BufRead, BufReader, Read};
 use std::path::Path;
 
-use super::{Partitioning, Request, cut};
-use crate::{Error, ErrorKind, Result};
+use super::cut;
+use super::request::{Partitioning, Request};
+use crate::error::{Error, ErrorKind, Result};
 
 /// Bounds what is read of a file that is not text.
 const LONGEST_LINE: u64 = 256;

@@ -9,8 +9,8 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::cut::{self, NONE, Replicas};
-use super::{Partitioning, Request};
-use crate::Result;
+use super::request::{Partitioning, Request};
+use crate::error::Result;
 use crate::graph::Topology;
 
 /// A hub has more than this many times the mean degree: the paper's τ.

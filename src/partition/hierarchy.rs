@@ -4,8 +4,8 @@
 //! its vertices of level at most d separates all the nodes at depth d + 1. O(m log² n).
 
 use super::cut::{self, Weighted};
-use super::{MAX_PARTS, OVERLAY, Partitioning, Request};
-use crate::Result;
+use super::request::{MAX_PARTS, OVERLAY, Partitioning, Request};
+use crate::error::Result;
 use crate::graph::Topology;
 use crate::monitor::Stage;
 

@@ -6,9 +6,9 @@
 //! the cases that it cannot handle go to the built-in recursive bisection.
 
 use super::cut::{self, Weighted};
-use super::{Partitioning, Request};
+use super::request::{Partitioning, Request};
+use crate::error::{Error, ErrorKind, Result};
 use crate::graph::Topology;
-use crate::{Error, ErrorKind, Result};
 
 /// With smaller parts, or more of them, one of METIS's bisections can come out empty.
 const SMALLEST_PART: usize = 8;

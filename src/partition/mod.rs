@@ -1,34 +1,30 @@
 //! Partitioners. Each names the overlay and groups the remaining vertices into cells.
 
 mod bubble;
+mod cells;
 mod clugp;
-pub(crate) mod core_tree;
+mod core_tree;
 mod cut;
 mod file;
 mod hep;
 mod hierarchy;
 mod metis;
-pub(crate) mod nested;
+mod nested;
 mod none;
 mod punch;
 mod rcb;
-pub(crate) mod sketch;
+mod request;
+mod sketch;
 
 #[cfg(test)]
 mod contract_tests;
+#[cfg(test)]
+mod tree_tests;
 
-use std::path::Path;
-
+pub(crate) use request::{MAX_PARTS, OVERLAY, Partitioning, Request};
 pub(crate) use sketch::LANDMARKS;
 
-use crate::graph::Topology;
-use crate::{Monitor, Result};
-
-/// In [`Partitioning::cell_of`], a vertex of the overlay.
-pub(crate) const OVERLAY: u32 = u32::MAX;
-
-/// The most partitions in a store, and the most cells in a partition.
-pub(crate) const MAX_PARTS: usize = (1 << 18) - 2;
+use crate::error::Result;
 
 /// One row of [`PARTITIONERS`].
 pub(crate) struct Partitioner {
@@ -58,39 +54,3 @@ pub(crate) const PARTITIONERS: &[Partitioner] = &[
     row("hierarchy", hierarchy::run),
     Partitioner { reads_file: true, ..row("file", file::run) },
 ];
-
-/// What a partitioner is asked for. An option left at `None` takes the partitioner's default.
-#[derive(Clone, Copy)]
-pub(crate) struct Request<'a> {
-    pub topology: &'a Topology,
-    /// Finite for every vertex, if present.
-    pub coordinates: Option<&'a [[f64; 2]]>,
-    /// At least 1 and at most the number of vertices.
-    pub partitions: Option<usize>,
-    /// The most vertices in a cell of `nested` or a leaf of `hierarchy`.
-    pub leaf_size: Option<usize>,
-    pub bandwidth: Option<usize>,
-    pub landmarks: Option<usize>,
-    /// Off, an edge cut puts both ends of every cut edge in the overlay and joins all of a part's.
-    pub pruning: bool,
-    /// The output of an outside tool.
-    pub file: Option<&'a Path>,
-    pub monitor: &'a Monitor,
-}
-
-/// No edge joins two different cells. No cell or partition is empty; a cell need not be connected.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Partitioning {
-    /// The cell of each vertex, or [`OVERLAY`].
-    pub cell_of: Vec<u32>,
-    /// The partition of each cell. Partitions with close numbers should lie close in the graph.
-    pub partition_of: Vec<u32>,
-    /// Every vertex once, in an order of elimination, reversed: the most important comes first.
-    /// Only the relative order within a cell, and within the overlay, matters.
-    pub order: Option<Vec<u32>>,
-    /// For each overlay vertex, the depth of the hierarchy's node that it cuts, from 0 at the root.
-    /// Indexed by vertex; entries of other vertices mean nothing.
-    pub levels: Option<Vec<u8>>,
-    /// Pairs of a cell and an overlay vertex that count as its boundary even if not adjacent.
-    pub extra_boundary: Vec<(u32, u32)>,
-}

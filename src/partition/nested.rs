@@ -1,9 +1,10 @@
 //! Nested dissection: the top of the elimination tree is the overlay, and the subtrees below it are
 //! the cells.
 
-use super::{OVERLAY, Partitioning, Request};
-use crate::Result;
-use crate::order::{self, Cells, NONE, Tree};
+use super::cells::{Cells, pack};
+use super::request::{OVERLAY, Partitioning, Request};
+use crate::error::Result;
+use crate::order::{self, EliminationTree, NONE};
 
 /// The most vertices in a cell, unless a leaf size or a number of partitions is asked for.
 const LEAF_SIZE: usize = 1024;
@@ -21,7 +22,7 @@ pub(crate) fn run(request: &Request) -> Result<Partitioning> {
     let &Request { topology, coordinates, partitions, monitor, .. } = request;
     let parts = partitions.filter(|_| request.leaf_size.is_none());
     let order = order::eliminate_in_parts(topology, 0, coordinates, parts.unwrap_or(1), monitor)?;
-    let tree = Tree::new(topology, &order);
+    let tree = EliminationTree::new(topology, &order);
     let filling = parts.map(|parts| (IMBALANCE * topology.len() as f64 / parts as f64) as usize);
     let usual = if topology.len() < HUGE { LEAF_SIZE } else { 3 * LEAF_SIZE };
     let mut leaf_size = request.leaf_size.or(filling).unwrap_or(usual).max(1);
@@ -37,7 +38,7 @@ pub(crate) fn run(request: &Request) -> Result<Partitioning> {
         leaf_size = (largest * cells.sizes.len() / wanted).max(1);
     };
     Ok(Partitioning {
-        partition_of: order::pack(&cells.sizes, partitions),
+        partition_of: pack(&cells.sizes, partitions),
         levels: Some(levels(&tree, &cells.cell_of)),
         cell_of: cells.cell_of,
         order: Some(tree.preorder),
@@ -46,7 +47,7 @@ pub(crate) fn run(request: &Request) -> Result<Partitioning> {
 }
 
 /// A level starts where a separator ends above a subtree that is small enough for it.
-fn levels(tree: &Tree, cell_of: &[u32]) -> Vec<u8> {
+fn levels(tree: &EliminationTree, cell_of: &[u32]) -> Vec<u8> {
     let mut levels = vec![0u8; cell_of.len()];
     let mut component = 0.0;
     for &v in tree.preorder.iter().filter(|&&v| cell_of[v as usize] == OVERLAY) {

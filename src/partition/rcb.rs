@@ -4,8 +4,9 @@
 //! Parts differ by at most one vertex, and edges play no role. O(n log K). Berger and Bokhari, "A
 //! Partitioning Strategy for Nonuniform Problems on Multiprocessors".
 
-use super::{Partitioning, Request, cut};
-use crate::{Error, ErrorKind, Result};
+use super::cut;
+use super::request::{Partitioning, Request};
+use crate::error::{Error, ErrorKind, Result};
 
 pub(super) fn run(request: &Request) -> Result<Partitioning> {
     let Some(coordinates) = request.coordinates else {

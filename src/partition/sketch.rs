@@ -3,9 +3,9 @@
 
 use std::cmp::Reverse;
 
-use super::{OVERLAY, Partitioning, Request};
-use crate::Result;
-use crate::order::{self, PARTITION_SIZE};
+use super::cells::{PARTITION_SIZE, pack};
+use super::request::{OVERLAY, Partitioning, Request};
+use crate::error::Result;
 
 pub(crate) const LANDMARKS: usize = 20;
 
@@ -51,6 +51,6 @@ pub(crate) fn run(request: &Request) -> Result<Partitioning> {
         }
     }
     sizes.extend((open > 0).then_some(open));
-    let partition_of = order::pack(&sizes, request.partitions);
+    let partition_of = pack(&sizes, request.partitions);
     Ok(Partitioning { cell_of, partition_of, ..Partitioning::default() })
 }

@@ -8,10 +8,12 @@ use std::cmp::Reverse;
 
 use rayon::prelude::*;
 
+use crate::error::Result;
+use crate::graph::Graph;
 use crate::index::dijkstra::with_search;
+use crate::monitor::Monitor;
 use crate::simd::INFINITY;
 use crate::subgraph::{Csr, Direction};
-use crate::{Graph, Monitor, Result};
 
 /// The searches scan about this many arcs in all, within the bounds on their number.
 const ARCS: usize = 6_000_000;

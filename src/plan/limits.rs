@@ -3,7 +3,7 @@
 use super::choices::Choices;
 use super::goal::Optimize;
 use super::model::Cost;
-use crate::Graph;
+use crate::graph::Graph;
 use crate::index::Allowance;
 
 /// What `auto` spends at most on any graph, and on each of its vertices and edges besides.

@@ -4,7 +4,7 @@
 use super::choices::Choices;
 use super::design::Design;
 use super::survey::{Survey, WIDEST};
-use crate::Result;
+use crate::error::Result;
 use crate::index::{label_seconds, search_seconds};
 use crate::partition::LANDMARKS;
 

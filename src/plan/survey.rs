@@ -5,9 +5,10 @@ use std::cell::OnceCell;
 use rayon::prelude::*;
 
 use super::labels::{self, Labels};
-use crate::graph::Topology;
+use crate::error::Result;
+use crate::graph::{Graph, Topology};
+use crate::monitor::Monitor;
 use crate::order::{Probe, probe};
-use crate::{Graph, Monitor, Result};
 
 /// The rank of the widest of the probe's bandwidths.
 pub(super) const WIDEST: usize = 3;

@@ -1,13 +1,16 @@
-//! `ch`: the contraction hierarchy.
+//! `ch`: the customizable contraction hierarchy (Dibbelt, Strasser and Wagner, 2016).
 //!
 //! It stores the shortcuts alone. A query [searches](super::search) the root path of each end, and
 //! a repair costs the triangles of the shortcuts that change.
 
 use super::climb::{Chain, Climb, shared_queries};
 use super::shortcuts::Shortcuts;
-use super::{Tree, is_narrow, narrowest};
-use crate::Result;
-use crate::index::{Algorithm, Context, Index, Numbering, Repair, Seed, Traits};
+use crate::error::Result;
+use crate::index::algorithm::{Algorithm, Numbering, Traits};
+use crate::index::context::{Context, Seed};
+use crate::index::interface::{Index, Repair};
+use crate::index::lanes::{in_narrowest_lanes, load_lanes};
+use crate::index::tree::ContractionTree;
 use crate::simd::Lane;
 use crate::storage::column::{Sink, Source};
 use crate::subgraph::{Cell, Change, Direction, Subgraph};
@@ -27,22 +30,26 @@ pub(crate) const CH: Algorithm = Algorithm {
         settles_per_query: Some(64),
         ..Traits::SEARCH
     },
+    // A vertex has at least its place in the tree, and each pair of ports a shortcut.
     least_bytes: |vertices, ports| 8 * vertices + 4 * ports * ports,
     build,
     load,
 };
 
 fn build(subgraph: &Subgraph, context: &Context) -> Result<Box<dyn Index>> {
-    let tree = Tree::new(subgraph, context, |_| Ok(()))?;
-    let narrow = Shortcuts::<u32>::build(tree.clone(), subgraph, context.monitor)?.map(Ch);
-    narrowest(narrow, || Ok(Shortcuts::<u64>::build(tree, subgraph, context.monitor)?.map(Ch)))
+    let tree = ContractionTree::new(subgraph, context, |_| Ok(()))?;
+    in_narrowest_lanes(
+        || Ok(Shortcuts::<u32>::build(tree.clone(), subgraph, context.monitor)?.map(Ch)),
+        || Ok(Shortcuts::<u64>::build(tree.clone(), subgraph, context.monitor)?.map(Ch)),
+    )
 }
 
 fn load(source: &Source) -> Result<Box<dyn Index>> {
-    Ok(match is_narrow(source)? {
-        true => Box::new(Ch::<u32>(Shortcuts::load(source)?)),
-        false => Box::new(Ch::<u64>(Shortcuts::load(source)?)),
-    })
+    load_lanes(
+        source,
+        || Shortcuts::<u32>::load(source).map(Ch),
+        || Shortcuts::<u64>::load(source).map(Ch),
+    )
 }
 
 impl<L: Lane> Climb<L> for Ch<L> {
@@ -105,7 +112,9 @@ impl<L: Lane> Index for Ch<L> {
         targets: &[Seed],
         bound: u64,
     ) -> Result<u64> {
-        Ok(self.summit(sources, targets)?.map_or(bound, |summit| summit.distance.min(bound)))
+        Ok(self
+            .best_meeting(sources, targets)?
+            .map_or(bound, |meeting| meeting.distance.min(bound)))
     }
 
     fn one_to_all(

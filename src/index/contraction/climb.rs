@@ -4,10 +4,10 @@
 use std::cell::RefCell;
 
 use super::shortcuts::Shortcuts;
-use super::tree::Tree;
 use super::unpack::unpack;
-use crate::Result;
-use crate::index::Seed;
+use crate::error::Result;
+use crate::index::context::Seed;
+use crate::index::tree::ContractionTree;
 use crate::simd::{INFINITY, Lane};
 use crate::subgraph::{Cell, Direction, Subgraph};
 
@@ -20,7 +20,7 @@ pub(super) struct Chain<'a> {
     pub base: u64,
 }
 
-impl Tree {
+impl ContractionTree {
     /// Cuts `seeds` into chains.
     #[inline]
     pub(super) fn for_each_chain<'a>(
@@ -50,13 +50,14 @@ pub(super) fn with_scratch<T>(work: impl FnOnce(&mut [Vec<u64>; 2]) -> T) -> T {
     SCRATCH.with_borrow_mut(work)
 }
 
-/// The best place for two chains to meet.
-pub(super) struct Summit<'a> {
+/// The top of a shortest path: the common ancestor, by its depth, where the climbs from two chains meet.
+pub(super) struct Meeting<'a> {
     pub distance: u64,
     pub chains: [Chain<'a>; 2],
     pub depth: usize,
 }
 
+/// To *climb* is to find the distances over upward arcs from some seeds to all their ancestors.
 pub(super) trait Climb<L: Lane> {
     fn shortcuts(&self) -> &Shortcuts<L>;
 
@@ -85,7 +86,7 @@ pub(super) trait Climb<L: Lane> {
     ) -> Result<()>;
 
     /// The distance between two chains and the depth at which they meet, if they share ancestors.
-    fn meeting(&self, [source, target]: [Chain; 2]) -> Result<Option<(u64, usize)>> {
+    fn join_chains(&self, [source, target]: [Chain; 2]) -> Result<Option<(u64, usize)>> {
         let common = self.common(source.anchor, target.anchor)?;
         with_scratch(|[up, down]| {
             self.climb(source, Direction::Forward, common, up)?;
@@ -94,15 +95,20 @@ pub(super) trait Climb<L: Lane> {
         })
     }
 
-    fn summit<'a>(&self, sources: &'a [Seed], targets: &'a [Seed]) -> Result<Option<Summit<'a>>> {
+    /// The best meeting of any chain of `sources` with any chain of `targets`.
+    fn best_meeting<'a>(
+        &self,
+        sources: &'a [Seed],
+        targets: &'a [Seed],
+    ) -> Result<Option<Meeting<'a>>> {
         let tree = &self.shortcuts().tree;
-        let mut best: Option<Summit> = None;
+        let mut best: Option<Meeting> = None;
         tree.for_each_chain(sources, |source| {
             tree.for_each_chain(targets, |target| {
-                if let Some((distance, depth)) = self.meeting([source, target])?
+                if let Some((distance, depth)) = self.join_chains([source, target])?
                     && distance < best.as_ref().map_or(INFINITY, |best| best.distance)
                 {
-                    best = Some(Summit { distance, chains: [source, target], depth });
+                    best = Some(Meeting { distance, chains: [source, target], depth });
                 }
                 Ok(())
             })
@@ -110,17 +116,19 @@ pub(super) trait Climb<L: Lane> {
         Ok(best)
     }
 
-    /// The distance, and if it is finite the vertices of a walk over upward arcs, appended.
+    /// Returns the distance. If that is finite, appends the *stops* of a shortest walk: its vertices
+    /// before the shortcuts are unpacked.
     fn stops(&self, sources: &[Seed], targets: &[Seed], stops: &mut Vec<u32>) -> Result<u64> {
-        let Some(summit) = self.summit(sources, targets)? else { return Ok(INFINITY) };
-        self.ascent(summit.chains[0], Direction::Forward, summit.depth, stops)?;
+        let Some(meeting) = self.best_meeting(sources, targets)? else { return Ok(INFINITY) };
+        self.ascent(meeting.chains[0], Direction::Forward, meeting.depth, stops)?;
         stops.pop();
         let turn = stops.len();
-        self.ascent(summit.chains[1], Direction::Backward, summit.depth, stops)?;
+        self.ascent(meeting.chains[1], Direction::Backward, meeting.depth, stops)?;
         stops[turn..].reverse();
-        Ok(summit.distance)
+        Ok(meeting.distance)
     }
 
+    /// [`Index::path`](crate::index::Index::path).
     fn walk(
         &self,
         subgraph: &Subgraph,
@@ -159,6 +167,7 @@ pub(super) trait Climb<L: Lane> {
         self.climb(chain, direction, ports, out)
     }
 
+    /// [`Index::boundary`](crate::index::Index::boundary).
     fn to_ports(&self, v: u32, direction: Direction, out: &mut [u64]) -> Result<()> {
         with_scratch(|[up, ..]| {
             self.climb_to_ports(
@@ -230,6 +239,7 @@ pub(super) trait Climb<L: Lane> {
         })
     }
 
+    /// [`Index::label`](crate::index::Index::label).
     fn hubs(&self, seeds: &[Seed], direction: Direction, hubs: &mut Vec<Seed>) -> Result<()> {
         let mut own = Vec::new();
         self.for_each_hub(seeds, direction, |hub| own.push(hub))?;
@@ -278,7 +288,7 @@ macro_rules! shared_queries {
             Box::new(self.clone())
         }
 
-        fn elimination_tree(&self) -> Option<&Tree> {
+        fn elimination_tree(&self) -> Option<&$crate::index::tree::ContractionTree> {
             Some(&self.shortcuts().tree)
         }
 

@@ -3,7 +3,7 @@
 
 use super::climb::Chain;
 use super::shortcuts::Shortcuts;
-use crate::Result;
+use crate::error::Result;
 use crate::simd::{INFINITY, Lane, prefetch, prefetch_ends};
 use crate::subgraph::Direction;
 

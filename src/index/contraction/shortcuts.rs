@@ -1,21 +1,27 @@
 //! The weights of the upward arcs.
 
-use super::LANE;
-use super::tree::Tree;
-use crate::index::Context;
+use crate::error::Result;
+use crate::index::context::Context;
+use crate::index::lanes::save_lanes;
+use crate::index::tree::ContractionTree;
+use crate::monitor::Monitor;
 use crate::simd::Lane;
 use crate::storage::column::{Column, ColumnId, Packed, Sink, Source};
 use crate::subgraph::{Change, Direction, Subgraph};
-use crate::{Monitor, Result};
 
 /// Forward weights lead up to the ancestor, backward weights down from it.
 #[derive(Clone)]
 pub(super) struct Shortcuts<L> {
-    pub tree: Tree,
+    pub tree: ContractionTree,
     pub weights: [Column<L>; 2],
-    /// How far ahead of the arc's lower end its middle vertex is; 0 for an edge.
+    /// The gap from the arc's lower end to the vertex that it bypasses; 0 for an arc of the subgraph.
     pub middles: [Packed; 2],
 }
+
+/// With more than one change for this many vertices, and more than a few, weighing all arcs afresh is
+/// quicker than following the changes.
+const VERTICES_PER_CHANGE: usize = 8;
+const FEW_CHANGES: usize = 4;
 
 const WEIGHTS: [ColumnId; 2] = [ColumnId::metric(1), ColumnId::metric(2)];
 const MIDDLES: [ColumnId; 2] = [ColumnId::metric(3), ColumnId::metric(4)];
@@ -30,7 +36,11 @@ pub(super) type Changed = [Vec<u32>; 2];
 
 impl<L: Lane> Shortcuts<L> {
     /// `None` if a weight overflows the lanes.
-    pub fn build(tree: Tree, subgraph: &Subgraph, monitor: &Monitor) -> Result<Option<Self>> {
+    pub fn build(
+        tree: ContractionTree,
+        subgraph: &Subgraph,
+        monitor: &Monitor,
+    ) -> Result<Option<Self>> {
         let (weights, middles) = (tree.up.column(|_| L::INFINITY)?, tree.up.packed(|_| 0)?);
         let mut shortcuts =
             Self { tree, weights: [weights.clone(), weights], middles: [middles.clone(), middles] };
@@ -46,13 +56,14 @@ impl<L: Lane> Shortcuts<L> {
     ) -> Result<Option<Changed>> {
         self.update(
             subgraph,
-            Some(changes).filter(|_| changes.len() <= subgraph.len() / 8 + 4),
+            Some(changes)
+                .filter(|_| changes.len() <= subgraph.len() / VERTICES_PER_CHANGE + FEW_CHANGES),
             context.monitor,
         )
     }
 
     pub fn save(&self, sink: &mut Sink) {
-        sink.number(LANE, size_of::<L>() as u64);
+        save_lanes::<L>(sink);
         self.tree.save(sink);
         for side in 0..2 {
             self.weights[side].save(sink, WEIGHTS[side]);
@@ -62,7 +73,7 @@ impl<L: Lane> Shortcuts<L> {
 
     pub fn load(source: &Source) -> Result<Self> {
         Ok(Self {
-            tree: Tree::load(source)?,
+            tree: ContractionTree::load(source)?,
             weights: [Column::load(source, WEIGHTS[0])?, Column::load(source, WEIGHTS[1])?],
             middles: [Packed::load(source, MIDDLES[0])?, Packed::load(source, MIDDLES[1])?],
         })

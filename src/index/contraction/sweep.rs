@@ -12,8 +12,8 @@ use std::ops::Range;
 
 use super::climb::Climb;
 use super::shortcuts::Shortcuts;
-use crate::Result;
-use crate::index::Seed;
+use crate::error::Result;
+use crate::index::context::Seed;
 use crate::simd::{INFINITY, Kernel, Lane, Task};
 use crate::storage::column::with_ints;
 use crate::subgraph::{Cell, Direction, Subgraph};
@@ -24,7 +24,8 @@ const RUN: u32 = 128;
 const MARK: u64 = INFINITY & !0xffff;
 
 struct Scratch {
-    /// The distance of the ancestor at each depth, from index 1. Index 0 takes what is not final.
+    /// The distance of the ancestor at each depth, from index 1. Index 0 is a dummy, written
+    /// after every arc but a vertex's last, so that the loop needs no branch.
     above: Box<[u64]>,
     /// For each arc: its weight, and then the best distance of its vertex so far.
     values: Vec<u64>,
@@ -63,8 +64,8 @@ struct Descent<'a, L> {
 }
 
 impl<L: Lane> Descent<'_, L> {
-    /// Settles some of the vertices from `start` up to `end`, and returns how many. It stops at one
-    /// that has no arc to carry a mark.
+    /// Finds the distances of some vertices from `start` up to `end`, and returns how many. It stops
+    /// at a root, which has no upward arc to carry a mark.
     #[inline(always)]
     fn run_of(&mut self, start: u32, end: u32) -> Result<usize> {
         let (tree, Scratch { above, values, marks }) = (&self.shortcuts.tree, &mut *self.scratch);

@@ -1,14 +1,13 @@
 //! Replaces shortcuts by the arcs of the subgraph that they stand for.
 //!
-//! One shortcut after another, the time would go to cache misses and wrong guesses. So all the
+//! One shortcut after another, the time would go to cache misses and mispredicted branches. So all the
 //! shortcuts of a path, in all its cells, are split together, level by level into a linked list,
-//! in loops that have no branch to guess and whose misses overlap.
+//! in loops that have no unpredictable branch and whose misses overlap.
 
 use super::shortcuts::Shortcuts;
-use super::tree::position;
+use crate::error::{Error, Result};
 use crate::simd::{self, Lane, prefetch};
 use crate::storage::column::Ints;
-use crate::{Error, Result};
 
 /// A shortcut to be replaced by the two arcs of its middle vertex.
 #[derive(Clone, Copy)]
@@ -42,12 +41,12 @@ impl<L: Lane> Shortcuts<L> {
         Ok(Fetched { heads, middles })
     }
 
-    /// The split of the arc between two stops, unless it is an arc of the subgraph.
+    /// The split of the upward arc between two vertices, unless it is an arc of the subgraph.
     #[inline(always)]
     fn split(&self, after: u32, start: u32, end: u32) -> Result<Option<Split<'_, L>>> {
         let (from, to) = (self.tree.depths.get(start)?, self.tree.depths.get(end)?);
         let (span, heads) = self.tree.upward(start.max(end))?;
-        let arc = span.at(position(heads, from.min(to)));
+        let arc = span.at(Ints::U16(heads).position(from.min(to).into(), heads.len()));
         let gap = self.middles[usize::from(start < end)].at(arc)? as u32;
         Ok((gap > 0).then_some(Split {
             shortcuts: self,
@@ -90,7 +89,7 @@ fn split_all<'a, L: Lane>(
         let depth = heads[middles[0].len() - 1] + 1;
         let down = middles[1].get(simd::position(heads, from)) as u32;
         let up = middles[0].get(simd::position(heads, to)) as u32;
-        // Both halves are written, and kept only if they are shortcuts: a branch would be a guess.
+        // Both halves are written, and kept only if they are shortcuts: a branch would be mispredicted.
         halves[kept] = Split { middle: middle + down, to: depth, ..split };
         kept += usize::from(down > 0);
         halves[kept] = Split { after: entry, middle: middle + up, from: depth, ..split };

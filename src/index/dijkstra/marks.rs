@@ -11,13 +11,14 @@ const MOST_DIRECT: usize = 3 << 17;
 /// The slots in a fresh hash table.
 const FIRST_SLOTS: usize = 1 << 12;
 
-/// The gap from the distance to infinity, the parent and the vertex. Zeroed memory is thus unreached,
-/// and the system provides it only where a search goes.
-type Lazy = (u64, u32, u32);
+/// Infinity minus the distance, the parent, and the vertex. Zeroed memory thus means unreached, and
+/// the system provides it only where a search goes. A tuple, since `vec!` asks for zeroed pages only
+/// for primitive types.
+type Mark = (u64, u32, u32);
 
 #[derive(Default)]
 pub(super) struct Marks {
-    slots: Vec<Lazy>,
+    slots: Vec<Mark>,
     /// The positions of the slots in use.
     used: Vec<u32>,
     /// One less than the size of the hash table, or 0 if a vertex is its own position.
@@ -84,7 +85,7 @@ impl Marks {
     #[cold]
     fn grow(&mut self) {
         let taken = self.used.drain(..).map(|at| std::mem::take(&mut self.slots[at as usize]));
-        let taken: Vec<Lazy> = taken.collect();
+        let taken: Vec<Mark> = taken.collect();
         self.lay_out(2 * (self.mask + 1));
         for slot in taken {
             let at = self.position(slot.2);
@@ -94,6 +95,6 @@ impl Marks {
     }
 
     pub fn bytes(&self) -> usize {
-        self.slots.len() * size_of::<Lazy>()
+        self.slots.len() * size_of::<Mark>()
     }
 }

@@ -7,11 +7,11 @@
 use std::cell::RefCell;
 use std::ops::Range;
 
-use super::Multilevel;
 use super::open::with_open;
+use super::stored::Multilevel;
 use super::tables::Table;
-use crate::Result;
-use crate::index::Seed;
+use crate::error::Result;
+use crate::index::context::Seed;
 use crate::simd::{BLOCK, INFINITY, Kernel, Lane, Task};
 use crate::subgraph::Direction;
 

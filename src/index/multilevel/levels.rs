@@ -1,8 +1,9 @@
 //! Levels for an overlay whose partitioner gave none, from a nested dissection of its own.
 
+use crate::error::Result;
 use crate::graph::Topology;
-use crate::order::{NONE, Tree, eliminate};
-use crate::{Monitor, Result};
+use crate::monitor::Monitor;
+use crate::order::{EliminationTree, NONE, eliminate};
 
 /// The regions of one level are about this many times smaller than those of the level above.
 const FAN_OUT: u32 = 4;
@@ -11,7 +12,7 @@ const FAN_OUT: u32 = 4;
 const SMALLEST_REGION: u32 = 8;
 
 pub(super) fn derive(topology: &Topology, monitor: &Monitor) -> Result<Vec<u8>> {
-    let tree = Tree::new(topology, &eliminate(topology, 0, None, monitor)?);
+    let tree = EliminationTree::new(topology, &eliminate(topology, 0, None, monitor)?);
     let mut levels = vec![0; topology.len()];
     for &v in &tree.preorder {
         let (parent, size) = (tree.parents[v as usize], tree.sizes[v as usize]);

@@ -5,27 +5,30 @@
 //! depends on nothing but that node's arcs and its children's tables. It costs one vectorized pass
 //! over the matrix for each vertex that the node owns.
 
+mod hierarchy;
 mod joined;
 mod levels;
 mod open;
 mod searched;
+mod stored;
 mod tables;
-mod tree;
 
-use tree::{Front, Tree};
+use hierarchy::{Hierarchy, WHAT};
 
-use super::field::{Pair, in_narrowest_lanes, load_lanes};
-use super::{
-    Algorithm, Context, Index, Numbering, Repair, Seed, Traits, dijkstra, label_by_one_to_all,
-};
+use self::stored::{Multilevel, Query};
+use super::algorithm::{Algorithm, Numbering, Traits};
+use super::context::{Context, Seed};
+use super::dijkstra;
+use super::interface::{Index, Repair, label_by_one_to_all};
+use super::lanes::{ByDirection, in_narrowest_lanes, load_lanes};
+use crate::error::{Error, ErrorKind, Result};
 use crate::graph::Topology;
 use crate::simd::{INFINITY, Lane};
 use crate::storage::column::{Column, Sink, Source};
 use crate::subgraph::{Cell, Change, Direction, Subgraph};
-use crate::{Error, ErrorKind, Result};
 
-/// Names the index in an error about its size.
-const WHAT: &str = "the tables of a multilevel overlay";
+/// The processor time to relax one entry of a table, in vector instructions.
+const SECONDS_PER_STEP: f64 = 0.2e-9;
 
 /// Given levels are set aside if they leave one node more vertices than this, as the cost is cubic.
 const MOST_OWNED: u32 = 2_048;
@@ -46,27 +49,6 @@ pub(super) const JOINED: Algorithm = Algorithm {
     ..SEARCHED
 };
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Query {
-    Search,
-    Join,
-}
-
-impl Query {
-    /// The vertices that a node's table covers.
-    fn kept(self, front: Front<'_>) -> &[u32] {
-        if self == Self::Join { front.all } else { front.boundary }
-    }
-}
-
-#[derive(Clone)]
-struct Multilevel<L> {
-    query: Query,
-    tree: Tree,
-    /// One chunk for each node.
-    tables: Pair<L>,
-}
-
 /// The ends of every arc, usable or not.
 fn links(subgraph: &Subgraph) -> Result<Vec<(u32, u32)>> {
     let mut links = Vec::with_capacity(subgraph.arc_count());
@@ -79,13 +61,13 @@ fn links(subgraph: &Subgraph) -> Result<Vec<(u32, u32)>> {
 fn build(query: Query, subgraph: &Subgraph, context: &Context) -> Result<Box<dyn Index>> {
     let topology = Topology::new(subgraph.len(), links(subgraph)?.iter().copied());
     let usable = |levels: &&[u8]| {
-        levels.len() == subgraph.len() && tree::most_owned(&topology, levels) <= MOST_OWNED
+        levels.len() == subgraph.len() && hierarchy::most_owned(&topology, levels) <= MOST_OWNED
     };
     let levels = match context.levels.filter(usable) {
         Some(levels) => levels.to_vec(),
         None => levels::derive(&topology, context.monitor)?,
     };
-    let tree = Tree::new(&topology, &levels, context.allowance)?;
+    let tree = Hierarchy::new(&topology, &levels, context.allowance)?;
     in_narrowest_lanes(
         || Multilevel::<u32>::build(query, &tree, subgraph, context),
         || Multilevel::<u64>::build(query, &tree, subgraph, context),
@@ -104,7 +86,7 @@ impl<L: Lane> Multilevel<L> {
     /// `None` if a distance is too large for the lanes.
     fn build(
         query: Query,
-        tree: &Tree,
+        tree: &Hierarchy,
         subgraph: &Subgraph,
         context: &Context,
     ) -> Result<Option<Self>> {
@@ -118,18 +100,19 @@ impl<L: Lane> Multilevel<L> {
             steps += entries as f64 * front.own.len() as f64;
         }
         context.allowance.check(WHAT, stored.max(largest).saturating_mul(size_of::<L>() as u64))?;
-        context.allowance.check_work(WHAT, 0.2e-9 * steps)?;
+        context.allowance.check_work(WHAT, SECONDS_PER_STEP * steps)?;
         if largest > u32::MAX.into() {
             let message =
                 format!("one of {WHAT} would have over 2^32 entries; use another overlay index");
             return Err(Error::new(ErrorKind::TooLarge, message));
         }
-        let mut index = Self { query, tree: tree.clone(), tables: Pair::shared(Column::default()) };
+        let mut index =
+            Self { query, tree: tree.clone(), tables: ByDirection::shared(Column::default()) };
         Ok(index.refresh(subgraph, (0..tree.len()).collect(), context.monitor)?.then_some(index))
     }
 
     fn load(query: Query, source: &Source) -> Result<Self> {
-        Ok(Self { query, tree: Tree::load(source)?, tables: Pair::load(source)? })
+        Ok(Self { query, tree: Hierarchy::load(source)?, tables: ByDirection::load(source)? })
     }
 }
 

@@ -2,8 +2,8 @@
 
 use std::cell::RefCell;
 
-use super::tree::Tree;
-use crate::Result;
+use super::hierarchy::Hierarchy;
+use crate::error::Result;
 use crate::order::NONE;
 
 #[derive(Default)]
@@ -22,7 +22,7 @@ impl Open {
 
 /// Lends `work` the owners of `ends` and all their ancestors.
 pub(super) fn with_open<T>(
-    tree: &Tree,
+    tree: &Hierarchy,
     ends: impl IntoIterator<Item = u32>,
     work: impl FnOnce(&Open) -> Result<T>,
 ) -> Result<T> {

@@ -1,13 +1,13 @@
-//! Searches the open nodes and crosses their other children by table, and unpacks such crossings.
+//! Searches the open nodes and crosses their other children by table, and unpacks such hops.
 
-use super::Multilevel;
 use super::open::{Open, with_open};
-use crate::index::Seed;
+use super::stored::Multilevel;
+use crate::error::{Error, Result};
+use crate::index::context::Seed;
 use crate::index::dijkstra::with_search;
-use crate::index::search::meet::{Space, Step, append_walk, meet};
+use crate::index::search::meet::{SearchGraph, Step, append_walk, meet};
 use crate::simd::{INFINITY, Lane};
 use crate::subgraph::{Direction, Subgraph};
-use crate::{Error, Result};
 
 struct Opened<'a, L> {
     index: &'a Multilevel<L>,
@@ -27,7 +27,7 @@ impl<L: Lane> Opened<'_, L> {
     }
 }
 
-impl<L: Lane> Space for Opened<'_, L> {
+impl<L: Lane> SearchGraph for Opened<'_, L> {
     fn cost(&self, _: Seed, _: Direction, _: u64) -> Result<Option<usize>> {
         Ok(Some(0))
     }
@@ -62,7 +62,8 @@ impl<L: Lane> Multilevel<L> {
         for &[node, place] in self.tree.borders.of(v)? {
             if !is_open(node) && is_open(self.tree.nodes.get(node)?.parent) {
                 let table = self.table(node, direction)?;
-                for (&end, value) in table.boundary().iter().zip(table.crossing(place as usize)) {
+                for (&end, value) in table.boundary().iter().zip(table.boundary_row(place as usize))
+                {
                     offer(end, distance + value.widen());
                 }
             }
@@ -152,7 +153,9 @@ impl<L: Lane> Multilevel<L> {
         for &[node, place] in self.tree.borders.of(from)? {
             let table = self.table(node, Direction::Forward)?;
             let column = table.boundary().binary_search(&to);
-            if column.is_ok_and(|column| table.crossing(place as usize)[column].widen() == length) {
+            if column
+                .is_ok_and(|column| table.boundary_row(place as usize)[column].widen() == length)
+            {
                 return Ok(node);
             }
         }

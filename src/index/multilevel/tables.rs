@@ -7,13 +7,14 @@ use std::collections::BTreeSet;
 
 use rayon::prelude::*;
 
-use super::{Multilevel, Query};
-use crate::index::field::each_job;
+use super::stored::{Multilevel, Query};
+use crate::error::{Error, Result};
+use crate::index::single_source::jobs::each_job;
+use crate::monitor::Monitor;
 use crate::order::NONE;
 use crate::simd::{BLOCK, Kernel, Lane, Task};
 use crate::storage::column::Span;
 use crate::subgraph::{Direction, Subgraph};
-use crate::{Error, Monitor, Result};
 
 /// The lanes that one thread relaxes at a time.
 const BAND: usize = 1 << 17;
@@ -33,7 +34,7 @@ impl<'a, L> Table<'a, L> {
 
     /// The distances between the boundary's vertex at `place` and the whole boundary.
     #[inline(always)]
-    pub fn crossing(&self, place: usize) -> &'a [L] {
+    pub fn boundary_row(&self, place: usize) -> &'a [L] {
         let width = self.vertices.len();
         &self.values[(self.own + place) * width..][self.own..width]
     }
@@ -121,8 +122,8 @@ impl<L: Lane> Multilevel<L> {
                 return Ok(false);
             }
             let new = Table { values, ..old };
-            changed =
-                (0..old.boundary().len()).any(|place| old.crossing(place) != new.crossing(place));
+            changed = (0..old.boundary().len())
+                .any(|place| old.boundary_row(place) != new.boundary_row(place));
         }
         self.tables.get_mut(Direction::Forward).set_chunk(node, values)?;
         if let [_, backward] = *self.tables.directions() {
@@ -193,7 +194,7 @@ impl<L: Lane> Multilevel<L> {
             for (place, &from) in positions.iter().enumerate() {
                 positions
                     .iter()
-                    .zip(table.crossing(place))
+                    .zip(table.boundary_row(place))
                     .for_each(|(&to, &value)| lower((from, to), value));
             }
         }

@@ -9,12 +9,14 @@ use std::sync::{Mutex, PoisonError};
 
 use rayon::prelude::*;
 
+use super::forecast;
 use super::labels::Labels;
 use super::row::{Layout, longest, too_long};
-use super::search::{Ground, Growing, Searcher};
-use super::{Pll, forecast};
-use crate::Result;
-use crate::index::{Context, Seed, label_seconds};
+use super::search::{CellArcs, GrowingLabels, Searcher};
+use super::sides::Pll;
+use crate::error::Result;
+use crate::index::allowance::label_seconds;
+use crate::index::context::{Context, Seed};
 use crate::monitor::Stage;
 use crate::simd::Lane;
 use crate::subgraph::{Cell, Csr, Direction, Subgraph};
@@ -71,7 +73,7 @@ struct Builder<'a> {
 
 /// The labels of one cell.
 struct Labelled<L, const W: usize> {
-    sides: Vec<Growing<L, W>>,
+    sides: Vec<GrowingLabels<L, W>>,
     /// The entries of each hub, on all sides.
     uses: Vec<u64>,
     effort: u64,
@@ -109,9 +111,9 @@ impl Builder<'_> {
     fn label<L: Lane, const W: usize>(&self, cell: Cell) -> Result<Option<Labelled<L, W>>> {
         let (vertices, count) = (cell.len(), self.arcs.len());
         let threads = if vertices < SHARED_CELL { 1 } else { rayon::current_num_threads() };
-        let crew = Crew { threads, vertices, idle: Mutex::default() };
+        let workers = Workers { threads, vertices, idle: Mutex::default() };
         let mut labels = Labelled {
-            sides: (0..count).map(|_| Growing::new(cell)).collect(),
+            sides: (0..count).map(|_| GrowingLabels::new(cell)).collect(),
             uses: Vec::with_capacity(vertices),
             effort: 0,
         };
@@ -122,7 +124,7 @@ impl Builder<'_> {
             let most = if threads == 1 { 1 } else { MOST_BATCH };
             let size = (first / BATCH_SHARE).max(1).next_multiple_of(threads).min(most);
             let hubs = first..vertices.min(first + size);
-            let clusters = self.clusters(cell, hubs.clone(), &labels.sides, &crew);
+            let clusters = self.clusters(cell, hubs.clone(), &labels.sides, &workers);
             if clusters.iter().any(|cluster| cluster[cluster.len() - 1].1 > longest(W)) {
                 return Ok(None);
             }
@@ -138,7 +140,8 @@ impl Builder<'_> {
                 reported = hubs.end;
             }
         }
-        // Each entry took a scan of the label as it then was.
+        // Each entry took a scan of the label as it then was: half its final length on average, at
+        // half the effort of an arc for each hub.
         labels.effort +=
             totals[vertices] * (totals[vertices] / (4 * count * vertices).max(1) as u64);
         Ok(Some(labels))
@@ -153,7 +156,7 @@ impl Builder<'_> {
         let arcs = self.arcs[0].arcs.len() as f64 / self.arcs[0].len() as f64;
         let length = (entries - elsewhere) as f64 / (n * self.arcs.len()) as f64;
         self.context.allowance.check_work(WHAT, label_seconds(entries as f64 * arcs, length))?;
-        // Growing vectors are two thirds full.
+        // GrowingLabels vectors are two thirds full.
         let scratch = entries.saturating_mul(size_of::<(u32, L)>() as u64 * 3 / 2);
         self.context.allowance.check_scratch("building the hub labels", scratch)
     }
@@ -163,16 +166,16 @@ impl Builder<'_> {
         &self,
         cell: Cell,
         hubs: Range<usize>,
-        sides: &[Growing<L, W>],
-        crew: &Crew<L>,
+        sides: &[GrowingLabels<L, W>],
+        workers: &Workers<L>,
     ) -> Vec<Vec<Seed>> {
         let count = sides.len();
         let opposite = |job: usize| count - 1 - job % count;
-        let mut clusters = crew.map(hubs.len() * count, |searcher, job| {
+        let mut clusters = workers.map(hubs.len() * count, |searcher, job| {
             let (hub, side) = ((hubs.start + job / count) as u32, job % count);
-            let ground =
-                Ground { arcs: &self.arcs[side], start: cell.start, uniform: self.uniform };
-            searcher.cluster(ground, hub, &sides[opposite(job)], &sides[side])
+            let cell_arcs =
+                CellArcs { arcs: &self.arcs[side], start: cell.start, uniform: self.uniform };
+            searcher.cluster(cell_arcs, hub, &sides[opposite(job)], &sides[side])
         });
         if hubs.len() == 1 {
             return clusters;
@@ -188,7 +191,7 @@ impl Builder<'_> {
         }
         rivals.sort_unstable();
         let runs: Vec<_> = rivals.chunk_by(|a, b| a.0 == b.0).collect();
-        let thinned = crew.map(runs.len(), |searcher, run| {
+        let thinned = workers.map(runs.len(), |searcher, run| {
             let rivals = runs[run].iter().map(|&(_, rival, offset)| (&clusters[rival][..], offset));
             searcher.thin(&clusters[runs[run][0].0], rivals)
         });
@@ -202,7 +205,7 @@ impl Builder<'_> {
         cell: Cell,
         first: usize,
         clusters: &[Vec<Seed>],
-        sides: &mut [Growing<L, W>],
+        sides: &mut [GrowingLabels<L, W>],
         threads: usize,
     ) -> u64 {
         let mut effort = 0;
@@ -226,13 +229,13 @@ impl Builder<'_> {
 }
 
 /// The threads that build one cell, and their scratch space.
-struct Crew<L> {
+struct Workers<L> {
     threads: usize,
     vertices: usize,
     idle: Mutex<Vec<Searcher<L>>>,
 }
 
-impl<L: Lane> Crew<L> {
+impl<L: Lane> Workers<L> {
     fn map<T: Send>(
         &self,
         jobs: usize,
@@ -241,7 +244,7 @@ impl<L: Lane> Crew<L> {
         let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
         let next = AtomicU64::new(0);
         // Jobs differ widely in length, so threads take them one by one.
-        let shift = |_| {
+        let worker = |_| {
             let searcher = idle().pop();
             let mut searcher = searcher.unwrap_or_else(|| Searcher::new(self.vertices));
             let taken = std::iter::repeat_with(|| next.fetch_add(1, Relaxed) as usize);
@@ -252,8 +255,8 @@ impl<L: Lane> Crew<L> {
             done
         };
         let mut done = match self.threads.min(jobs) {
-            0 | 1 => shift(0),
-            threads => (0..threads).into_par_iter().flat_map_iter(shift).collect(),
+            0 | 1 => worker(0),
+            threads => (0..threads).into_par_iter().flat_map_iter(worker).collect(),
         };
         done.sort_unstable_by_key(|done| done.0);
         done.into_iter().map(|done| done.1).collect()

@@ -6,10 +6,10 @@
 use rayon::prelude::*;
 
 use super::row::{Layout, Row, WIDTHS, longest, too_long, with_width};
-use crate::index::Seed;
+use crate::error::{Error, ErrorKind, Result};
+use crate::index::context::Seed;
 use crate::simd::join::{STEP, read};
 use crate::storage::column::{Column, ColumnId, Sink, Source, Span};
-use crate::{Error, ErrorKind, Result};
 
 const CHUNK_BYTES: usize = 16 << 10;
 const MOST_SHIFT: u32 = 10;

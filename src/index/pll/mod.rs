@@ -17,18 +17,21 @@ mod query;
 mod repair;
 mod row;
 mod search;
+mod sides;
 mod table;
 #[cfg(test)]
 mod tests;
 
-use labels::Labels;
 use table::with_table;
 
-use super::{Algorithm, Context, Index, Numbering, Repair, Seed, Traits};
+use self::sides::Pll;
+use super::algorithm::{Algorithm, Numbering, Traits};
+use super::context::{Context, Seed};
+use super::interface::{Index, Repair};
+use crate::error::Result;
 use crate::simd::INFINITY;
-use crate::storage::column::{ColumnId, Sink, Source};
+use crate::storage::column::Sink;
 use crate::subgraph::{Cell, Change, Direction, Subgraph};
-use crate::{Error, Result};
 
 pub(super) const PLL: Algorithm = Algorithm {
     name: "pll",
@@ -39,25 +42,7 @@ pub(super) const PLL: Algorithm = Algorithm {
     load: |source| Ok(Box::new(Pll::load(source)?)),
 };
 
-const EFFORT: ColumnId = ColumnId::metric(6);
-
-#[derive(Clone)]
-struct Pll {
-    /// Distances to hubs, and from them. Clones while the subgraph is symmetric; always of one layout.
-    sides: [Labels; 2],
-    /// The arcs that the build followed, to tell when a repair would take longer.
-    effort: u64,
-}
-
 impl Pll {
-    fn load(source: &Source) -> Result<Self> {
-        let sides = [Labels::load(source, 0)?, Labels::load(source, 1)?];
-        if sides[0].layout != sides[1].layout {
-            return Err(Error::damaged("the two directions of the hub labels differ in layout"));
-        }
-        Ok(Self { sides, effort: source.number(EFFORT)? })
-    }
-
     /// Sets `out` to the distances from `seeds` to `others`, or backward from those to the seeds.
     fn fan_out(
         &self,
@@ -76,8 +61,7 @@ impl Pll {
 
 impl Index for Pll {
     fn save(&self, sink: &mut Sink) {
-        self.sides.iter().enumerate().for_each(|(side, labels)| labels.save(sink, side));
-        sink.number(EFFORT, self.effort);
+        self.save_columns(sink);
     }
 
     fn fork(&self) -> Box<dyn Index> {

@@ -6,10 +6,10 @@ use rustc_hash::FxHashSet;
 use super::labels::Labels;
 use super::query;
 use super::table::with_table;
-use crate::index::Seed;
+use crate::error::{Error, Result};
+use crate::index::context::Seed;
 use crate::simd::INFINITY;
 use crate::subgraph::{Direction, Subgraph};
-use crate::{Error, Result};
 
 fn broken() -> Error {
     Error::damaged("a hub label does not match the arcs")

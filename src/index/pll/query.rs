@@ -3,8 +3,8 @@
 use super::labels::Labels;
 use super::row::with_width;
 use super::table::{Table, with_table};
-use crate::Result;
-use crate::index::Seed;
+use crate::error::Result;
+use crate::index::context::Seed;
 use crate::simd::{INFINITY, Kernel, Lane, Task, prefetch};
 
 /// The most cache lines of a row to ask for at once. The processor foresees the rest.
@@ -24,8 +24,8 @@ fn warm(labels: &Labels, mut seeds: impl Iterator<Item = Seed>) -> Result<usize>
 
 /// The least of `bound` and the distance from any source to any target, with their offsets.
 ///
-/// The nearest two go first. Ways through a core are short, so that often rules out all the other
-/// seeds, whose labels are then never loaded.
+/// The source and the target of least offset are joined first. Distances in a small world are short,
+/// so that bound often rules out all other seeds, whose labels are then never loaded.
 pub(super) fn between(
     sides: &[Labels; 2],
     sources: &[Seed],

@@ -7,10 +7,10 @@
 //! | hubs | the other hubs, ascending: the short ones in 2 bytes, then the long ones in 4 |
 //! | distances | one for each of those |
 
-use crate::index::Seed;
+use crate::error::{Error, ErrorKind};
+use crate::index::context::Seed;
 use crate::simd::join::{self, STEP, Sparse, read, read_distance};
 use crate::simd::{INFINITY, Kernel};
-use crate::{Error, ErrorKind};
 
 /// Hubs below this are short, so that their count fits in 2 bytes as well.
 const SHORT: u32 = 0xffff;

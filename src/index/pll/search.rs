@@ -4,8 +4,8 @@ use std::collections::VecDeque;
 
 use zerocopy::{FromBytes, Immutable, IntoBytes};
 
-use crate::index::Seed;
-use crate::index::dijkstra::Queue;
+use crate::index::context::Seed;
+use crate::queue::Queue;
 use crate::simd::join::{self, read_distance};
 use crate::simd::{INFINITY, Kernel, Lane, Task};
 use crate::subgraph::{Cell, Csr};
@@ -18,7 +18,7 @@ const MOST_LINES: usize = 32;
 struct Line([u8; LINE]);
 
 /// The labels of one direction of one cell as they grow, with distances that fit `W` bytes.
-pub(super) struct Growing<L, const W: usize> {
+pub(super) struct GrowingLabels<L, const W: usize> {
     /// The distances of the first hubs, as in the dense part of a row. They prune most vertices.
     lines: Vec<Line>,
     /// The lines of each vertex.
@@ -34,7 +34,7 @@ pub(super) struct Part<'a, L, const W: usize> {
     rest: &'a mut [Vec<(u32, L)>],
 }
 
-impl<L: Lane, const W: usize> Growing<L, W> {
+impl<L: Lane, const W: usize> GrowingLabels<L, W> {
     pub fn new(cell: Cell) -> Self {
         // Ports lie at the rim and cover little of each other, so most labels have them all.
         let stride = (cell.ports as usize * W).div_ceil(LINE).clamp(1, MOST_LINES);
@@ -79,7 +79,7 @@ impl<L: Lane, const W: usize> Part<'_, L, W> {
 
 /// The arcs that lead away from hubs, and the cell whose vertices count from `start`.
 #[derive(Clone, Copy)]
-pub(super) struct Ground<'a> {
+pub(super) struct CellArcs<'a> {
     pub arcs: &'a Csr,
     pub start: u32,
     /// All arcs weigh the same, so a search needs no heap.
@@ -112,15 +112,15 @@ impl<L: Lane> Searcher<L> {
     /// alone and sooner than its label in `near` and theirs in `far` say.
     pub fn cluster<const W: usize>(
         &mut self,
-        ground: Ground,
+        cell_arcs: CellArcs,
         hub: u32,
-        near: &Growing<L, W>,
-        far: &Growing<L, W>,
+        near: &GrowingLabels<L, W>,
+        far: &GrowingLabels<L, W>,
     ) -> Vec<Seed> {
         let own = &near.rest[hub as usize];
         own.iter().for_each(|&(hub, distance)| self.root[hub as usize] = distance);
         let dense = near.dense(hub, (hub as usize * W).div_ceil(LINE).min(near.stride));
-        let cluster = u32::dispatch(Search { searcher: self, ground, hub, dense, far });
+        let cluster = u32::dispatch(Search { searcher: self, cell_arcs, hub, dense, far });
         own.iter().for_each(|&(hub, _)| self.root[hub as usize] = L::INFINITY);
         self.seen.drain(..).for_each(|v| self.bounds[v as usize] = INFINITY);
         cluster
@@ -151,11 +151,11 @@ impl<L: Lane> Searcher<L> {
 
 struct Search<'a, L, const W: usize> {
     searcher: &'a mut Searcher<L>,
-    ground: Ground<'a>,
+    cell_arcs: CellArcs<'a>,
     hub: u32,
     /// The part of the hub's own label that lies in lines.
     dense: &'a [u8],
-    far: &'a Growing<L, W>,
+    far: &'a GrowingLabels<L, W>,
 }
 
 impl<L: Lane, const W: usize> Task<u32> for Search<'_, L, W> {
@@ -163,7 +163,7 @@ impl<L: Lane, const W: usize> Task<u32> for Search<'_, L, W> {
 
     #[inline(always)]
     fn run<K: Kernel<u32>>(self, _: K) -> Vec<Seed> {
-        let Self { searcher, ground: Ground { arcs, start, uniform }, hub, dense, far } = self;
+        let Self { searcher, cell_arcs: CellArcs { arcs, start, uniform }, hub, dense, far } = self;
         let Searcher { root, bounds, seen, heap, fifo } = searcher;
         let (root, bounds) = (&root[..], &mut bounds[..]);
         let (mut cluster, mut next) = (Vec::new(), Some((hub, 0)));

@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 
 use super::row::Row;
-use crate::index::Seed;
+use crate::index::context::Seed;
 use crate::simd::INFINITY;
 
 /// A distance for each hub, at first infinite. Clearing costs as much as was written.

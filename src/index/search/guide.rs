@@ -4,12 +4,12 @@
 //! A key is a distance plus half the difference between the lower bounds ahead and behind. That
 //! potential is consistent, and its two signs cancel where the sides meet.
 
-use super::meet::{Space, Step};
+use super::meet::{SearchGraph, Step};
 use super::plain::Interior;
 use super::rows::Rows;
-use crate::Result;
-use crate::index::Seed;
-use crate::index::field::sum;
+use crate::error::Result;
+use crate::index::context::Seed;
+use crate::index::single_source::distances::sum;
 use crate::simd::{INFINITY, Lane};
 use crate::subgraph::Direction;
 
@@ -128,7 +128,7 @@ fn potential(bounds: [u64; 2], direction: Direction) -> i64 {
     if direction == Direction::Forward { forward } else { -forward }
 }
 
-impl<L: Lane> Space for Guide<'_, L> {
+impl<L: Lane> SearchGraph for Guide<'_, L> {
     fn key(&self, seed: Seed, direction: Direction) -> Result<u64> {
         self.key_below(seed, direction, INFINITY)
     }

@@ -2,8 +2,9 @@
 //!
 //! Weights and directions are ignored, so the choice outlasts any change of weight.
 
+use crate::error::Result;
+use crate::monitor::Monitor;
 use crate::subgraph::{Cell, Direction, Subgraph};
-use crate::{Monitor, Result};
 
 /// As many as fill one cache line with 32-bit lanes.
 const MOST_LANDMARKS: usize = 16;

@@ -1,17 +1,17 @@
-//! Bidirectional Dijkstra over any [`Space`], from several seeds and under a bound.
+//! Bidirectional Dijkstra over any [`SearchGraph`], from several seeds and under a bound.
 //!
 //! A vertex is queued only if its key plus the other side's radius is below the best so far. On a
 //! better walk, a vertex that fails this test has been settled from the other side, which then
 //! labelled its neighbour on that walk, so the two sides still meet. Pohl (1971).
 
-use crate::Result;
-use crate::index::Seed;
+use crate::error::Result;
+use crate::index::context::Seed;
 use crate::index::dijkstra::{NO_PARENT, Search, with_search};
 use crate::simd::INFINITY;
 use crate::subgraph::Direction;
 
 /// A graph to search. A vertex's two keys add up to the length of the walk through it.
-pub(in crate::index) trait Space {
+pub(in crate::index) trait SearchGraph {
     /// The key that a seed starts with, or infinity to leave it out.
     #[inline(always)]
     fn key(&self, seed: Seed, _direction: Direction) -> Result<u64> {
@@ -57,7 +57,7 @@ impl Step<'_> {
 /// below `bound`, calls `found` with the two searches and the vertex where they meet.
 #[inline]
 pub(in crate::index) fn meet(
-    space: &impl Space,
+    space: &impl SearchGraph,
     vertices: usize,
     seeds: [&[Seed]; 2],
     bound: u64,
@@ -83,7 +83,7 @@ pub(in crate::index) fn append_walk(searches: [&Search; 2], middle: u32, walk: &
 }
 
 fn run(
-    space: &impl Space,
+    space: &impl SearchGraph,
     vertices: usize,
     seeds: [&[Seed]; 2],
     bound: u64,

@@ -7,7 +7,7 @@
 mod guide;
 mod landmarks;
 pub(super) mod meet;
-mod plain;
+pub(super) mod plain;
 mod prune;
 mod rows;
 
@@ -18,9 +18,13 @@ use plain::{Interior, Plain, route};
 use prune::Pruned;
 use rows::Rows;
 
-use super::field::{Field, in_narrowest_lanes, load_lanes, sum, too_many};
-use super::{Algorithm, Context, Index, Numbering, Repair, Seed, Traits};
-use crate::Result;
+use super::algorithm::{Algorithm, Numbering, Traits};
+use super::context::{Context, Seed};
+use super::interface::{Index, Repair};
+use super::lanes::{in_narrowest_lanes, load_lanes};
+use super::single_source::distances::{SingleSource, sum};
+use super::single_source::jobs::too_many;
+use crate::error::Result;
 use crate::simd::{INFINITY, Lane};
 use crate::storage::column::{Sink, Source};
 use crate::subgraph::{Cell, Change, Direction, Subgraph};
@@ -67,6 +71,7 @@ enum Kind {
     Guided,
 }
 
+/// A search with stored distances to some *roots* of each cell.
 #[derive(Clone)]
 struct Rooted<L> {
     kind: Kind,
@@ -144,9 +149,9 @@ impl<L: Lane> Rooted<L> {
                     |v| self.rows.value(v, direction.reverse(), (root - cell.start) as usize);
                 let (start, length) = (walk.len(), sum(value(v)?, source.1 + target.1));
                 if length < INFINITY {
-                    let field =
-                        Field { cell, root, direction, port_free: self.rows.is_port_free() };
-                    field.trace(subgraph, value, v, walk)?;
+                    let from_root =
+                        SingleSource { cell, root, direction, port_free: self.rows.is_port_free() };
+                    from_root.trace(subgraph, value, v, walk)?;
                     if direction == Direction::Backward {
                         walk[start..].reverse();
                     }

@@ -1,9 +1,10 @@
 //! The search that stores nothing.
 
-use super::meet::{Space, Step, append_walk, meet};
-use crate::Result;
+use super::meet::{SearchGraph, Step, append_walk, meet};
+use crate::error::Result;
+use crate::index::context::{Context, Seed};
 use crate::index::dijkstra::with_search;
-use crate::index::{Context, Index, Repair, Seed};
+use crate::index::interface::{Index, Repair};
 use crate::simd::INFINITY;
 use crate::storage::column::Sink;
 use crate::subgraph::{Cell, Change, Direction, Subgraph};
@@ -34,7 +35,7 @@ impl<'a> Interior<'a> {
     }
 }
 
-impl Space for Interior<'_> {
+impl SearchGraph for Interior<'_> {
     #[inline(always)]
     fn cost(&self, (v, _): Seed, direction: Direction, _: u64) -> Result<Option<usize>> {
         self.subgraph.degree(v, direction).map(Some)
@@ -57,7 +58,7 @@ impl Space for Interior<'_> {
 
 /// The least of `bound` and the distance in `space`. Appends the walk if that is below `bound`.
 pub(super) fn route(
-    space: &impl Space,
+    space: &impl SearchGraph,
     subgraph: &Subgraph,
     seeds: [&[Seed]; 2],
     bound: u64,

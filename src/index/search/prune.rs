@@ -1,10 +1,10 @@
 //! Keeps a search between two vertices from scanning hubs that the stored rows rule out.
 
-use super::meet::{Space, Step};
+use super::meet::{SearchGraph, Step};
 use super::plain::Interior;
 use super::rows::Rows;
-use crate::Result;
-use crate::index::Seed;
+use crate::error::Result;
+use crate::index::context::Seed;
 use crate::simd::Lane;
 use crate::subgraph::Direction;
 
@@ -40,7 +40,7 @@ fn widest_gap<L: Lane>(far: &[L], near: &[L]) -> u64 {
         .unwrap_or(0)
 }
 
-impl<L: Lane> Space for Pruned<'_, L> {
+impl<L: Lane> SearchGraph for Pruned<'_, L> {
     #[inline(always)]
     fn cost(&self, (v, distance): Seed, direction: Direction, best: u64) -> Result<Option<usize>> {
         let degree = self.interior.subgraph.degree(v, direction)?;

@@ -1,8 +1,10 @@
 //! Each vertex's distances to and from a few roots of its cell, one contiguous row a direction.
 
-use crate::Result;
-use crate::index::Context;
-use crate::index::field::{Field, Pair, batches, by_cell, each_job};
+use crate::error::Result;
+use crate::index::context::Context;
+use crate::index::lanes::ByDirection;
+use crate::index::single_source::distances::SingleSource;
+use crate::index::single_source::jobs::{batches, by_cell, each_job};
 use crate::simd::Lane;
 use crate::storage::column::{ColumnId, Packed, RowLayout, Sink, Source};
 use crate::subgraph::{Change, Direction, Subgraph};
@@ -16,7 +18,7 @@ const PORT_FREE: ColumnId = ColumnId::topology(3);
 pub(super) struct Rows<L> {
     shape: RowLayout,
     /// Forward, lane `i` of a row is the distance from its vertex to root `i`.
-    values: Pair<L>,
+    values: ByDirection<L>,
     /// One row for each cell.
     root_shape: RowLayout,
     roots: Packed,
@@ -25,15 +27,15 @@ pub(super) struct Rows<L> {
 
 /// One lane of one cell's rows, and the changes in that cell.
 struct Job<'a> {
-    field: Field,
+    source: SingleSource,
     lane: usize,
     changes: &'a [Change],
 }
 
 impl Job<'_> {
-    /// The rows that hold the field. They look towards the root, and the field away from it.
+    /// The rows that hold these distances. A row looks towards the root, and a search away from it.
     fn side(&self) -> Direction {
-        self.field.direction.reverse()
+        self.source.direction.reverse()
     }
 }
 
@@ -64,7 +66,7 @@ impl<L: Lane> Rows<L> {
         let shape = RowLayout::new(widths.into_iter().map(|width| width as usize))?;
         let (root_shape, all) = (RowLayout::new(roots.iter().map(Vec::len))?, roots.concat());
         let mut rows = Self {
-            values: Pair::shared(shape.column(|_| L::INFINITY)?),
+            values: ByDirection::shared(shape.column(|_| L::INFINITY)?),
             roots: root_shape.packed(|at| all[at].into())?,
             shape,
             root_shape,
@@ -72,32 +74,33 @@ impl<L: Lane> Rows<L> {
         };
         let jobs = rows.jobs(subgraph, (0..subgraph.cell_count()).map(|cell| (cell, &[][..])))?;
         let stage = context.monitor.stage("measuring from landmarks", jobs.len() as u64);
-        for batch in batches(&jobs, |job| job.field) {
-            let fields = each_job(batch, context.monitor, |job| job.field.compute::<L>(subgraph))?;
-            let Some(fields) = fields.into_iter().collect::<Option<Vec<_>>>() else {
+        for batch in batches(&jobs, |job| job.source) {
+            let distances =
+                each_job(batch, context.monitor, |job| job.source.compute::<L>(subgraph))?;
+            let Some(distances) = distances.into_iter().collect::<Option<Vec<_>>>() else {
                 return Ok(None);
             };
-            let mut fields = &fields[..];
+            let mut distances = &distances[..];
             for run in batch.chunk_by(|a, b| a.lane + 1 == b.lane) {
-                rows.store(&run[0], &fields[..run.len()])?;
-                fields = &fields[run.len()..];
+                rows.store(&run[0], &distances[..run.len()])?;
+                distances = &distances[run.len()..];
             }
             stage.advance(batch.len() as u64)?;
         }
         Ok(Some(rows))
     }
 
-    /// Writes `fields` to consecutive lanes, from that of `first`.
-    fn store(&mut self, first: &Job, fields: &[Vec<L>]) -> Result<()> {
+    /// Writes `distances` to consecutive lanes, from that of `first`.
+    fn store(&mut self, first: &Job, distances: &[Vec<L>]) -> Result<()> {
         let column = self.values.get_mut(first.side());
-        for (at, v) in first.field.cell.vertices().enumerate() {
+        for (at, v) in first.source.cell.vertices().enumerate() {
             let lanes = &mut column.slice_mut(self.shape.span(v)?)?[first.lane..];
-            lanes.iter_mut().zip(fields).for_each(|(lane, field)| *lane = field[at]);
+            lanes.iter_mut().zip(distances).for_each(|(lane, values)| *lane = values[at]);
         }
         Ok(())
     }
 
-    /// Every stored field of `cells`, after giving each direction its own rows if `subgraph` needs that.
+    /// A job for each root and stored direction of `cells`, after giving each direction its own rows if `subgraph` needs that.
     fn jobs<'a>(
         &mut self,
         subgraph: &Subgraph,
@@ -113,7 +116,7 @@ impl<L: Lane> Rows<L> {
             for side in self.values.directions() {
                 let (direction, port_free) = (side.reverse(), self.port_free);
                 jobs.extend(roots.iter().enumerate().map(|(lane, root)| Job {
-                    field: Field { cell, root: root as u32, direction, port_free },
+                    source: SingleSource { cell, root: root as u32, direction, port_free },
                     lane,
                     changes,
                 }));
@@ -130,9 +133,9 @@ impl<L: Lane> Rows<L> {
         context: &Context,
     ) -> Result<bool> {
         let jobs = self.jobs(subgraph, by_cell(subgraph, changes)?)?;
-        for batch in batches(&jobs, |job| job.field) {
+        for batch in batches(&jobs, |job| job.source) {
             let edits = each_job(batch, context.monitor, |job| {
-                job.field.repair(subgraph, job.changes, |v| self.value(v, job.side(), job.lane))
+                job.source.repair(subgraph, job.changes, |v| self.value(v, job.side(), job.lane))
             })?;
             for (job, edits) in batch.iter().zip(edits) {
                 for (v, distance) in edits {
@@ -180,7 +183,7 @@ impl<L: Lane> Rows<L> {
     pub fn load(source: &Source) -> Result<Self> {
         Ok(Self {
             shape: RowLayout::load(source, SHAPE)?,
-            values: Pair::load(source)?,
+            values: ByDirection::load(source)?,
             root_shape: RowLayout::load(source, ROOT_SHAPE)?,
             roots: Packed::load(source, ROOTS)?,
             port_free: source.number(PORT_FREE)? != 0,

@@ -1,8 +1,8 @@
 //! The least sum over all pairs of some sources and some targets, a block of targets at a time.
 
-use crate::Result;
-use crate::index::Seed;
-use crate::index::field::sum;
+use crate::error::Result;
+use crate::index::context::Seed;
+use crate::index::single_source::distances::sum;
 use crate::simd::{BLOCK, INFINITY, Kernel, Lane, Task};
 
 /// How many blocks of targets one pass over the sources' rows takes.

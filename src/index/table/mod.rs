@@ -1,7 +1,7 @@
 //! The distance between every two vertices of a cell, as transit-node routing keeps for its overlay
 //! (Bast, Funke, Sanders and Schultes, 2007).
 //!
-//! A vertex's row is its forward distance field, so one matrix serves both directions. It takes
+//! A vertex's row holds its distances to all others, so one matrix serves both directions. It takes
 //! quadratic space and one search for each row to build; repair touches only what changes.
 
 mod join;
@@ -10,11 +10,14 @@ mod touched;
 use join::Join;
 use touched::Touched;
 
-use super::field::{
-    Field, batches, by_cell, each_job, in_narrowest_lanes, load_lanes, save_lanes, sum, too_many,
-};
-use super::{Algorithm, Context, Index, Numbering, Repair, Seed, Traits, search_seconds};
-use crate::Result;
+use super::algorithm::{Algorithm, Numbering, Traits};
+use super::allowance::search_seconds;
+use super::context::{Context, Seed};
+use super::interface::{Index, Repair};
+use super::lanes::{in_narrowest_lanes, load_lanes, save_lanes};
+use super::single_source::distances::{SingleSource, sum};
+use super::single_source::jobs::{batches, by_cell, each_job, too_many};
+use crate::error::Result;
 use crate::simd::{INFINITY, Lane};
 use crate::storage::column::{Column, ColumnId, RowLayout, Sink, Source};
 use crate::subgraph::{Cell, Change, Direction, Subgraph};
@@ -42,12 +45,12 @@ struct Table<L> {
     values: Column<L>,
 }
 
-fn field(cell: Cell, root: u32) -> Field {
-    Field { cell, root, direction: Direction::Forward, port_free: false }
+fn from_root(cell: Cell, root: u32) -> SingleSource {
+    SingleSource { cell, root, direction: Direction::Forward, port_free: false }
 }
 
-fn fields(cell: Cell) -> impl Iterator<Item = Field> {
-    cell.vertices().map(move |root| field(cell, root))
+fn all_roots(cell: Cell) -> impl Iterator<Item = SingleSource> {
+    cell.vertices().map(move |root| from_root(cell, root))
 }
 
 impl<L: Lane> Table<L> {
@@ -70,13 +73,13 @@ impl<L: Lane> Table<L> {
         let search = search_seconds(subgraph.len() / cells, subgraph.arc_count() / cells);
         context.allowance.check_work("a table of all pairs", subgraph.len() as f64 * search)?;
         let mut table = Self::blank(subgraph, context)?;
-        let jobs: Vec<Field> = subgraph.cells()?.into_iter().flat_map(fields).collect();
+        let jobs: Vec<SingleSource> = subgraph.cells()?.into_iter().flat_map(all_roots).collect();
         let stage = context.monitor.stage("filling the table", jobs.len() as u64);
-        for batch in batches(&jobs, |&field| field) {
-            let rows = each_job(batch, context.monitor, |field| field.compute::<L>(subgraph))?;
-            for (field, row) in batch.iter().zip(rows) {
+        for batch in batches(&jobs, |&source| source) {
+            let rows = each_job(batch, context.monitor, |source| source.compute::<L>(subgraph))?;
+            for (source, row) in batch.iter().zip(rows) {
                 let Some(row) = row else { return Ok(None) };
-                table.row_mut(field.root)?.copy_from_slice(&row);
+                table.row_mut(source.root)?.copy_from_slice(&row);
             }
             stage.advance(batch.len() as u64)?;
         }
@@ -145,19 +148,19 @@ impl<L: Lane> Index for Table<L> {
         }
         let (mut jobs, mut touched) = (Vec::new(), Touched::default());
         for (cell, changes) in by_cell(new, changes)? {
-            jobs.extend(fields(new.cell(cell)?).map(|field| (field, changes)));
+            jobs.extend(all_roots(new.cell(cell)?).map(|source| (source, changes)));
         }
         for batch in batches(&jobs, |job| job.0) {
-            let edits = each_job(batch, context.monitor, |&(field, changes)| {
-                let row = self.row(field.root)?;
-                field.repair(new, changes, |v| Ok(row[(v - field.cell.start) as usize].widen()))
+            let edits = each_job(batch, context.monitor, |&(source, changes)| {
+                let row = self.row(source.root)?;
+                source.repair(new, changes, |v| Ok(row[(v - source.cell.start) as usize].widen()))
             })?;
-            for ((field, _), edits) in batch.iter().zip(edits).filter(|job| !job.1.is_empty()) {
-                touched.add(field.root, &edits);
-                let row = self.row_mut(field.root)?;
+            for ((source, _), edits) in batch.iter().zip(edits).filter(|job| !job.1.is_empty()) {
+                touched.add(source.root, &edits);
+                let row = self.row_mut(source.root)?;
                 for (v, distance) in edits {
                     let Some(value) = L::narrow(distance) else { return Ok(Repair::Rebuild) };
-                    row[(v - field.cell.start) as usize] = value;
+                    row[(v - source.cell.start) as usize] = value;
                 }
             }
         }
@@ -222,7 +225,7 @@ impl<L: Lane> Index for Table<L> {
         if length < INFINITY {
             let row = self.row(source)?;
             let value = |v: u32| Ok(row[(v - cell.start) as usize].widen());
-            field(cell, source).trace(subgraph, value, target, walk)?;
+            from_root(cell, source).trace(subgraph, value, target, walk)?;
         }
         Ok(length)
     }

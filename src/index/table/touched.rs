@@ -1,6 +1,6 @@
 //! Finds a few vertices that between them are an end of every changed distance.
 
-use crate::index::Seed;
+use crate::index::context::Seed;
 
 /// Past this many changed distances, only their sources are kept.
 const MOST_PAIRS: usize = 1 << 21;

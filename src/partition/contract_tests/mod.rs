@@ -6,7 +6,9 @@ mod files;
 use proptest::prelude::*;
 
 use super::*;
-use crate::ErrorKind;
+use crate::error::ErrorKind;
+use crate::graph::Topology;
+use crate::monitor::Monitor;
 
 type Links = Vec<(u32, u32)>;
 

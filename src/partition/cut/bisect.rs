@@ -10,8 +10,9 @@ use std::collections::BinaryHeap;
 
 use fastrand::Rng;
 
-use super::{Groups, NONE, Weighted};
-use crate::{Monitor, Result};
+use super::weighted::{Groups, NONE, Weighted};
+use crate::error::Result;
+use crate::monitor::Monitor;
 
 /// Contraction aims at about this many vertices.
 const COARSEST: usize = 40;

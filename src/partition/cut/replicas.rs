@@ -2,8 +2,9 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Lightest, NONE, one_cell_a_part};
-use crate::partition::{OVERLAY, Partitioning, Request};
+use super::parts::{Lightest, one_cell_a_part};
+use super::weighted::NONE;
+use crate::partition::request::{OVERLAY, Partitioning, Request};
 
 pub(in crate::partition) struct Replicas {
     /// The number of edges in each part.

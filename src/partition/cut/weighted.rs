@@ -1,7 +1,9 @@
 //! A graph whose vertices stand for sets of vertices, and its edges for sets of edges.
 
-use super::NONE;
 use crate::graph::Topology;
+
+/// No part, vertex or label yet.
+pub(in crate::partition) const NONE: u32 = u32::MAX;
 
 /// Simple and undirected: each edge is an arc in both directions.
 #[derive(Clone)]

@@ -11,8 +11,9 @@ use fastrand::Rng;
 use rayon::prelude::*;
 
 use super::greedy;
+use crate::error::Result;
+use crate::monitor::Monitor;
 use crate::partition::cut::{self, Groups, Lightest, NONE, Weighted};
-use crate::{Monitor, Result};
 
 /// The greedy limit on a part, as a multiple of the mean size.
 const LIMIT: f64 = 1.1;

@@ -6,7 +6,7 @@ use std::collections::BinaryHeap;
 use fastrand::Rng;
 use rustc_hash::FxHashMap;
 
-use super::Sets;
+use super::sets::Sets;
 use crate::partition::cut::{Groups, Weighted};
 
 /// A queued score is trusted until it has fallen below this share, so that the growth of a hub does

@@ -10,11 +10,12 @@
 mod assembly;
 mod greedy;
 mod natural;
+mod sets;
 mod tiny;
 
-use super::cut::{self, Groups, Weighted};
-use super::{Partitioning, Request};
-use crate::Result;
+use super::cut::{self, Weighted};
+use super::request::{Partitioning, Request};
+use crate::error::Result;
 
 /// Smaller parts leave filtering nothing to contract.
 const SMALLEST_PART: usize = 48;
@@ -41,43 +42,4 @@ pub(super) fn run(request: &Request) -> Result<Partitioning> {
         }
     }
     Ok(cut::from_edge_cut(request, &cut::split(&graph, parts, request.monitor)?))
-}
-
-/// Disjoint sets of vertices, each within a limit on its size.
-struct Sets {
-    parent: Vec<u32>,
-    /// Meaningful for the leader of a set.
-    sizes: Vec<u32>,
-    limit: u32,
-}
-
-impl Sets {
-    fn new(graph: &Weighted, limit: u32) -> Self {
-        Self { parent: (0..graph.len() as u32).collect(), sizes: graph.sizes.clone(), limit }
-    }
-
-    fn leader(&mut self, mut v: u32) -> u32 {
-        while self.parent[v as usize] != v {
-            self.parent[v as usize] = self.parent[self.parent[v as usize] as usize];
-            v = self.parent[v as usize];
-        }
-        v
-    }
-
-    fn fits(&self, a: u32, b: u32) -> bool {
-        a != b && self.sizes[a as usize] + self.sizes[b as usize] <= self.limit
-    }
-
-    /// Puts the set of `b` under the leader of `a`, if they fit together.
-    fn join(&mut self, a: u32, b: u32) {
-        let (a, b) = (self.leader(a), self.leader(b));
-        if self.fits(a, b) {
-            self.parent[b as usize] = a;
-            self.sizes[a as usize] += self.sizes[b as usize];
-        }
-    }
-
-    fn into_groups(mut self) -> Groups {
-        Groups::by_label((0..self.parent.len() as u32).map(|v| self.leader(v)).collect())
-    }
 }

@@ -7,9 +7,10 @@ use std::sync::{Mutex, PoisonError};
 
 use rayon::prelude::*;
 
-use super::Sets;
+use super::sets::Sets;
+use crate::error::Result;
+use crate::monitor::Monitor;
 use crate::partition::cut::{Groups, Weighted};
-use crate::{Monitor, Result};
 
 /// A region is this many times its core: the paper's f.
 const CORE_FRACTION: u32 = 10;

@@ -4,7 +4,7 @@
 //! span it. A bridge then has label 0, and two edges form a cut when their labels are equal
 //! (Pritchard and Thurimella). A chance match could only cost quality. O(m + n log n).
 
-use super::Sets;
+use super::sets::Sets;
 use crate::partition::cut::{Groups, NONE, Weighted};
 
 /// Groups of at most `limit` vertices. All sizes in `graph` are 1.

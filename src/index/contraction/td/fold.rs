@@ -1,7 +1,8 @@
-//! Folds the rows of several seeds into one, and joins two such folds.
+//! Queries from several seeds at once. To *fold* their rows is to take the lane-wise minimum, each
+//! row plus its seed's offset. To *join* two rows is to take the least sum of matching lanes.
 
-use super::Td;
-use crate::Result;
+use super::labels::Td;
+use crate::error::Result;
 use crate::index::contraction::climb::Chain;
 use crate::simd::{BLOCK, INFINITY, Kernel, Lane, Task};
 use crate::storage::column::Span;

@@ -1,11 +1,11 @@
 //! Paths: the upward arcs that account for an entry of a row.
 
-use super::Td;
+use super::labels::Td;
+use crate::error::{Error, Result};
 use crate::index::contraction::climb::{Chain, Climb};
 use crate::index::contraction::unpack::unpack;
 use crate::simd::{INFINITY, Lane};
 use crate::subgraph::{Cell, Direction};
-use crate::{Error, Result};
 
 impl<L: Lane> Td<L> {
     /// The distance between `v` and its ancestor at `depth`.
@@ -56,14 +56,11 @@ impl<L: Lane> Td<L> {
     }
 
     /// [`Index::path`](crate::index::Index::path) for many cells with closed ports at once, which is faster than one by one.
-    /// Each crossing has a path, from one vertex to another. Returns the length of each walk.
-    pub fn paths(
-        crossings: &[(&Self, Cell, u32, u32)],
-        walks: &mut Vec<u32>,
-    ) -> Result<Vec<usize>> {
+    /// Each job is an index, a cell, a source and a target that the source reaches. Returns the length of each walk.
+    pub fn paths(jobs: &[(&Self, Cell, u32, u32)], walks: &mut Vec<u32>) -> Result<Vec<usize>> {
         let (mut stops, mut ranges) =
-            (Vec::with_capacity(2 * crossings.len() + 16), Vec::with_capacity(crossings.len()));
-        for &(td, cell, from, to) in crossings {
+            (Vec::with_capacity(2 * jobs.len() + 16), Vec::with_capacity(jobs.len()));
+        for &(td, cell, from, to) in jobs {
             let start = stops.len();
             let (lower, upper) = (from.max(to), from.min(to));
             let is_port = |v| cell.port_vertices().contains(&v);
@@ -81,8 +78,7 @@ impl<L: Lane> Td<L> {
             }
             ranges.push(start..stops.len());
         }
-        let jobs =
-            crossings.iter().zip(ranges).map(|((td, ..), range)| (&td.shortcuts, &stops[range]));
-        unpack(&jobs.collect::<Vec<_>>(), walks)
+        let all = jobs.iter().zip(ranges).map(|((td, ..), range)| (&td.shortcuts, &stops[range]));
+        unpack(&all.collect::<Vec<_>>(), walks)
     }
 }

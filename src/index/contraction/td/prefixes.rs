@@ -3,7 +3,7 @@
 //! In preorder it is the least depth after the first of them up to the second, which a sparse
 //! table of minima gives from two entries (Bender and Farach-Colton, 2000).
 
-use crate::Result;
+use crate::error::Result;
 use crate::storage::column::{Column, ColumnId, Sink, Source};
 
 const MINIMA: ColumnId = ColumnId::topology(8);

@@ -2,15 +2,18 @@
 //!
 //! A row is the lane-wise minimum of the rows of its upward neighbours, each plus the weight of the
 //! arc. So a block of it can change only if an arc of its vertex did, or the same block of such a
-//! neighbour. And where no neighbour's row nor the vertex's own changed, none below it can, since
-//! the upward neighbours of its descendants are among them. Building is repairing everything.
+//! neighbour. If neither a vertex's row nor that of any upward neighbour changed, its whole subtree is
+//! skipped, since every arc that leaves the subtree ends at one of those vertices. A build is a repair
+//! in which every vertex has changed arcs. The cost is one vector operation for each upward arc and
+//! stale block.
 
-use crate::Result;
+use crate::error::Result;
 use crate::index::contraction::shortcuts::Shortcuts;
 use crate::simd::{BLOCK, Kernel, Lane, Task};
 use crate::storage::column::{Column, RowLayout, Span};
 use crate::subgraph::{Direction, Subgraph};
 
+/// One block of a row, aligned to a cache line.
 #[derive(Clone, Copy)]
 #[repr(align(64))]
 struct Line<L>([L; BLOCK]);
@@ -22,7 +25,9 @@ struct Level {
     changed: u64,
     /// Where its row is in the lines, if `loaded`.
     line: u32,
+    /// This depth has room in the lines.
     placed: bool,
+    /// That room holds the row of the current ancestor.
     loaded: bool,
 }
 
@@ -170,6 +175,8 @@ impl<L: Lane> Task<L> for RepairRows<'_, L> {
                 }
             }
 
+            // Go on in preorder, skipping what cannot change. `last` is the last vertex below a
+            // changed row; beyond it only dirty vertices need a visit.
             let next = if inherited || above.levels[depth].changed != 0 {
                 v + 1
             } else {

@@ -5,8 +5,8 @@ use std::collections::hash_map::Entry;
 
 use rustc_hash::FxHashMap;
 
-use crate::Result;
-use crate::index::Seed;
+use crate::error::Result;
+use crate::index::context::Seed;
 use crate::index::pll::labels::Labels;
 use crate::index::pll::row::with_width;
 use crate::index::pll::table::Table;

@@ -1,13 +1,14 @@
-//! One hub's turn in a repair.
+//! One hub's turn in a repair: removes the entries of its cluster that no longer hold, then searches
+//! on from the vertices that can improve. [The parent module](super) defines cluster and cover.
 
 use rustc_hash::FxHashSet;
 
 use super::draft::Draft;
-use super::{Cause, Turn};
-use crate::Result;
-use crate::index::Seed;
-use crate::index::dijkstra::Queue;
+use super::event::{Cause, Turn};
+use crate::error::Result;
+use crate::index::context::Seed;
 use crate::index::pll::table::Table;
+use crate::queue::Queue;
 use crate::simd::INFINITY;
 use crate::subgraph::{Direction, Subgraph};
 
@@ -45,12 +46,11 @@ impl<'a, 'd> Mend<'a, 'd> {
     /// Makes the cluster right, given its `events` in the order of their causes. Returns each
     /// vertex that was written to, with its entry before.
     pub fn run(mut self, events: &[(u32, Cause)]) -> Result<Vec<Seed>> {
-        let weakened =
-            events.iter().filter(|event| event.1 == Cause::Weakened).map(|event| event.0);
-        if events.first().is_some_and(|event| event.1 == Cause::Rooted) {
-            self.search_afresh(weakened)?;
+        let grown = events.iter().filter(|event| event.1 == Cause::PathGrew).map(|event| event.0);
+        if events.first().is_some_and(|event| event.1 == Cause::OwnLabelChanged) {
+            self.search_afresh(grown)?;
         } else {
-            self.cut_off(weakened)?;
+            self.cut_off(grown)?;
             self.regrow(events)?;
         }
         self.written.sort_by_key(|write| write.0);
@@ -125,8 +125,8 @@ impl<'a, 'd> Mend<'a, 'd> {
     }
 
     /// Removes the entries that no walk is known to match any more, nearest first.
-    fn cut_off(&mut self, weakened: impl Iterator<Item = u32>) -> Result<()> {
-        for v in weakened {
+    fn cut_off(&mut self, grown: impl Iterator<Item = u32>) -> Result<()> {
+        for v in grown {
             self.queue.push(v, self.entry(v)?);
         }
         let (inward, mut seen) = ((self.new, self.turn.direction), FxHashSet::default());
@@ -166,7 +166,9 @@ impl<'a, 'd> Mend<'a, 'd> {
         let lost = self.written.len();
         for &(v, cause) in events {
             match cause {
-                Cause::Rivalled if self.cover(v)? <= self.entry(v)? => self.write(v, INFINITY)?,
+                Cause::CoverShrank if self.cover(v)? <= self.entry(v)? => {
+                    self.write(v, INFINITY)?
+                }
                 Cause::Offered(distance) if lost == 0 => self.offer(v, distance)?,
                 // The offer may stem from an entry that was cut off.
                 Cause::Offered(distance) if distance < self.bound(v)? => self.pull(v)?,
@@ -190,7 +192,7 @@ impl<'a, 'd> Mend<'a, 'd> {
     }
 
     /// Searches from the hub as the build does, and removes the entries that it does not confirm.
-    fn search_afresh(&mut self, weakened: impl Iterator<Item = u32>) -> Result<()> {
+    fn search_afresh(&mut self, grown: impl Iterator<Item = u32>) -> Result<()> {
         let (mut cluster, mut border) = (FxHashSet::default(), Vec::new());
         self.afresh = true;
         self.bounds.lower((self.turn.hub, 0));
@@ -198,7 +200,7 @@ impl<'a, 'd> Mend<'a, 'd> {
         self.settle(|v| _ = cluster.insert(v))?;
         // An old path leaves the new cluster by an arc that the search saw, or that is gone.
         self.bounds.drain(&mut border);
-        let mut doubtful: Vec<u32> = border.iter().map(|seen| seen.0).chain(weakened).collect();
+        let mut doubtful: Vec<u32> = border.iter().map(|seen| seen.0).chain(grown).collect();
         while let Some(v) = doubtful.pop() {
             if !cluster.contains(&v) && self.entry(v)? < INFINITY {
                 self.write(v, INFINITY)?;

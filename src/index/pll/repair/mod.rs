@@ -8,18 +8,22 @@
 //! vertices whose labels change.
 
 mod draft;
+mod event;
 mod mend;
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use event::{Cause, Event, Turn};
 use mend::Mend;
 use rustc_hash::FxHashMap;
 
+use super::query;
+use super::sides::Pll;
 use super::table::{Table, with_table};
-use super::{Pll, query};
-use crate::Result;
-use crate::index::{Context, Repair};
+use crate::error::Result;
+use crate::index::context::Context;
+use crate::index::interface::Repair;
 use crate::simd::INFINITY;
 use crate::subgraph::{Change, Direction, Subgraph};
 use draft::Draft;
@@ -30,36 +34,6 @@ const FREE_VERTICES: usize = 256;
 
 /// Repairing the label of a vertex takes about this many times as long as building it.
 const SLOWNESS: usize = 4;
-
-/// Why a vertex needs a look on a hub's turn.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Cause {
-    /// It is the hub, and its own label changed, so any cover may have.
-    Rooted,
-    /// An arc on a shortest path from the hub to it grew.
-    Weakened,
-    /// It is in the cluster, and its cover may have shrunk.
-    Rivalled,
-    /// It could be reached at this distance before the hub's turn.
-    Offered(u64),
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Event {
-    hub: u32,
-    side: u8,
-    cause: Cause,
-    v: u32,
-}
-
-/// A hub, and the direction of the labels that have it.
-#[derive(Clone, Copy)]
-struct Turn {
-    hub: u32,
-    /// The start of the cell, from which labels count hubs.
-    start: u32,
-    direction: Direction,
-}
 
 struct Repairer<'a> {
     old: &'a Subgraph,
@@ -80,18 +54,18 @@ pub(super) fn repair(
     let draft = Draft::new(&index.sides, new.is_symmetric());
     let mut repairer =
         Repairer { old, new, draft, events: BinaryHeap::new(), moved: FxHashMap::default() };
-    let mut telling = Vec::new();
+    let mut relevant = Vec::new();
     for &change in changes {
         // An arc matters if it was a shortest path, or now beats one.
         let known = query::pair(&index.sides, change.tail, change.head)?;
         if change.old == known || change.new < known {
-            telling.push(change);
+            relevant.push(change);
         }
     }
-    if telling.len() > FREE_VERTICES + new.len() / SLOWNESS {
+    if relevant.len() > FREE_VERTICES + new.len() / SLOWNESS {
         return Ok(Repair::Rebuild);
     }
-    telling.into_iter().try_for_each(|change| repairer.start(change))?;
+    relevant.into_iter().try_for_each(|change| repairer.start(change))?;
     let budget = FREE_EFFORT + index.effort;
     let finished = with_table(new.len(), |root| {
         with_table(new.len(), |scratch| repairer.run(root, scratch, budget, context))
@@ -120,7 +94,7 @@ impl Repairer<'_> {
                 let known = labels.get(v, hub)?;
                 let cause = match change.new < change.old {
                     true if distance + change.new < known => Cause::Offered(distance + change.new),
-                    false if distance + change.old == known => Cause::Weakened,
+                    false if distance + change.old == known => Cause::PathGrew,
                     _ => continue,
                 };
                 let side = direction as u8;
@@ -184,7 +158,7 @@ impl Repairer<'_> {
         let (draft, (source, target)) = (&self.draft, direction.orient(v, hub));
         let after = draft.get(direction, v, hub - start)?;
         let grown = after > before;
-        // An entry that came or went may only have traded places with a cover.
+        // An entry may come or go while the true distance stays, if the cover went or came.
         let moved = match (before, after) {
             _ if before == after => false,
             (INFINITY, _) => after < query::pair(draft.stored, source, target)?,
@@ -198,7 +172,7 @@ impl Repairer<'_> {
         let noted = self.moved.entry((v, side)).or_default();
         if *noted == [false; 2] {
             let side = draft.side(direction.reverse()) as u8;
-            self.events.push(Reverse(Event { hub: v, side, cause: Cause::Rooted, v }));
+            self.events.push(Reverse(Event { hub: v, side, cause: Cause::OwnLabelChanged, v }));
         }
         if std::mem::replace(&mut noted[usize::from(grown)], true) {
             return Ok(());
@@ -210,7 +184,7 @@ impl Repairer<'_> {
         if !grown {
             return draft.for_each(direction, v, |(other, _)| {
                 if later(other) {
-                    leave(other, Cause::Rivalled);
+                    leave(other, Cause::CoverShrank);
                 }
             });
         }

@@ -3,26 +3,31 @@
 //! Vertices are numbered in preorder, so a subtree is a range. A cell's ports form a chain at the
 //! top of its tree, each with an arc to all above it.
 
-use crate::index::Context;
+use super::context::Context;
+use crate::error::{Error, ErrorKind, Result};
 use crate::storage::column::{Column, ColumnId, Packed, RowLayout, Sink, Source, Span};
 use crate::subgraph::{Direction, Subgraph};
-use crate::{Error, ErrorKind, Result};
 
 /// Beyond this many triangles, working out the shortcuts would take hours.
 const MOST_TRIANGLES: u64 = 1 << 39;
 
+/// The processor time to relax one triangle, and the bytes of a shortcut in both directions.
+const SECONDS_PER_TRIANGLE: f64 = 2e-9;
+const BYTES_PER_SHORTCUT: u64 = 16;
+
 #[derive(Clone)]
-pub(crate) struct Tree {
-    /// How far back the parent is; 0 for a root.
+pub(crate) struct ContractionTree {
+    /// Each vertex's number minus its parent's; 0 for a root.
     parent_gaps: Packed,
-    /// The vertices below each.
+    /// The number of vertices below each.
     descendants: Packed,
     pub(super) depths: Column<u16>,
     pub(super) up: RowLayout,
-    /// The depths of a vertex's upward neighbours, ascending. The last is its parent.
+    /// In the rows of `up`: the depths of a vertex's upward neighbours, ascending. The last is its parent.
     pub(super) heads: Column<u16>,
     pub(super) down: RowLayout,
-    /// How far ahead the vertices with an arc up to this one are. Closed ports are left out.
+    /// In the rows of `down`: the vertices with an arc up to this one, each as its number minus this
+    /// one's. Closed ports are left out.
     pub(super) tail_gaps: Packed,
 }
 
@@ -45,7 +50,8 @@ fn neighbours(subgraph: &Subgraph, v: u32) -> Result<impl Iterator<Item = u32>> 
         .chain(subgraph.arcs(v, Direction::Backward)?.ends()))
 }
 
-/// Liu's algorithm, and which vertices are ports. A root is its own parent.
+/// The parent of each vertex in the elimination tree (Liu, 1986), and whether it is a port. A root
+/// is its own parent.
 fn parents(subgraph: &Subgraph) -> Result<(Vec<u32>, Vec<bool>)> {
     let mut parents: Vec<u32> = (0..subgraph.len() as u32).collect();
     let (mut tops, mut is_port) = (parents.clone(), vec![false; subgraph.len()]);
@@ -112,8 +118,10 @@ fn upward_arcs(
         if heads.len() >= next_check {
             next_check += 1 << 20;
             context.monitor.check()?;
-            context.allowance.check("the shortcuts", 16 * heads.len() as u64)?;
-            context.allowance.check_work("weighing the shortcuts", 2e-9 * triangles as f64)?;
+            context.allowance.check("the shortcuts", BYTES_PER_SHORTCUT * heads.len() as u64)?;
+            context
+                .allowance
+                .check_work("weighing the shortcuts", SECONDS_PER_TRIANGLE * triangles as f64)?;
             if triangles > MOST_TRIANGLES || heads.len() >= 1 << 31 {
                 return Err(too_dense(format!(
                     "contraction would weigh over {} billion triangles",
@@ -126,7 +134,7 @@ fn upward_arcs(
     Ok((ends.iter().map(|end| (heads.len() - end) as u32).collect(), heads))
 }
 
-impl Tree {
+impl ContractionTree {
     /// `admit` sees the depths before any arc is made, and may refuse them.
     pub(super) fn new(
         subgraph: &Subgraph,
@@ -271,10 +279,4 @@ impl Tree {
             tail_gaps: Packed::load(source, TAIL_GAPS)?,
         })
     }
-}
-
-/// Where the arc to the ancestor at `depth` is among a vertex's upward arcs.
-#[inline(always)]
-pub(super) fn position(heads: &[u16], depth: u16) -> usize {
-    heads.partition_point(|&head| head < depth)
 }

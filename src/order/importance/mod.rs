@@ -109,6 +109,7 @@ fn goes_by_degree(graph: &[Csr; 2], degrees: &[u32], pinned: usize) -> bool {
     // Each step of a search in a small world multiplies what it has reached.
     let small_world =
         mean(&|v| f64::from(hops[v] - 1)) < 2.0 * count.ln() / (degree / 2.0).max(2.0).ln();
+    // `skew` is 1 if all degrees are equal, and grows with the hubs.
     small_world && reached.len() * 2 > degrees.len() - pinned && (skew > 1.5 || count > 50_000.0)
 }
 

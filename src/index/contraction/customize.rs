@@ -1,36 +1,45 @@
-//! Works out the weights of the upward arcs.
+//! Customization: works out the weights of the upward arcs (Dibbelt, Strasser and Wagner, 2016).
 //!
-//! An arc weighs the least of its own edges and of its lower triangles, and remembers the middle
-//! vertex of the one it took. Ties go to an edge, then to the lowest middle, which keeps unpacked
-//! paths free of zero-weight loops. Building and repairing both settle vertices bottom-up; a repair
-//! looks at a vertex's other triangles only if those that changed leave an arc worse off.
+//! A *lower triangle* of the arc between `v` and its ancestor `a` is a descendant `m` of `v` that has
+//! upward arcs to both. The invariant: the arc weighs the least of the subgraph's own arcs from `v` to
+//! `a` and of `v → m → a` over all lower triangles, and its *middle* is the `m` that gave that weight.
+//! Ties go to an arc of the subgraph, and then to the `m` of highest number, which keeps unpacked paths
+//! free of zero-weight loops.
+//!
+//! Vertices are taken from the highest number down, so the arcs of every `m` are final before they are
+//! read. A build relaxes every triangle once. A repair starts at the changed arcs, and relaxes only the
+//! triangles in which a weight changed. If that leaves an arc of `v` heavier than it was, its next best
+//! triangle is unknown, so all triangles of `v` are relaxed again.
 
 use std::collections::BinaryHeap;
 use std::hint::select_unpredictable;
 
 use super::shortcuts::{Changed, Shortcuts, directions};
+use crate::error::Result;
+use crate::monitor::Monitor;
 use crate::simd::Lane;
 use crate::storage::column::{Ints, with_ints};
 use crate::subgraph::{Change, Direction, Subgraph};
-use crate::{Monitor, Result};
 
 /// What one pass keeps from vertex to vertex.
 struct Pass<'a, L: Lane> {
     subgraph: &'a Subgraph,
-    /// For each depth, the best weight and middle so far, as one ordered number.
+    /// For the arc to the ancestor at each depth: the best weight so far and the negated gap to its
+    /// middle, packed so that the lesser number is the better choice, ties included.
     best: Vec<L::Pair>,
-    /// The same numbers as they are stored, for each arc of the vertex at hand.
+    /// The stored weight and middle of each upward arc of the current vertex, packed alike.
     old: Vec<L::Pair>,
     /// For each direction, the positions of the arcs of that vertex whose weight changed.
     moved: [Vec<usize>; 2],
-    /// Bit `gap` is set while the changed vertex that far ahead is being looked at.
+    /// Scratch: the set of gaps from the current vertex to its changed descendants, as bits.
     marks: Vec<u64>,
     changed: Changed,
     overflow: bool,
 }
 
-/// A vertex to settle, how far ahead the changed vertex below it is (0 for a changed edge), and a
-/// bit for each direction that this affects. It orders by vertex.
+/// Why a vertex must be weighed again. From the top bits down: the vertex, the gap to the descendant
+/// whose arcs changed (0 if an arc of the subgraph did), and a bit for each direction that this
+/// affects. So the greatest cause is that of the deepest vertex.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Cause(u64);
 
@@ -54,7 +63,7 @@ impl Cause {
 }
 
 impl<L: Lane> Shortcuts<L> {
-    /// Settles the arcs that `changes` affect, or else all. `None` if a weight overflows the lanes.
+    /// Weighs the arcs that `changes` affect, or else all. `None` if a weight overflows the lanes.
     pub fn update(
         &mut self,
         subgraph: &Subgraph,
@@ -71,12 +80,12 @@ impl<L: Lane> Shortcuts<L> {
             overflow: false,
         };
         match changes {
-            Some(changes) => self.settle_from(changes, &mut pass)?,
+            Some(changes) => self.follow_changes(changes, &mut pass)?,
             None => {
                 for v in (0..self.tree.len()).rev() {
                     monitor.check()?;
                     for &direction in directions(subgraph) {
-                        self.settle(v, direction, None, &mut pass)?;
+                        self.weigh_arcs(v, direction, None, &mut pass)?;
                     }
                 }
             }
@@ -88,7 +97,8 @@ impl<L: Lane> Shortcuts<L> {
         Ok((!pass.overflow).then_some(pass.changed))
     }
 
-    fn settle_from(&mut self, changes: &[Change], pass: &mut Pass<L>) -> Result<()> {
+    /// Weighs the lower end of each changed arc, and then each ancestor that has a changed triangle.
+    fn follow_changes(&mut self, changes: &[Change], pass: &mut Pass<L>) -> Result<()> {
         let subgraph = pass.subgraph;
         let edge = |&Change { tail, head, .. }: &Change| {
             Cause::new(tail.max(head), 0, [tail > head, tail < head])
@@ -105,7 +115,7 @@ impl<L: Lane> Shortcuts<L> {
                 gaps.extend(causes.iter().filter_map(|cause| cause.gap(direction as usize)));
                 pass.moved[direction as usize].clear();
                 if !gaps.is_empty() {
-                    self.settle(v, direction, Some(&gaps), pass)?;
+                    self.weigh_arcs(v, direction, Some(&gaps), pass)?;
                 }
             }
             let [up, down] = &pass.moved;
@@ -123,7 +133,9 @@ impl<L: Lane> Shortcuts<L> {
                 let here = moved
                     .each_mut()
                     .map(|moved| moved.first() == Some(&at) && moved.split_off_first().is_some());
-                // A triangle takes this arc against its direction, and an earlier one along it.
+                // `v` is the middle of the triangles from this neighbour up to the earlier, higher
+                // ones. Each uses this arc in one direction and an earlier arc in the other, so the
+                // neighbour is affected if either of those changed.
                 let sides = [0, 1].map(|side| firsts[side] < at || at > 0 && here[1 - side]);
                 if sides != [false; 2] {
                     queue.push(Cause::new(path[head as usize], v - path[head as usize], sides));
@@ -133,9 +145,9 @@ impl<L: Lane> Shortcuts<L> {
         Ok(())
     }
 
-    /// Works out one direction of the arcs of `v`: from all that lies below it, or from the changed
-    /// vertices `gaps` ahead, in descending order.
-    fn settle(
+    /// Weighs the upward arcs of `v` in one direction, from all its triangles, or from those whose
+    /// middles lie at the descending `gaps`. Notes in `pass` which weights changed.
+    fn weigh_arcs(
         &mut self,
         v: u32,
         direction: Direction,
@@ -162,6 +174,7 @@ impl<L: Lane> Shortcuts<L> {
 
         let mut whole = true;
         if let Some(gaps @ [farthest, ..]) = gaps {
+            // Keep the old best of each arc, unless it came by way of a changed middle.
             marks.resize(marks.len().max(*farthest as usize / 64 + 1), 0);
             gaps.iter().for_each(|&gap| marks[gap as usize / 64] |= 1 << (gap % 64));
             for (&head, &pair) in heads.iter().zip(&*old) {
@@ -185,6 +198,7 @@ impl<L: Lane> Shortcuts<L> {
             self.relax_triangles(subgraph, (v, depth), direction, below.iter(), best)?;
         }
 
+        // Write back only what differs, since a write copies a shared chunk.
         let (moved, mut count, mut middles_moved) = (&mut moved[side], 0, false);
         moved.resize(heads.len(), 0);
         for (at, (&head, pair)) in heads.iter().zip(old.iter_mut()).enumerate() {
@@ -208,7 +222,7 @@ impl<L: Lane> Shortcuts<L> {
         Ok(())
     }
 
-    /// Returns whether an edge is too heavy for the lanes.
+    /// Lowers `best` by the subgraph's own arcs. Returns whether one is too heavy for the lanes.
     #[inline]
     fn relax_edges(
         &self,
@@ -231,6 +245,7 @@ impl<L: Lane> Shortcuts<L> {
         overflow
     }
 
+    /// Lowers `best` by the triangles whose middles lie at `gaps` from `v`, which is at `depth`.
     #[inline]
     fn relax_triangles(
         &self,

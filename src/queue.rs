@@ -3,11 +3,10 @@
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 
-use crate::index::Seed;
 use crate::simd::INFINITY;
 
-/// Ordered by distance alone, nearest last, since one comparison compiles without a branch.
-struct Entry(Seed);
+/// A vertex and its distance. Ordered by distance alone, nearest last, since one comparison compiles without a branch.
+struct Entry((u32, u64));
 
 impl Ord for Entry {
     #[inline(always)]
@@ -50,7 +49,7 @@ impl Queue {
     }
 
     #[inline(always)]
-    pub fn pop(&mut self) -> Option<Seed> {
+    pub fn pop(&mut self) -> Option<(u32, u64)> {
         self.0.pop().map(|entry| entry.0)
     }
 

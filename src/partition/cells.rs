@@ -5,12 +5,12 @@
 
 use std::cmp::Reverse;
 
-use super::{NONE, Tree};
+use super::request::OVERLAY;
 use crate::graph::Topology;
-use crate::partition::OVERLAY;
+use crate::order::{EliminationTree, NONE};
 
 /// The vertices in a partition, unless a number of partitions is asked for.
-pub(crate) const PARTITION_SIZE: usize = 8_000;
+pub(super) const PARTITION_SIZE: usize = 8_000;
 
 /// Each partition adds to the time of opening and of a commit. So rather than become more than
 /// this, they grow up to [`LARGE_PARTITION`], whose numbers still fit 16 bits.
@@ -24,14 +24,14 @@ const MOST_PARTITIONS: usize = 16_000;
 const MOST_HOSTS: usize = 8;
 
 /// Cells, numbered in tree order.
-pub(crate) struct Cells {
+pub(super) struct Cells {
     pub cell_of: Vec<u32>,
     pub sizes: Vec<u32>,
 }
 
 impl Cells {
     /// Every subtree below the overlay, which must hold the ancestors of its vertices, as a cell.
-    pub fn below(tree: &Tree, in_overlay: impl Fn(u32) -> bool) -> Self {
+    pub fn below(tree: &EliminationTree, in_overlay: impl Fn(u32) -> bool) -> Self {
         let mut cells = Self { cell_of: vec![OVERLAY; tree.preorder.len()], sizes: Vec::new() };
         let mut rest = &tree.preorder[..];
         while let Some(&root) = rest.first() {
@@ -108,7 +108,7 @@ impl Cells {
 
 /// The partition of each cell: runs of cells, the largest run as small as can be. There are `count`
 /// runs if there are that many cells.
-pub(crate) fn pack(sizes: &[u32], count: Option<usize>) -> Vec<u32> {
+pub(super) fn pack(sizes: &[u32], count: Option<usize>) -> Vec<u32> {
     let total: usize = sizes.iter().map(|&size| size as usize).sum();
     // Runs of at most `room` vertices, and shorter ones at the end to make `least` of them.
     let runs = |room: usize, least: usize| {

@@ -4,12 +4,15 @@
 //! region's vertices of that level, and its children are the components of the rest. Its *front* is
 //! its own vertices and then its boundary, the region's neighbours, all of which its ancestors own.
 
+use crate::error::{Error, Result};
 use crate::graph::Topology;
-use crate::index::Allowance;
+use crate::index::allowance::Allowance;
 use crate::order::NONE;
 use crate::storage::column::{Column, ColumnId, Element, RowLayout, Sink, Source};
 use crate::subgraph::bucket_sort;
-use crate::{Error, Result};
+
+/// Names the index in an error about its size.
+pub(super) const WHAT: &str = "the tables of a multilevel overlay";
 
 const NODES: ColumnId = ColumnId::topology(0);
 const OWNERS: ColumnId = ColumnId::topology(1);
@@ -78,7 +81,7 @@ impl<T: Element> Lists<T> {
 
 /// Nodes are numbered from the deepest level up, so a child comes before its parent.
 #[derive(Clone)]
-pub(super) struct Tree {
+pub(super) struct Hierarchy {
     pub nodes: Column<Node>,
     /// The node that owns each vertex.
     pub owners: Column<u32>,
@@ -136,7 +139,7 @@ pub(super) fn most_owned(topology: &Topology, levels: &[u8]) -> u32 {
     nest(topology, levels).0.iter().map(|node| node.own).max().unwrap_or(0)
 }
 
-impl Tree {
+impl Hierarchy {
     pub fn new(topology: &Topology, levels: &[u8], allowance: &Allowance) -> Result<Self> {
         let (nodes, owners) = nest(topology, levels);
         let (mut fronts, mut children) =
@@ -151,7 +154,7 @@ impl Tree {
             boundary.sort_unstable();
             boundary.dedup();
             least_bytes = least_bytes.saturating_add(4 * (boundary.len() as u64).pow(2));
-            allowance.check(super::WHAT, least_bytes)?;
+            allowance.check(WHAT, least_bytes)?;
             (0..)
                 .zip(&boundary)
                 .for_each(|(place, &v)| borders[v as usize].push([at as u32, place]));

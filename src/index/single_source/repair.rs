@@ -1,4 +1,4 @@
-//! Repairs a field after any mix of increases and decreases, after Ramalingam and Reps (1996).
+//! Repairs single-source distances after any mix of increases and decreases, after Ramalingam and Reps (1996).
 //!
 //! First find the *orphans*, whose old value no walk may attain any more. Every other old value is
 //! still an upper bound, so one search from the orphans and the lighter arcs finishes the job. The
@@ -6,19 +6,19 @@
 
 use rustc_hash::FxHashSet;
 
-use super::Field;
-use crate::Result;
-use crate::index::Seed;
+use super::distances::SingleSource;
+use crate::error::Result;
+use crate::index::context::Seed;
 use crate::index::dijkstra::{NO_PARENT, Search, with_search};
 use crate::simd::INFINITY;
 use crate::subgraph::{Change, Subgraph};
 
 /// Marks an orphan in the search before any walk has reached it.
-const STRANDED: u64 = INFINITY - 1;
+const UNREACHED: u64 = INFINITY - 1;
 
-impl Field {
+impl SingleSource {
     /// The vertices whose value differs from `old` in `subgraph`, with their new values.
-    /// `changes` are those in the field's cell.
+    /// `changes` are those in the root's cell.
     pub fn repair(
         self,
         subgraph: &Subgraph,
@@ -46,7 +46,7 @@ impl Field {
             let orphans = self.orphans(subgraph, search, &old)?;
             search.start(subgraph.len(), &[]);
             for &v in &orphans {
-                let mut best = STRANDED;
+                let mut best = UNREACHED;
                 subgraph.arcs(v, self.direction.reverse())?.try_for_each(|end, weight| {
                     let distance = old(end)? + weight;
                     if distance < best && self.relays(end) && !orphans.contains(&end) {
@@ -65,7 +65,8 @@ impl Field {
         })
     }
 
-    /// Works through the suspects in `search` by old value, so that all nearer ones are decided.
+    /// Finds the orphans. `search` starts with the heads of the heavier arcs that were on shortest
+    /// walks, and takes vertices by old value, so each is decided after all that it may rely on.
     fn orphans(
         self,
         subgraph: &Subgraph,
@@ -74,7 +75,8 @@ impl Field {
     ) -> Result<FxHashSet<u32>> {
         let mut orphans = FxHashSet::default();
         while let Some((v, distance)) = search.settle() {
-            // Only a strictly nearer vertex can vouch, or a cycle of zero weights would for itself.
+            // Only a strictly nearer vertex counts as support, or a cycle of zero weights would
+            // support itself.
             let mut supported = v == self.root;
             subgraph.arcs(v, self.direction.reverse())?.try_for_each(|end, weight| {
                 if !supported && weight <= distance && self.relays(end) {
@@ -108,7 +110,7 @@ impl Field {
     ) -> Result<Vec<Seed>> {
         let mut edits = Vec::new();
         while let Some((v, distance)) = search.settle() {
-            if distance == STRANDED {
+            if distance == UNREACHED {
                 edits.push((v, INFINITY));
                 continue;
             }

@@ -1,14 +1,14 @@
 //! Distances from a cell's ports to all of it, where rows stop after the ports: each is one join of
 //! a row with the ports' own distances, and the rows lie one after another.
 
-use super::Td;
-use crate::Result;
-use crate::index::Seed;
+use super::labels::Td;
+use crate::error::Result;
+use crate::index::context::Seed;
 use crate::simd::{BLOCK, INFINITY, Kernel, Lane, Task};
 use crate::storage::column::Span;
 use crate::subgraph::{Cell, Direction};
 
-pub(super) struct Entry<'a, L> {
+pub(super) struct FromPorts<'a, L> {
     td: &'a Td<L>,
     cell: Cell,
     first: Span,
@@ -18,7 +18,7 @@ pub(super) struct Entry<'a, L> {
     base: u64,
 }
 
-impl<'a, L: Lane> Entry<'a, L> {
+impl<'a, L: Lane> FromPorts<'a, L> {
     /// `None` unless the rows are short, and the seeds are ports whose offsets fit the lanes.
     pub fn new(
         td: &'a Td<L>,
@@ -41,12 +41,12 @@ impl<'a, L: Lane> Entry<'a, L> {
 }
 
 /// [`Index::one_to_all`](crate::index::Index::one_to_all) into a list for the whole cell.
-impl<L: Lane> Task<L> for (Entry<'_, L>, &mut [u64]) {
+impl<L: Lane> Task<L> for (FromPorts<'_, L>, &mut [u64]) {
     type Output = Result<()>;
 
     #[inline(always)]
     fn run<K: Kernel<L>>(self, kernel: K) -> Result<()> {
-        let (Entry { td, cell, first, direction, offsets, base }, out) = self;
+        let (FromPorts { td, cell, first, direction, offsets, base }, out) = self;
         let (ports, inner) = out.split_at_mut(cell.ports as usize);
         for (out, offset) in ports.iter_mut().zip(offsets.as_flattened()) {
             *out = (offset.widen() + base).min(INFINITY);

@@ -1,16 +1,21 @@
-//! The indexes that search or store fields and tables, on subgraphs too large for the contract test.
+//! The indexes that search or store plain distances, on subgraphs too large for the contract test.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use fastrand::Rng;
 
-use crate::index::{Algorithm, Allowance, Context, Index, Repair, multilevel, search, table};
+use super::algorithm::Algorithm;
+use super::allowance::Allowance;
+use super::context::Context;
+use super::interface::{Index, Repair};
+use super::{multilevel, search, table};
+use crate::error::ErrorKind;
+use crate::monitor::Monitor;
 use crate::simd::INFINITY;
 use crate::subgraph::{ArcState, Cell, Direction, Origin, Subgraph, SubgraphArc};
-use crate::{ErrorKind, Monitor};
 
-fn net_of(vertices: u32, links: &[(u32, u32, u64)], ports: u32) -> Subgraph {
+fn subgraph_of(vertices: u32, links: &[(u32, u32, u64)], ports: u32) -> Subgraph {
     let arcs = links.iter().map(|&(tail, head, weight)| SubgraphArc {
         tail,
         head,
@@ -78,7 +83,7 @@ fn repairs_a_grid_in_place(algorithm: &Algorithm) {
         let rng = &mut Rng::with_seed(symmetric.into());
         let links = grid(rng, 22, symmetric);
         let mut subgraph =
-            net_of(22 * 22, &links, if algorithm.traits.indexes_cells { 9 } else { 0 });
+            subgraph_of(22 * 22, &links, if algorithm.traits.indexes_cells { 9 } else { 0 });
         let mut index = (algorithm.build)(&subgraph, &context).unwrap();
         for round in 0..40 {
             let (old, mut pairs) = (subgraph.clone(), Vec::new());
@@ -118,19 +123,19 @@ fn tables_stay_exact_on_a_changing_grid() {
 }
 
 #[test]
-fn search_on_a_huge_net_stays_exact_as_its_marks_grow_into_an_array() {
+fn search_on_a_huge_subgraph_stays_exact_as_its_marks_grow_into_an_array() {
     let (rng, vertices) = (&mut Rng::with_seed(1), 420_000);
     let links: Vec<_> =
         (0..2 * vertices).map(|at| (at / 2, rng.u32(..vertices), rng.u64(..50))).collect();
     let (subgraph, allowance, monitor) =
-        (net_of(vertices, &links, 0), Allowance::default(), Monitor::new());
+        (subgraph_of(vertices, &links, 0), Allowance::default(), Monitor::new());
     let context = Context { levels: None, allowance: &allowance, monitor: &monitor };
     agrees_with_dijkstra(rng, &*(search::PLAIN.build)(&subgraph, &context).unwrap(), &subgraph);
 }
 
 #[test]
 fn index_over_its_allowance_is_refused() {
-    let subgraph = net_of(400, &grid(&mut Rng::with_seed(1), 20, true), 9);
+    let subgraph = subgraph_of(400, &grid(&mut Rng::with_seed(1), 20, true), 9);
     let (allowance, monitor) = (Allowance::new(1_000, "the budget"), Monitor::new());
     let context = Context { levels: None, allowance: &allowance, monitor: &monitor };
     for algorithm in

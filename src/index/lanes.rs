@@ -1,10 +1,10 @@
-//! The choice between 32-bit and 64-bit lanes, and columns with a twin for the other direction.
+//! The choice between 32-bit and 64-bit lanes, and a pair of columns for the two directions.
 
-use crate::index::Index;
+use super::interface::Index;
+use crate::error::{Error, ErrorKind, Result};
 use crate::simd::Lane;
 use crate::storage::column::{Column, ColumnId, Sink, Source};
 use crate::subgraph::Direction;
-use crate::{Error, ErrorKind, Result};
 
 const LANE_BYTES: ColumnId = ColumnId::metric(0);
 const SHARED: ColumnId = ColumnId::metric(1);
@@ -37,12 +37,12 @@ pub(in crate::index) fn load_lanes<N: Index, W: Index>(
 
 /// A column for each direction. One serves for both until they are split.
 #[derive(Clone)]
-pub(in crate::index) struct Pair<L> {
+pub(in crate::index) struct ByDirection<L> {
     forward: Column<L>,
     backward: Option<Column<L>>,
 }
 
-impl<L: Lane> Pair<L> {
+impl<L: Lane> ByDirection<L> {
     pub fn shared(forward: Column<L>) -> Self {
         Self { forward, backward: None }
     }

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::forest::Node;
-use crate::index::dijkstra::Queue;
+use crate::queue::Queue;
 use crate::simd::INFINITY;
 use crate::subgraph::Csr;
 
@@ -62,6 +62,19 @@ impl<'a> Sampler<'a> {
     }
 }
 
+/// A vertex of the tree that is being grown.
+#[derive(Clone, Copy)]
+struct Settled {
+    vertex: u32,
+    /// The parent's position in the tree.
+    parent: u32,
+    /// The vertices in its subtree.
+    size: u32,
+    /// Its position in preorder, and the next free position below it.
+    place: u32,
+    next_place: u32,
+}
+
 /// Aligned so that two threads share no cache line.
 #[derive(Default)]
 #[repr(align(128))]
@@ -70,8 +83,8 @@ struct Grower {
     states: Vec<(u64, u32)>,
     seen: Vec<u32>,
     queue: Queue,
-    /// Each vertex, after its parent: its number, the parent's position, and the size of its subtree.
-    tree: Vec<(u32, u32, u32)>,
+    /// Each vertex comes after its parent.
+    tree: Vec<Settled>,
     nodes: Vec<Node>,
     work: usize,
 }
@@ -86,7 +99,7 @@ impl Grower {
         states[root as usize] = (0, 0);
         seen.push(root);
         queue.push(root, 0);
-        // Ties go the same way in every tree, so that their paths bundle.
+        // Ties go the same way in every tree, so that their paths share vertices.
         let appeal = |v: u32| (degrees[v as usize], v.wrapping_mul(0x9e37_79b9));
         let (mut open, mut settled) = (1, 0);
         while open > 0
@@ -99,7 +112,7 @@ impl Grower {
             }
             let position = if parent == COVERED { COVERED } else { tree.len() as u32 };
             if parent != COVERED {
-                tree.push((v, parent, 1));
+                tree.push(Settled { vertex: v, parent, size: 1, place: 0, next_place: 0 });
                 open -= 1;
             }
             settled += 1;
@@ -114,7 +127,7 @@ impl Grower {
                 } else if reach > state.0
                     || weight == 0
                     || state.1 == COVERED
-                    || position != COVERED && appeal(v) < appeal(tree[state.1 as usize].0)
+                    || position != COVERED && appeal(v) < appeal(tree[state.1 as usize].vertex)
                 {
                     continue;
                 }
@@ -130,17 +143,17 @@ impl Grower {
     fn lay_out(&mut self, number: usize) {
         let tree = &mut self.tree;
         for at in (1..tree.len()).rev() {
-            let (_, parent, size) = tree[at];
-            tree[parent as usize].2 += size;
+            let Settled { parent, size, .. } = tree[at];
+            tree[parent as usize].size += size;
         }
         let start = self.nodes.len();
         self.nodes.resize(start + tree.len(), Node::default());
-        // From here on, an entry holds its vertex's place and the next free place below it.
         for at in 0..tree.len() {
-            let (vertex, parent, size) = tree[at];
-            let (_, above, place) = if at == 0 { (0, 0, 0) } else { tree[parent as usize] };
-            tree[parent as usize].2 += size;
-            tree[at] = (vertex, place, place + 1);
+            // The root is its own parent.
+            let Settled { vertex, parent, size, .. } = tree[at];
+            let Settled { place: above, next_place: place, .. } = tree[parent as usize];
+            tree[parent as usize].next_place += size;
+            (tree[at].place, tree[at].next_place) = (place, place + 1);
             self.nodes[start + place as usize] = Node::new(vertex, place - above, size, number);
         }
     }
