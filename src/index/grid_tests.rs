@@ -15,7 +15,7 @@ use crate::monitor::Monitor;
 use crate::simd::INFINITY;
 use crate::subgraph::{ArcState, Cell, Direction, Origin, Subgraph, SubgraphArc};
 
-fn subgraph_of(vertices: u32, links: &[(u32, u32, u64)], ports: u32) -> Subgraph {
+pub(super) fn subgraph_of(vertices: u32, links: &[(u32, u32, u64)], ports: u32) -> Subgraph {
     let arcs = links.iter().map(|&(tail, head, weight)| SubgraphArc {
         tail,
         head,
@@ -27,7 +27,7 @@ fn subgraph_of(vertices: u32, links: &[(u32, u32, u64)], ports: u32) -> Subgraph
 }
 
 /// Both ways along each edge of a grid, with some weights of zero.
-fn grid(rng: &mut Rng, side: u32, symmetric: bool) -> Vec<(u32, u32, u64)> {
+pub(super) fn grid(rng: &mut Rng, side: u32, symmetric: bool) -> Vec<(u32, u32, u64)> {
     let mut links = Vec::new();
     for v in 0..side * side {
         let right = (v % side + 1 < side).then_some(v + 1);
@@ -110,14 +110,14 @@ fn repairs_a_grid_in_place(algorithm: &Algorithm) {
 
 #[test]
 fn searches_stay_exact_on_a_changing_grid() {
-    [search::PLAIN, search::ALT, search::CACHED, search::GUIDED]
+    [search::PLAIN, search::ALT, search::CACHED, search::GUIDED, super::arc_flags::ARC_FLAGS]
         .iter()
         .for_each(repairs_a_grid_in_place);
 }
 
 #[test]
 fn tables_stay_exact_on_a_changing_grid() {
-    [table::TABLE, multilevel::SEARCHED, multilevel::JOINED]
+    [table::TABLE, multilevel::SEARCHED, multilevel::JOINED, super::leaf_tables::LEAVES]
         .iter()
         .for_each(repairs_a_grid_in_place);
 }
@@ -138,9 +138,14 @@ fn index_over_its_allowance_is_refused() {
     let subgraph = subgraph_of(400, &grid(&mut Rng::with_seed(1), 20, true), 9);
     let (allowance, monitor) = (Allowance::new(1_000, "the budget"), Monitor::new());
     let context = Context { levels: None, allowance: &allowance, monitor: &monitor };
-    for algorithm in
-        [search::ALT, search::CACHED, table::TABLE, multilevel::SEARCHED, multilevel::JOINED]
-    {
+    for algorithm in [
+        search::ALT,
+        search::CACHED,
+        super::arc_flags::ARC_FLAGS,
+        table::TABLE,
+        multilevel::SEARCHED,
+        multilevel::JOINED,
+    ] {
         let refusal = (algorithm.build)(&subgraph, &context).err().map(|error| error.kind());
         assert_eq!(refusal, Some(ErrorKind::TooLarge), "{}", algorithm.name);
     }

@@ -3,11 +3,14 @@
 
 mod algorithm;
 mod allowance;
+mod arc_flags;
 mod context;
 mod contraction;
 pub(crate) mod dijkstra;
 mod interface;
 mod lanes;
+mod leaf_tables;
+mod links;
 mod multilevel;
 mod pll;
 mod search;
@@ -40,4 +43,6 @@ pub(crate) const ALGORITHMS: &[Algorithm] = &[
     table::TABLE,
     multilevel::SEARCHED,
     multilevel::JOINED,
+    leaf_tables::LEAVES,
+    arc_flags::ARC_FLAGS,
 ];

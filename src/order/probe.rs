@@ -13,7 +13,7 @@ use crate::graph::Topology;
 use crate::monitor::Monitor;
 
 /// The bandwidths at which the core is measured.
-const BANDWIDTHS: [usize; 4] = [2, 10, 20, 40];
+const BANDWIDTHS: [usize; 4] = [5, 10, 20, 40];
 
 /// How many nested separators are looked at.
 const CUTS: usize = 3;

@@ -6,9 +6,14 @@ use super::request::{Partitioning, Request};
 use crate::error::Result;
 use crate::order::{Elimination, EliminationTree};
 
-const BANDWIDTH: usize = 40;
+/// Eliminating a vertex saves its label, and costs an arc and a shortcut for each pair of its
+/// neighbours. On social graphs that stops paying at about this degree.
+pub(crate) const BANDWIDTH: usize = 5;
 
-/// Insertions allowed beyond the most that the default bandwidth can need. A far larger bandwidth
+/// Elimination may always go this far, which is the bandwidth of the paper's experiments.
+const ASSURED_BANDWIDTH: usize = 40;
+
+/// Insertions allowed beyond the most that the assured bandwidth can need. A far larger bandwidth
 /// would fill the memory with a dense core, so elimination stops there and leaves the rest as core.
 const SPARE_WORK: u64 = 500_000_000;
 
@@ -21,7 +26,7 @@ const WASTE: usize = 8;
 pub(crate) fn run(request: &Request) -> Result<Partitioning> {
     let &Request { topology, partitions, monitor, .. } = request;
     let mut elimination = Elimination::new(topology);
-    let budget = topology.len() as u64 * (BANDWIDTH * BANDWIDTH) as u64 + SPARE_WORK;
+    let budget = topology.len() as u64 * ASSURED_BANDWIDTH.pow(2) as u64 + SPARE_WORK;
     elimination.run(request.bandwidth.unwrap_or(BANDWIDTH), budget, monitor);
     monitor.check()?;
     let order = elimination.order(|v| topology.degree(v));

@@ -6,21 +6,28 @@ mod clugp;
 mod core_tree;
 mod cut;
 mod file;
+mod grid;
 mod hep;
 mod hierarchy;
 mod metis;
 mod nested;
 mod none;
+mod plane;
 mod punch;
+mod quadtree;
 mod rcb;
 mod request;
+mod rnet;
 mod sketch;
+mod spectral;
 
 #[cfg(test)]
 mod contract_tests;
 #[cfg(test)]
 mod tree_tests;
 
+pub(crate) use core_tree::BANDWIDTH;
+pub(crate) use cut::{cover, equal_parts};
 pub(crate) use request::{MAX_PARTS, OVERLAY, Partitioning, Request};
 pub(crate) use sketch::LANDMARKS;
 
@@ -49,8 +56,12 @@ pub(crate) const PARTITIONERS: &[Partitioner] = &[
     row("punch", punch::run),
     row("bubble", bubble::run),
     row("rcb", rcb::run),
+    row("grid", grid::run),
+    row("quadtree", quadtree::run),
+    row("spectral", spectral::run),
     row("hep", hep::run),
     row("clugp", clugp::run),
     row("hierarchy", hierarchy::run),
+    row("rnet", rnet::run),
     Partitioner { reads_file: true, ..row("file", file::run) },
 ];

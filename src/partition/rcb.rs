@@ -4,42 +4,37 @@
 //! Parts differ by at most one vertex, and edges play no role. O(n log K). Berger and Bokhari, "A
 //! Partitioning Strategy for Nonuniform Problems on Multiprocessors".
 
-use super::cut;
+use super::cut::{self, Path};
 use super::request::{Partitioning, Request};
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::Result;
 
 pub(super) fn run(request: &Request) -> Result<Partitioning> {
-    let Some(coordinates) = request.coordinates else {
-        return Err(Error::new(
-            ErrorKind::Options,
-            "the partitioner `rcb` needs coordinates for every vertex; \
-             supply them, or use `punch` or `nested`, which need none",
-        ));
-    };
+    let coordinates = super::plane::coordinates(request, "rcb")?;
     let stage = request.monitor.stage("partitioning", 1);
     let mut points: Vec<Point> = (0..).zip(coordinates).map(Point::new).collect();
-    divide(&mut points, 0, cut::part_count(request));
-    let mut part_of = vec![0; points.len()];
-    points.iter().for_each(|point| part_of[point.vertex as usize] = point.part);
+    divide(&mut points, 1 << (Path::BITS - 1), cut::part_count(request));
+    let mut paths = vec![0; points.len()];
+    points.iter().for_each(|point| paths[point.vertex as usize] = point.path);
     stage.advance(1)?;
-    Ok(cut::from_edge_cut(request, &part_of))
+    Ok(cut::from_paths(request, &paths))
 }
 
 struct Point {
     at: [f64; 2],
     vertex: u32,
-    part: u32,
+    path: Path,
 }
 
 impl Point {
     fn new((vertex, &at): (u32, &[f64; 2])) -> Self {
-        Self { at, vertex, part: 0 }
+        Self { at, vertex, path: 0 }
     }
 }
 
-fn divide(points: &mut [Point], first_part: usize, parts: usize) {
+/// Sets `bit` in the paths of the upper half, and lower bits in the cuts that follow.
+fn divide(points: &mut [Point], bit: Path, parts: usize) {
     if parts == 1 {
-        return points.iter_mut().for_each(|point| point.part = first_part as u32);
+        return;
     }
     let extent = |axis: usize| {
         let values = points.iter().map(|point| point.at[axis]);
@@ -52,5 +47,6 @@ fn divide(points: &mut [Point], first_part: usize, parts: usize) {
         a.at[axis].total_cmp(&b.at[axis]).then(a.vertex.cmp(&b.vertex))
     });
     let (low, high) = points.split_at_mut(rank);
-    rayon::join(|| divide(low, first_part, half), || divide(high, first_part + half, parts - half));
+    high.iter_mut().for_each(|point| point.path |= bit);
+    rayon::join(|| divide(low, bit >> 1, half), || divide(high, bit >> 1, parts - half));
 }

@@ -75,7 +75,7 @@ impl Design {
             }
             CoreTree => (
                 "ct",
-                &[("bandwidth", "10")],
+                &[],
                 "hub labels for the core alone: smaller where labels are long, with slower queries",
             ),
             Sketch => {
@@ -100,11 +100,7 @@ impl Design {
             overlay: option("overlay"),
             cells: option("cells"),
             partitioner: None,
-            options: PartitionOptions {
-                file: None,
-                bandwidth: user.options.bandwidth.or_else(|| option("bandwidth")?.parse().ok()),
-                ..user.options.clone()
-            },
+            options: PartitionOptions { file: None, ..user.options.clone() },
             ..user.clone()
         }
     }

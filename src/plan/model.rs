@@ -6,7 +6,7 @@ use super::design::Design;
 use super::survey::{Survey, WIDEST};
 use crate::error::Result;
 use crate::index::{label_seconds, search_seconds};
-use crate::partition::LANDMARKS;
+use crate::partition::{BANDWIDTH, LANDMARKS};
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Cost {
@@ -34,7 +34,7 @@ impl Survey<'_> {
         let index = match design {
             Design::Full | Design::Road | Design::Shortcuts => self.dissection(design),
             Design::Labels => self.hub_labels()?,
-            Design::CoreTree => self.core_tree(choices.options.bandwidth.unwrap_or(usize::MAX))?,
+            Design::CoreTree => self.core_tree(choices.options.bandwidth.unwrap_or(BANDWIDTH))?,
             Design::Sketch => self.sketch(choices.options.landmarks.unwrap_or(LANDMARKS)),
             Design::Search => Cost::default(),
         };

@@ -121,7 +121,7 @@ impl Builder {
         self
     }
 
-    /// The highest degree that `core-tree` eliminates; 40 unless told.
+    /// The highest degree that `core-tree` eliminates; 5 unless told.
     ///
     /// ```
     /// let builder = pspdb::Builder::new().bandwidth(20);

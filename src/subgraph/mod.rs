@@ -167,6 +167,13 @@ impl<'a> Arcs<'a> {
         Ok(())
     }
 
+    /// The other end and the weight of the arc at position `at`, if there is one and it is usable.
+    #[inline(always)]
+    pub fn usable(self, at: usize) -> Option<(u32, u64)> {
+        let weight = (at < self.states.len()).then(|| ArcState(self.states.get(at)).usable())??;
+        Some((self.ends.get(at) as u32, weight))
+    }
+
     /// The least weight of a usable arc whose other end is `end`, or infinity.
     #[inline]
     pub fn weight(self, end: u32) -> u64 {

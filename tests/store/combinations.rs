@@ -14,16 +14,45 @@ use crate::session::{Session, Step};
 
 const CELLS: [&str; 8] =
     ["td", "ch", "pll", "table", "search", "search-alt", "search-cached", "search-guided"];
-const OVERLAYS_ONLY: [&str; 2] = ["multilevel", "multilevel-join"];
-const NAMED: [&str; 20] = [
-    "auto", "road", "p-td-p", "n-ch-p", "n-ts-hp", "fhl", "thop", "pch", "ptd", "ppll", "g-tree",
-    "crp", "tnr", "ch", "td", "pll", "p-pt-cp", "n-pc-cp", "ct", "sketch",
+const OVERLAYS_ONLY: [&str; 4] =
+    ["multilevel", "multilevel-join", "multilevel-leaves", "arc-flags"];
+const NAMED: [&str; 26] = [
+    "auto",
+    "road",
+    "p-td-p",
+    "n-ch-p",
+    "n-ts-hp",
+    "fhl",
+    "thop",
+    "pch",
+    "ptd",
+    "ppll",
+    "g-tree",
+    "crp",
+    "tnr",
+    "ch",
+    "td",
+    "pll",
+    "p-pt-cp",
+    "n-pc-cp",
+    "ct",
+    "sketch",
+    "g-star-tree",
+    "smog",
+    "road-framework",
+    "cola",
+    "sharc",
+    "arc-flags",
 ];
 
 fn partitioners() -> Vec<&'static str> {
     let always = ["nested", "punch", "hierarchy", "core-tree", "sketch", "bubble", "rcb", "hep"];
     let metis = cfg!(feature = "metis").then_some("metis");
-    always.into_iter().chain(["clugp", "none", "file"]).chain(metis).collect()
+    always
+        .into_iter()
+        .chain(["grid", "quadtree", "spectral", "rnet", "clugp", "none", "file"])
+        .chain(metis)
+        .collect()
 }
 
 #[derive(Clone, Debug)]
@@ -98,7 +127,8 @@ fn cases(partitioners: Vec<Option<&'static str>>) -> impl Strategy<Value = Case>
         |((shape, steps), partitioner, (partitions, leaf_size, bandwidth), (pruning, after))| {
             Case {
                 shape: Shape {
-                    coordinates: shape.coordinates || partitioner == Some("rcb"),
+                    coordinates: shape.coordinates
+                        || matches!(partitioner, Some("rcb" | "grid" | "quadtree")),
                     ..shape
                 },
                 partitioner,
@@ -242,6 +272,8 @@ fn every_named_index_gives_exact_answers() {
     for index in NAMED.into_iter().chain(with_metis) {
         property(&Builder::new().index(index), &[None], 3, Kinds::default());
     }
+    // Naming its own partitioner gives the graphs coordinates.
+    property(&Builder::new().index("hiti"), &[Some("rcb")], 3, Kinds::default());
 }
 
 #[test]

@@ -243,7 +243,7 @@ pub struct IndexOptions {
     /// The most vertices in a cell of `nested` or a leaf of `hierarchy`
     #[arg(long, value_name = "N")]
     leaf_size: Option<usize>,
-    /// The highest degree that `core-tree` eliminates [default: 40]
+    /// The highest degree that `core-tree` eliminates [default: 5]
     #[arg(long, value_name = "N")]
     bandwidth: Option<usize>,
     /// The number of landmarks of `sketch` [default: 20]

@@ -21,6 +21,7 @@ use super::context::{Context, Seed};
 use super::dijkstra;
 use super::interface::{Index, Repair, label_by_one_to_all};
 use super::lanes::{ByDirection, in_narrowest_lanes, load_lanes};
+use super::links::links;
 use crate::error::{Error, ErrorKind, Result};
 use crate::graph::Topology;
 use crate::simd::{INFINITY, Lane};
@@ -48,15 +49,6 @@ pub(super) const JOINED: Algorithm = Algorithm {
     load: |source| load(Query::Join, source),
     ..SEARCHED
 };
-
-/// The ends of every arc, usable or not.
-fn links(subgraph: &Subgraph) -> Result<Vec<(u32, u32)>> {
-    let mut links = Vec::with_capacity(subgraph.arc_count());
-    for v in 0..subgraph.len() as u32 {
-        links.extend(subgraph.arcs(v, Direction::Forward)?.ends().map(|end| (v, end)));
-    }
-    Ok(links)
-}
 
 fn build(query: Query, subgraph: &Subgraph, context: &Context) -> Result<Box<dyn Index>> {
     let topology = Topology::new(subgraph.len(), links(subgraph)?.iter().copied());

@@ -57,7 +57,7 @@ impl SearchGraph for Interior<'_> {
 }
 
 /// The least of `bound` and the distance in `space`. Appends the walk if that is below `bound`.
-pub(super) fn route(
+pub(in crate::index) fn route(
     space: &impl SearchGraph,
     subgraph: &Subgraph,
     seeds: [&[Seed]; 2],

@@ -3,7 +3,19 @@
 use super::*;
 
 fn cutters() -> impl Iterator<Item = &'static str> {
-    let names = ["metis", "punch", "bubble", "rcb", "hep", "clugp", "hierarchy"];
+    let names = [
+        "metis",
+        "punch",
+        "bubble",
+        "rcb",
+        "hep",
+        "clugp",
+        "hierarchy",
+        "grid",
+        "quadtree",
+        "spectral",
+        "rnet",
+    ];
     available().map(|row| row.name).filter(move |name| names.contains(name))
 }
 
@@ -71,18 +83,57 @@ fn each_level_of_the_hierarchy_cuts_in_four() {
         let level = |v: u32| (result.cell_of[v as usize] == OVERLAY).then(|| levels[v as usize]);
         assert!(result.order.as_ref().unwrap().iter().filter_map(|&v| level(v)).is_sorted());
         for (depth, most) in [(0, 484), (1, 147), (2, 50)] {
-            let mut gone: Vec<bool> =
-                (0..1600).map(|v| level(v).is_some_and(|l| l <= depth)).collect();
-            for root in 0..1600 {
-                let (mut stack, mut size) = (vec![root], 0);
-                while let Some(v) = stack.pop() {
-                    if !std::mem::replace(&mut gone[v as usize], true) {
-                        size += 1;
-                        stack.extend(case.topology.neighbours(v));
-                    }
-                }
-                assert!(size <= most, "{size} vertices hang together below level {depth}");
+            let size = largest_below(&case, &result, depth);
+            assert!(size <= most, "{size} vertices hang together below level {depth}");
+        }
+    }
+}
+
+/// The most vertices that hang together without the overlay's vertices up to `depth`.
+fn largest_below(case: &Case, result: &Partitioning, depth: u8) -> usize {
+    let levels = result.cell_of.iter().zip(result.levels.as_ref().unwrap());
+    let mut gone: Vec<bool> =
+        levels.map(|(&cell, &level)| cell == OVERLAY && level <= depth).collect();
+    let sizes = (0..gone.len() as u32).map(|root| {
+        let (mut stack, mut size) = (vec![root], 0);
+        while let Some(v) = stack.pop() {
+            if !std::mem::replace(&mut gone[v as usize], true) {
+                size += 1;
+                stack.extend(case.topology.neighbours(v));
             }
+        }
+        size
+    });
+    sizes.max().unwrap()
+}
+
+#[test]
+fn recursive_cuts_rank_their_overlay_in_levels_of_four() {
+    let case = Case::new(1600, grid(40));
+    for name in ["rcb", "grid", "quadtree", "spectral", "rnet"] {
+        let result =
+            checked(name, &Request { leaf_size: Some(40), ..case.request(Some(64), true) });
+        for (depth, sizes) in [(0, 300..490), (1, 60..150), (2, 10..45)] {
+            let size = largest_below(&case, &result, depth);
+            assert!(sizes.contains(&size), "{name}: {size} vertices below level {depth}");
+        }
+    }
+}
+
+#[test]
+fn a_quadtree_follows_a_dense_corner_and_a_grid_does_not() {
+    let mut case = Case::new(1600, grid(40));
+    case.coordinates[1599] = [1e6, 1e6];
+    let cells = |name| checked(name, &case.request(Some(16), true)).partition_of.len();
+    assert!(cells("grid") <= 2 && cells("quadtree") >= 15);
+}
+
+#[test]
+fn coordinates_that_are_equal_or_extreme_are_still_partitioned() {
+    for point in [|_| [1.0; 2], |v: usize| [[f64::MAX, f64::MIN][v % 2], 0.0]] {
+        let case = Case { coordinates: (0..100).map(point).collect(), ..Case::new(100, grid(10)) };
+        for name in ["rcb", "grid", "quadtree"] {
+            checked(name, &case.request(Some(7), true));
         }
     }
 }

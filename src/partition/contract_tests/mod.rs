@@ -172,7 +172,10 @@ fn results_do_not_depend_on_the_thread_count() {
 fn impossible_choices_name_an_alternative() {
     let case = Case::new(9, grid(3));
     let bare = Request { coordinates: None, file: None, ..case.request(None, true) };
-    for name in ["rcb", "file"].into_iter().chain((!cfg!(feature = "metis")).then_some("metis")) {
+    for name in ["rcb", "grid", "quadtree", "file"]
+        .into_iter()
+        .chain((!cfg!(feature = "metis")).then_some("metis"))
+    {
         let error = attempt(name, &bare).unwrap_err();
         assert_eq!(error.kind(), ErrorKind::Options);
         assert!(error.to_string().contains("`punch`"), "{error}");

@@ -12,6 +12,7 @@ use fastrand::Rng;
 
 use super::weighted::{Groups, NONE, Weighted};
 use crate::error::Result;
+use crate::graph::Topology;
 use crate::monitor::Monitor;
 
 /// Contraction aims at about this many vertices.
@@ -79,9 +80,18 @@ pub(in crate::partition) fn split(
     Ok(part_of)
 }
 
+/// As [`split`], for a plain graph.
+pub(crate) fn equal_parts(
+    topology: &Topology,
+    parts: usize,
+    monitor: &Monitor,
+) -> Result<Vec<u32>> {
+    split(&Weighted::new(topology), parts, monitor)
+}
+
 /// Joins each vertex to the neighbouring group that it is tied to most for their size, or gives
 /// `None` where the graph is small or would hardly shrink.
-fn pair_up(graph: &Weighted, rng: &mut Rng) -> Option<Groups> {
+pub(in crate::partition) fn pair_up(graph: &Weighted, rng: &mut Rng) -> Option<Groups> {
     if graph.len() <= COARSEST {
         return None;
     }

@@ -9,7 +9,7 @@ use std::collections::BinaryHeap;
 use crate::graph::Topology;
 
 /// Vertices, ascending, that touch every edge. None of them can be left out.
-pub(in crate::partition) fn cover(graph: &Topology) -> Vec<u32> {
+pub(crate) fn cover(graph: &Topology) -> Vec<u32> {
     let vertices = 0..graph.len() as u32;
     let mut uncovered: Vec<u32> = vertices.clone().map(|v| graph.degree(v) as u32).collect();
     let mut leaves: Vec<u32> = vertices.clone().filter(|&v| uncovered[v as usize] == 1).collect();
