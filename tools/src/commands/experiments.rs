@@ -40,6 +40,9 @@ pub struct Experiments {
     /// End each measure early after this long
     #[arg(long, value_name = "SECONDS", default_value = "0.2", value_parser = bench::seconds)]
     time_limit: Duration,
+    /// Build and measure each store this many times
+    #[arg(long, value_name = "N", default_value_t = 3, value_parser = clap::value_parser!(u32).range(1..=100))]
+    rounds: u32,
     /// Skip a store that takes longer to build
     #[arg(long, value_name = "SECONDS", default_value = "10", value_parser = bench::seconds)]
     build_limit: Duration,
@@ -66,12 +69,19 @@ impl Experiments {
             all.filter(|e| self.only.is_empty() || self.only.contains(e)).collect();
         let (monitor, folder) =
             (Bar::new().interruptible()?, bench::scratch(self.scratch.as_deref())?);
-        let Self { size, time_limit, build_limit, .. } = self;
-        let runner =
-            Runner { size, time_limit, build_limit, scratch: folder.path(), monitor: &monitor };
+        let Self { size, rounds, time_limit, build_limit, .. } = self;
+        let runner = Runner {
+            size,
+            rounds,
+            time_limit,
+            build_limit,
+            scratch: folder.path(),
+            monitor: &monitor,
+        };
         let conditions = format!(
-            "{}; seed {}; up to {} queries or {} updates or {} for a measure, and {} for a build.",
+            "{}; {}; seed {}; up to {} queries or {} updates or {} for a measure, and {} for a build.",
             counted(rayon::current_num_threads() as u64, "thread"),
+            counted(rounds.into(), "round"),
             size.seed,
             size.queries,
             size.updates,

@@ -2,13 +2,15 @@
 //! Index").
 //!
 //! Plots and conclusions only name the figures that they need. The runner gathers those by store,
-//! so a store is built once however many experiments use it.
+//! so a store is built once a round, however many experiments use it.
 
 mod catalogue;
 mod claims;
 mod plot;
 mod report;
+mod results;
 mod runner;
+mod sample;
 mod setup;
 mod subject;
 mod verdict;
@@ -19,20 +21,20 @@ pub use catalogue::Experiment;
 pub use runner::Runner;
 pub use subject::Subject;
 
-use runner::Results;
-use setup::Figure;
+use results::Results;
+use runner::Wanted;
 use subject::Shape;
 
 pub const CONCLUSIONS: &str = "conclusions.md";
 
 /// What the plots and conclusions of `experiments` need from a graph of `shape`.
-pub fn figures(experiments: &[Experiment], shape: Shape) -> Vec<Figure> {
+pub fn figures(experiments: &[Experiment], shape: Shape) -> Wanted {
     let panels = experiments.iter().flat_map(|experiment| experiment.panels(shape));
     let plotted = panels.flat_map(|panel| panel.series).flat_map(|(_, figures)| figures);
     let claims =
         claims::of(shape).into_iter().filter(|claim| experiments.contains(&claim.experiment));
     let sides = claims.flat_map(|claim| claim.comparisons).flat_map(|comparison| comparison.sides);
-    plotted.chain(sides.map(|side| side.figure)).collect()
+    Wanted { judged: sides.map(|side| side.figure).collect(), plotted: plotted.collect() }
 }
 
 /// The name and text of each file of results.

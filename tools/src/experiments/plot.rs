@@ -3,7 +3,7 @@
 use std::fmt::{Result, Write};
 
 use super::catalogue::{Experiment, Panel};
-use super::runner::Results;
+use super::results::Results;
 
 const WIDTH: f64 = 880.0;
 const PANELS_A_ROW: usize = 4;

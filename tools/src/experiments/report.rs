@@ -4,9 +4,9 @@ use std::fmt::{Result, Write};
 
 use super::catalogue::Experiment;
 use super::claims;
-use super::runner::Results;
+use super::results::Results;
 use super::subject::Shape;
-use super::verdict::overall;
+use super::verdict::{Outcome, overall};
 
 fn quoted(text: &str) -> String {
     if text.contains([',', '"', '\n']) {
@@ -17,23 +17,27 @@ fn quoted(text: &str) -> String {
 }
 
 pub fn csv(out: &mut String, graphs: &[Results]) -> Result {
-    writeln!(out, "graph,store,metric,unit,value,median,p99,count")?;
+    writeln!(out, "graph,store,metric,unit,value,median,p99,count,least,most,rounds")?;
     for graph in graphs {
         for (setup, run) in &graph.runs {
-            for (metric, value) in run.values.iter().filter(|(_, value)| value.is_finite()) {
-                write!(
+            for metric in run.metrics() {
+                let Some(sample) = run.sample(metric).filter(|sample| sample.median.is_finite())
+                else {
+                    continue;
+                };
+                let (name, timing) = (quoted(&graph.name), run.timing(metric));
+                let number = |value: f64| match timing {
+                    Some(_) => format!("{value:.3e}"),
+                    None => ((value * 1e6).round() / 1e6).to_string(),
+                };
+                let calls = timing
+                    .map_or(",,".into(), |t| format!("{:.3e},{:.3e},{}", t.median, t.p99, t.count));
+                let [value, least, most] = [sample.median, sample.least, sample.most].map(number);
+                let (metric, unit, rounds) = (metric.name(), metric.unit(), sample.rounds);
+                writeln!(
                     out,
-                    "{},{setup},{},{},",
-                    quoted(&graph.name),
-                    metric.name(),
-                    metric.unit()
+                    "{name},{setup},{metric},{unit},{value},{calls},{least},{most},{rounds}"
                 )?;
-                match run.timings.get(metric) {
-                    Some(t) => {
-                        writeln!(out, "{value:.3e},{:.3e},{:.3e},{}", t.median, t.p99, t.count)?
-                    }
-                    None => writeln!(out, "{},,,", (value * 1e6).round() / 1e6)?,
-                }
             }
         }
     }
@@ -53,11 +57,13 @@ fn conclusions(out: &mut String, graphs: &[Results], experiment: Experiment) -> 
             let claims = claims::of(graph.shape).into_iter().filter(|claim| claim.text == text);
             let mut words = Vec::new();
             for comparison in claims.flat_map(|claim| claim.comparisons) {
-                let judged = comparison.judge(|figure| graph.get(figure));
-                outcomes.push(judged.as_ref().map(|&(holds, _)| holds));
-                words.extend(
-                    judged.map(|(holds, text)| if holds { text } else { format!("*{text}*") }),
-                );
+                let judged = comparison.judge(|figure| graph.sample(figure));
+                outcomes.push(judged.as_ref().map(|&(outcome, _)| outcome));
+                words.extend(judged.map(|(outcome, text)| match outcome {
+                    Outcome::Holds => text,
+                    Outcome::Tie => format!("{text} (tie)"),
+                    Outcome::Fails => format!("*{text}*"),
+                }));
             }
             if !words.is_empty() {
                 figures.push(format!("`{}`: {}", graph.name.replace('|', "\\|"), words.join("; ")));
@@ -89,7 +95,8 @@ pub fn markdown(
     }
     writeln!(
         out,
-        "\nTimes of queries and updates are means. Figures in italics do not bear the conclusion out.\n"
+        "\nTimes of queries and updates are means, and each figure is the median of its rounds. \
+         Figures in italics go against the conclusion, and a tie is within the noise.\n"
     )?;
     writeln!(
         out,
@@ -99,7 +106,7 @@ pub fn markdown(
     let mut heading = "\n## Skipped\n\n| Graph | Store | Reason |\n|---|---|---|\n";
     for graph in graphs {
         for (setup, run) in &graph.runs {
-            if let Some(reason) = &run.skipped {
+            if let Some(reason) = run.skipped() {
                 let name = graph.name.replace('|', "\\|");
                 writeln!(
                     out,

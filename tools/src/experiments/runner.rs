@@ -1,4 +1,5 @@
-//! Builds each store that the experiments ask for once, measures it, and removes it.
+//! Builds each store that the experiments ask for, measures it, and removes it. A round does that for
+//! all stores before the next begins, so that a slow spell of the machine shows as noise.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
@@ -10,9 +11,10 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result, ensure};
 use pspdb::{Builder, ErrorKind, Graph, Monitor, Snapshot, Store, Weight};
 
+use super::results::{Results, Rounds, Run};
 use super::setup::{Figure, Metric, Setup};
-use super::subject::{Shape, Subject};
-use crate::bench::{Network, Size, Timing, Workload, is_refusal, units};
+use super::subject::Subject;
+use crate::bench::{Network, Size, Workload, is_refusal, units};
 
 /// The queries whose answers every store of a graph must agree on.
 const CHECKED: usize = 16;
@@ -20,33 +22,18 @@ const CHECKED: usize = 16;
 /// The stage of a build that follows the partitioning.
 const INDEXING_STAGE: &str = "indexing partitions";
 
-/// What one store gave.
-#[derive(Default)]
-pub struct Run {
-    /// A build that went over the limit took infinitely long.
-    pub values: BTreeMap<Metric, f64>,
-    pub timings: BTreeMap<Metric, Timing>,
-    /// Why values are missing.
-    pub skipped: Option<String>,
-}
-
-/// What the stores of one graph gave.
-pub struct Results {
-    pub name: String,
-    pub shape: Shape,
-    pub description: String,
-    pub runs: Vec<(Setup, Run)>,
-}
-
-impl Results {
-    pub fn get(&self, (setup, metric): Figure) -> Option<f64> {
-        self.runs.iter().find(|(other, _)| *other == setup)?.1.values.get(&metric).copied()
-    }
+/// The figures to measure.
+pub struct Wanted {
+    /// Those that a conclusion rests on, which are measured however slow their store is.
+    pub judged: Vec<Figure>,
+    /// Those of the plots.
+    pub plotted: Vec<Figure>,
 }
 
 #[derive(Clone, Copy)]
 pub struct Runner<'a> {
     pub size: Size,
+    pub rounds: u32,
     pub time_limit: Duration,
     pub build_limit: Duration,
     pub scratch: &'a Path,
@@ -77,9 +64,9 @@ fn parts(network: &Network, snapshot: &Snapshot) -> Result<String> {
 }
 
 impl Runner<'_> {
-    pub fn run(&self, subject: &Subject, figures: &[Figure]) -> Result<Results> {
+    pub fn run(&self, subject: &Subject, figures: &Wanted) -> Result<Results> {
         let mut wanted: Vec<(Setup, BTreeSet<Metric>)> = Vec::new();
-        for &(setup, metric) in figures {
+        for &(setup, metric) in figures.plotted.iter().chain(&figures.judged) {
             match wanted.iter_mut().find(|(other, _)| *other == setup) {
                 Some((_, metrics)) => _ = metrics.insert(metric),
                 None => wanted.push((setup, [metric].into())),
@@ -93,17 +80,28 @@ impl Runner<'_> {
             let graph = part.as_ref().unwrap_or(&subject.graph);
             let workload = Workload::new(graph, self.size, self.time_limit);
             let mut trial = Trial { graph, workload, answers: None, cuts: BTreeMap::new() };
-            for (setup, metrics) in group {
-                let (start, threads) = (Instant::now(), setup.threads);
-                let threads = threads.unwrap_or_else(rayon::current_num_threads);
-                let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build()?;
-                let run = pool.install(|| self.measure(&mut trial, setup, metrics));
-                let run = run.with_context(|| format!("{}, {setup}", subject.name))?;
-                let (took, reason) = (units::time(start.elapsed().as_secs_f64()), &run.skipped);
-                let reason = reason.as_ref().map_or(String::new(), |why| format!("; {why}"));
-                let (done, all) = (runs.len() + 1, wanted.len());
-                note!("{} {done}/{all}: {setup}: {took}{reason}", subject.name);
-                runs.push((*setup, run));
+            let first = runs.len();
+            runs.extend(group.iter().map(|(setup, _)| (*setup, Rounds::default())));
+            for round in 1..=self.rounds {
+                trial.cuts.clear();
+                for (at, (setup, metrics)) in (first..).zip(group) {
+                    // A store that could not be built is not tried again.
+                    let rounds = &mut runs[at].1.0;
+                    if rounds.first().is_some_and(|run| !run.values.contains_key(&Metric::Size)) {
+                        continue;
+                    }
+                    let (start, threads) = (Instant::now(), setup.threads);
+                    let threads = threads.unwrap_or_else(rayon::current_num_threads);
+                    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build()?;
+                    let run =
+                        pool.install(|| self.measure(&mut trial, setup, metrics, &figures.judged));
+                    let run = run.with_context(|| format!("{}, {setup}", subject.name))?;
+                    let (took, reason) = (units::time(start.elapsed().as_secs_f64()), &run.skipped);
+                    let reason = reason.as_ref().map_or(String::new(), |why| format!("; {why}"));
+                    let (name, done, all) = (&subject.name, at + 1, wanted.len());
+                    note!("{name} {done}/{all}, round {round}: {setup}: {took}{reason}");
+                    rounds.push(run);
+                }
             }
         }
         let Subject { name, shape, graph, weighed, .. } = subject;
@@ -149,7 +147,13 @@ impl Runner<'_> {
         Ok((store, [partitioning, start.elapsed() - partitioning].map(|time| time.as_secs_f64())))
     }
 
-    fn measure(&self, trial: &mut Trial, setup: &Setup, metrics: &BTreeSet<Metric>) -> Result<Run> {
+    fn measure(
+        &self,
+        trial: &mut Trial,
+        setup: &Setup,
+        metrics: &BTreeSet<Metric>,
+        judged: &[Figure],
+    ) -> Result<Run> {
         let (mut run, folder) = (Run::default(), tempfile::tempdir_in(self.scratch)?);
         let shared = setup.cut.filter(|&(name, _)| name == "punch" && setup.pruning);
         let known = shared.and_then(|(_, partitions)| trial.cuts.get(&partitions).cloned());
@@ -192,14 +196,16 @@ impl Runner<'_> {
             (Metric::Indexing, indexing),
             (Metric::Build, partitioning + indexing),
         ]);
-        // A single update cannot be cut short, so a store's measures have a limit together too.
+        // A single update cannot be cut short, so the measures that are only plotted have a limit
+        // together too.
         let allowed = self.build_limit + self.time_limit * metrics.len() as u32;
         for &metric in metrics {
             let Metric::Time(measure) = metric else { continue };
             ensure!(!self.monitor.is_cancelled(), "cancelled");
-            if start.elapsed() > allowed {
-                run.skipped = Some(format!("too slow to go on with `{}`", metric.name()));
-                break;
+            if start.elapsed() > allowed && !judged.contains(&(*setup, metric)) {
+                run.skipped
+                    .get_or_insert_with(|| format!("too slow to go on with `{}`", metric.name()));
+                continue;
             }
             match workload.time(&store, measure) {
                 Err(error) if is_refusal(&error) => {

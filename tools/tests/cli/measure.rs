@@ -65,7 +65,7 @@ fn bench_copes_with_names_decimals_and_a_lone_loop() {
 fn experiments_tell_graphs_apart_and_say_what_they_skip() {
     let folder = with_grid();
     folder.ok("generate power-law web.csv --vertices 200");
-    let only = "--only partitioners,partitions,updates,scaling --build-limit 1000";
+    let only = "--only partitioners,partitions,updates,scaling --build-limit 1000 --rounds 1";
     folder.ok(&format!("experiments grid.gr web.csv --out out {only} {SMALL}"));
     let page = fs::read_to_string(folder.path("out/conclusions.md")).unwrap();
     for text in ["`grid`: road network", "`web`: small world", "`ptd rcb/32` | refused"] {
@@ -80,4 +80,19 @@ fn experiments_tell_graphs_apart_and_say_what_they_skip() {
     let numbers = fs::read_to_string(folder.path("out/results.csv")).unwrap();
     let row = numbers.lines().find(|line| line.starts_with("grid,ptd punch/32,partitioning,"));
     assert_ne!(row.unwrap().split(',').nth(4), Some("0"));
+}
+
+#[test]
+fn experiments_repeat_their_measures_and_judge_batches() {
+    let folder = Scratch::new();
+    folder.ok("generate grid large.gr --width 24");
+    folder.ok(&format!("experiments large.gr --out out --only updates --rounds 2 {SMALL}"));
+    let page = fs::read_to_string(folder.path("out/conclusions.md")).unwrap();
+    let batches = page.lines().find(|line| line.contains("on batches")).unwrap();
+    assert!(page.contains("2 rounds") && batches.contains("batch of 0.1 %: post"), "{page}");
+    let numbers = fs::read_to_string(folder.path("out/results.csv")).unwrap();
+    let row = numbers.lines().find(|line| line.contains("ptd pre punch/32,batch of 0.1 %"));
+    let fields: Vec<f64> = row.unwrap().split(',').skip(4).map(|x| x.parse().unwrap()).collect();
+    let [value, .., least, most, rounds] = fields[..] else { panic!("{fields:?}") };
+    assert!(least <= value && value <= most && rounds == 2.0, "{fields:?}");
 }
