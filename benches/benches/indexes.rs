@@ -8,12 +8,12 @@ use std::collections::HashMap;
 use anyhow::Result;
 use pspdb::{Builder, Monitor};
 use pspdb_benches::Target::{self, AtMost, Faster};
-use pspdb_benches::{Baseline, Network, Trial, bytes, header, row, time};
+use pspdb_benches::{Baseline, Network, Trial, bytes, header, per_call_briefly, row, time};
 
 const PARTITIONS: usize = 32;
 
 /// A name, and after a slash any strategy that overrides its own. `ptd/pre` is `fhl`.
-const INDEXES: [&str; 25] = [
+const INDEXES: [&str; 32] = [
     "road",
     "road/full",
     "p-td-p",
@@ -30,6 +30,13 @@ const INDEXES: [&str; 25] = [
     "pbs",
     "pardisp",
     "tnr",
+    "g-star-tree",
+    "hiti",
+    "smog",
+    "road-framework",
+    "cola",
+    "sharc",
+    "arc-flags",
     "ch",
     "td",
     "pll",
@@ -53,7 +60,10 @@ use Measure::{Build, Overlay, Query, Update};
 
 const PEER: &str = "routingkit-cch";
 
-const TARGETS: [(Measure, &str, &str, Target); 11] = [
+const DIJKSTRA: &str = "bidirectional Dijkstra";
+
+const TARGETS: [(Measure, &str, &str, Target); 12] = [
+    (Query, "arc-flags", DIJKSTRA, Faster(10.0)),
     (Query, "p-td-p", PEER, Faster(5.0)),
     (Query, "ptd", PEER, Faster(5.0)),
     (Query, "n-ch-p", PEER, AtMost(2.0)),
@@ -156,6 +166,10 @@ fn main() -> Result<()> {
     }
     if !has("bremen") {
         figures.insert(PEER, [f64::NAN, peer_query(&network)?, f64::NAN, f64::NAN]);
+        let Ok(search) = per_call_briefly(&network.pairs(50), |&pair| {
+            Ok::<_, std::convert::Infallible>(baseline.distance(pair))
+        });
+        figures.insert(DIJKSTRA, [f64::NAN, search, f64::NAN, f64::NAN]);
         print_targets(&figures);
     }
     Ok(())

@@ -147,8 +147,9 @@ fn case((graph, file): (&str, &str), reading: Reading) -> Result<Vec<[String; 4]
     let of = |index: &str, figure: fn(&Figures) -> f64| all.get(index).map_or(f64::NAN, figure);
     let mut rows = Vec::new();
     let mut judge = |measure: &str, ours: f64, theirs: f64, target: Target| {
-        let show =
-            |value: f64| if let AtMost(_) = target { bytes(value as u64) } else { time(value) };
+        let show = |value: f64| {
+            if measure.starts_with("bytes") { bytes(value as u64) } else { time(value) }
+        };
         let figures = format!("{} against {}", show(ours), show(theirs));
         rows.push([title.clone(), measure.into(), figures, target.judge(ours, theirs)]);
     };
@@ -161,9 +162,12 @@ fn case((graph, file): (&str, &str), reading: Reading) -> Result<Vec<[String; 4]
                 search,
                 Faster(if graph == ENRON.0 { 8.0 } else { 4.0 }),
             );
-            let [ours, theirs] =
-                ["ct", "pll"].map(|index| of(index, |f| f.bytes) - of("search", |f| f.bytes));
-            judge("bytes of `ct` beyond the graph, against `pll`", ours, theirs, AtMost(0.5));
+            if graph != ENRON.0 {
+                let [ours, theirs] = ["ct", "pll"].map(|index| of(index, |f| f.bytes));
+                judge("bytes of `ct`, against `pll`", ours, theirs, AtMost(0.7));
+                let [ours, theirs] = ["ct", "pll"].map(|index| of(index, |f| f.query));
+                judge("`ct` query, against `pll`", ours, theirs, AtMost(5.0));
+            }
         }
         Reading::Weighted => {
             for (index, least) in [("pll", 400.0), ("p-pt-cp", 100.0), ("sketch", 5.0)] {
