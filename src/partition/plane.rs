@@ -6,7 +6,8 @@ use crate::error::{Error, ErrorKind, Result};
 
 /// The coordinates, or the refusal of the partitioner `name`.
 pub(super) fn coordinates<'a>(request: &Request<'a>, name: &str) -> Result<&'a [[f64; 2]]> {
-    request.coordinates.ok_or_else(|| {
+    let of_empty_graph = (request.topology.len() == 0).then_some(&[][..]);
+    request.coordinates.or(of_empty_graph).ok_or_else(|| {
         let message = format!(
             "the partitioner `{name}` needs coordinates for every vertex; \
              supply them, or use `punch` or `nested`, which need none"

@@ -139,6 +139,14 @@ fn coordinates_that_are_equal_or_extreme_are_still_partitioned() {
 }
 
 #[test]
+fn an_empty_graph_needs_no_coordinates() {
+    let case = Case::new(0, []);
+    for name in ["rcb", "grid", "quadtree"] {
+        checked(name, &Request { coordinates: None, ..case.request(None, true) });
+    }
+}
+
+#[test]
 fn a_cancelled_cut_stops() {
     let case = Case::new(900, grid(30));
     case.monitor.cancel();
