@@ -41,10 +41,12 @@ pub(crate) struct Partitioner {
     pub makes_cells: bool,
     /// It follows [`Request::file`], so it cannot partition the graph again once that has changed.
     pub reads_file: bool,
+    /// It refuses a graph in which most vertices have no coordinates.
+    pub needs_coordinates: bool,
 }
 
 const fn row(name: &'static str, run: fn(&Request) -> Result<Partitioning>) -> Partitioner {
-    Partitioner { name, run, makes_cells: true, reads_file: false }
+    Partitioner { name, run, makes_cells: true, reads_file: false, needs_coordinates: false }
 }
 
 pub(crate) const PARTITIONERS: &[Partitioner] = &[
@@ -55,9 +57,9 @@ pub(crate) const PARTITIONERS: &[Partitioner] = &[
     row("metis", metis::run),
     row("punch", punch::run),
     row("bubble", bubble::run),
-    row("rcb", rcb::run),
-    row("grid", grid::run),
-    row("quadtree", quadtree::run),
+    Partitioner { needs_coordinates: true, ..row("rcb", rcb::run) },
+    Partitioner { needs_coordinates: true, ..row("grid", grid::run) },
+    Partitioner { needs_coordinates: true, ..row("quadtree", quadtree::run) },
     row("spectral", spectral::run),
     row("hep", hep::run),
     row("clugp", clugp::run),

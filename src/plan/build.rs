@@ -20,9 +20,15 @@ pub(crate) fn build(
     monitor: &Monitor,
 ) -> Result<State> {
     let free = writer.cache.disk.free_space(&writer.cache.directory);
-    build_by(graph, choices, free, monitor, |recipe, options, topology, allowance| {
+    let built = build_by(graph, choices, free, monitor, |recipe, options, topology, allowance| {
         scheme::build(graph, topology, recipe, options, writer, allowance, monitor)
-    })
+    });
+    match (built, choices.fallback()) {
+        (Err(error), Some(next)) if error.kind() == ErrorKind::Options => {
+            build(graph, &next, writer, monitor)
+        }
+        (built, _) => built,
+    }
 }
 
 /// Has `attempt` build the index that `choices` name, or else the best one that fits. It is given

@@ -8,8 +8,8 @@ use crate::scheme::recipe::{PartitionOptions, Recipe, check_partitions, pick, re
 /// The partitioner that a partition file implies.
 const FROM_FILE: &str = "file";
 
-/// The partitioner that replaces it when the store is compacted.
-const AFTER_FILE: &str = "punch";
+/// The partitioner of a compaction, where the store's own no longer applies.
+const FALLBACK: &str = "punch";
 
 /// The options of a build, as the user gave them.
 #[derive(Clone, Debug, Default)]
@@ -22,6 +22,8 @@ pub(crate) struct Choices {
     pub options: PartitionOptions,
     pub optimize: Optimize,
     pub size_budget: Option<u64>,
+    /// This is a compaction under a partitioner that needs coordinates, which the graph may have lost.
+    pub(super) had_coordinates: bool,
 }
 
 impl Choices {
@@ -80,12 +82,19 @@ impl Choices {
         Ok(recipe)
     }
 
+    /// What a compaction tries next if its partitioner refuses the graph.
+    pub(super) fn fallback(&self) -> Option<Self> {
+        let partitioner = Some(FALLBACK.into());
+        self.had_coordinates.then(|| Self { partitioner, had_coordinates: false, ..self.clone() })
+    }
+
     /// The choices that partition a graph of `vertices` afresh as `recipe` did. A partition file
     /// describes the graph as it was, so another partitioner takes its place, with as many `partitions`.
     pub fn again(recipe: &Recipe, vertices: usize, partitions: usize) -> Self {
         let mut choices = Self {
             options: PartitionOptions { file: None, ..recipe.options.clone() },
             size_budget: recipe.size_budget,
+            had_coordinates: recipe.partitioner.needs_coordinates,
             ..Self::default()
         };
         if let Some(goal) = &recipe.goal {
@@ -97,7 +106,7 @@ impl Choices {
             choices.cells = Some(recipe.cells.name.into());
             choices.partitioner = Some(recipe.partitioner.name.into());
             if recipe.partitioner.reads_file {
-                choices.partitioner = Some(AFTER_FILE.into());
+                choices.partitioner = Some(FALLBACK.into());
                 choices.options.partitions = Some(partitions);
             }
         }
