@@ -12,6 +12,7 @@
 pub(super) mod ch;
 mod climb;
 mod customize;
+mod local;
 mod search;
 mod shortcuts;
 mod sweep;

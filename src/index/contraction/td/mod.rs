@@ -4,7 +4,7 @@
 //! query is the least sum over the common prefix of two rows. The rows of a cell with closed ports
 //! start with the distances to its ports and use no arc between two of them, so nothing outside the
 //! cell can change them. In a small cell they stop there: few queries have both ends in it, and
-//! those can [search](super::search) its short root paths. Space is up to about the sum of all depths.
+//! those can [search](super::local) its short root paths. Space is up to about the sum of all depths.
 
 mod fold;
 mod from_ports;
@@ -133,6 +133,11 @@ impl<L: Lane> Index for Td<L> {
         targets: &[Seed],
         mut bound: u64,
     ) -> Result<u64> {
+        if let (&[source], &[target], true) = (sources, targets, self.prefixes.is_empty())
+            && let (Some(ports), Some(_)) = (self.cut_at(source.0)?, self.cut_at(target.0)?)
+        {
+            return self.shortcuts.local_distance(source, target, ports, bound);
+        }
         let tree = &self.shortcuts.tree;
         tree.for_each_chain(sources, |source| {
             let is_cut = self.prefixes.is_empty() && self.cut_at(source.anchor)?.is_some();
