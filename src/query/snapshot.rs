@@ -53,6 +53,19 @@ impl Snapshot {
         self.state().facts.sequence
     }
 
+    /// A number that the build drew at random, and that only the store's backups share. It tells a
+    /// store from another that has taken its path.
+    ///
+    /// ```
+    #[doc = doc_store!()]
+    /// let reader = pspdb::Store::open_read_only(&path)?;
+    /// assert_eq!(reader.snapshot().store_id(), store.snapshot().store_id());
+    /// # Ok::<(), pspdb::Error>(())
+    /// ```
+    pub fn store_id(&self) -> u64 {
+        self.state().cache.store
+    }
+
     /// The latest [token](crate::Batch::token) among those commits.
     ///
     /// ```

@@ -2,34 +2,36 @@
 
 use std::fmt;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, MutexGuard};
-use std::time::Instant;
+use std::sync::Arc;
 
 use arc_swap::ArcSwap;
-use pspdb_format::log::Entry;
 use pspdb_format::manifest::Facts;
 
 use super::batch::{Batch, Receipt};
-use super::destination;
+use super::checkpoint::{Job, checkpoint, sweep};
+use super::follower::Follower;
 use super::generation::Folder;
 use super::journal::Journal;
 use super::options::OpenOptions;
-use super::replay::{self, Cursor};
+use super::writing::{Hold, Writing};
+use super::{background, commit, destination, replay};
 use crate::error::{Error, ErrorKind, Result};
 use crate::monitor::Monitor;
+use crate::plan::{self, Choices};
 use crate::query::{Snapshot, Version};
 use crate::scheme::State;
 use crate::storage::column::{SegmentCache, Writer};
 use crate::storage::disk::Lock;
-
-enum Role {
-    Reader(Cursor),
-    Writer(Box<Journal>),
-}
+use crate::system::fork::Process;
+use crate::system::pool::parallel;
 
 /// An open store. Share it between threads: snapshots never wait, and writes take turns.
 ///
-/// Parallel work runs on the current `rayon` pool; call inside `ThreadPool::install` to use yours.
+/// Commits and queries run their parallel work on the current `rayon` pool; call inside
+/// `ThreadPool::install` to use yours. Checkpoints and compactions start as many threads of their own.
+///
+/// In a forked child, a handle can query and [refresh](Self::refresh) but not write, and nothing
+/// that the child does with it affects the parent.
 ///
 /// ```
 #[doc = doc_store!()]
@@ -42,8 +44,11 @@ enum Role {
 /// # Ok::<(), pspdb::Error>(())
 /// ```
 pub struct Store {
-    current: ArcSwap<Version>,
-    role: Mutex<Role>,
+    current: Arc<ArcSwap<Version>>,
+    /// `None` for a reader.
+    writing: Option<Arc<Writing>>,
+    follower: Follower,
+    opener: Process,
     path: PathBuf,
     options: OpenOptions,
 }
@@ -76,17 +81,20 @@ impl Store {
             lock => lock,
         };
         let (version, cursor, manifest) = replay::load(folder, &options, None)?;
-        let role = match lock {
-            Some(lock) => Role::Writer(Box::new(Journal::resume(
-                folder,
-                lock,
-                &version.state,
-                cursor,
-                manifest,
-            )?)),
-            None => Role::Reader(cursor),
+        let sequence = version.state.facts.sequence;
+        let current = Arc::new(ArcSwap::from_pointee(version));
+        let start_writing = |lock| {
+            let journal = Journal::resume(folder, manifest, cursor, sequence)?;
+            let writing =
+                Writing::new(current.clone(), path.clone(), options.clone(), journal, lock)?;
+            // A file that cannot be removed now does no harm, and is tried again later.
+            let _ = sweep(&writing, writing.lock());
+            background::alert(&writing, &mut writing.lock());
+            Ok::<_, Error>(writing)
         };
-        Ok(Self { current: ArcSwap::from_pointee(version), role: Mutex::new(role), path, options })
+        let writing = lock.map(start_writing).transpose()?;
+        let follower = Follower::new(writing.is_none().then_some(cursor));
+        Ok(Self { current, writing, follower, opener: Process::current(), path, options })
     }
 
     /// Opens a store as its one writer. [`OpenOptions`] has the other ways.
@@ -118,41 +126,26 @@ impl Store {
         Folder { disk: &*self.options.disk, path: &self.path }
     }
 
-    fn role(&self) -> Result<MutexGuard<'_, Role>> {
-        self.role.lock().map_err(|_| {
-            Error::new(ErrorKind::ReadOnly, "an earlier write panicked; open the store again")
-        })
-    }
-
-    fn write<T>(&self, work: impl FnOnce(&mut Journal) -> Result<T>) -> Result<T> {
-        match &mut *self.role()? {
-            Role::Writer(journal) => journal.check().and_then(|()| work(journal)),
-            Role::Reader(_) => {
-                Err(Error::new(ErrorKind::ReadOnly, "the store was opened read-only"))
-            }
+    pub(super) fn writing(&self) -> Result<&Arc<Writing>> {
+        let refused = |why| Err(Error::new(ErrorKind::ReadOnly, why));
+        match &self.writing {
+            Some(writing) if self.opener.is_current() => Ok(writing),
+            Some(_) => refused(
+                "the store was opened before this process was forked, so it can only be read here; \
+                 write in the parent, or close it there and open it again in this process",
+            ),
+            None => refused("the store was opened read-only"),
         }
     }
 
-    fn publish(
+    /// Puts in force the state that `make` writes in place of the latest, while commits wait.
+    pub(super) fn rewrite(
         &self,
-        journal: &mut Journal,
-        make: impl FnOnce(&State, &Writer) -> Result<State>,
+        make: impl FnOnce(&State, &Writer) -> Result<State> + Send,
     ) -> Result<()> {
-        let current = self.snapshot();
-        let version = journal
-            .publish(self.folder(), current.state(), |writer| make(current.state(), writer))?;
-        self.current.store(Arc::new(version));
-        drop(current);
-        journal.sweep(self.folder());
-        Ok(())
-    }
-
-    fn checkpoint_if_due(&self, journal: &mut Journal) -> Result<()> {
-        if journal.is_checkpoint_due(&self.options) {
-            self.publish(journal, State::write)
-        } else {
-            Ok(())
-        }
+        let writing = self.writing()?;
+        Job::begin(writing, writing.lock_between_jobs()?, Hold::All)?
+            .run(rayon::current_num_threads(), make)
     }
 
     /// The latest state that this handle knows. It is cheap, and never waits.
@@ -180,17 +173,14 @@ impl Store {
     /// # Ok::<(), pspdb::Error>(())
     /// ```
     pub fn refresh(&self) -> Result<Snapshot> {
-        if self.options.read_only
-            && let Role::Reader(cursor) = &mut *self.role()?
-            && let Some(version) =
-                replay::refresh(self.folder(), &self.options, &self.snapshot().0, cursor)?
-        {
-            self.current.store(Arc::new(version));
+        if self.writing.is_none() || !self.opener.is_current() {
+            self.follower.refresh(self.folder(), &self.options, &self.current)?;
         }
         Ok(self.snapshot())
     }
 
-    /// Applies a batch, whole or not at all, and makes it durable. A checkpoint that is due runs first.
+    /// Applies a batch, whole or not at all, and makes it durable. It waits for a checkpoint only if
+    /// those in the [background](OpenOptions::background) do not keep up.
     ///
     /// A bad change refuses the batch and leaves the store as it was. After an [`ErrorKind::Io`]
     /// error the batch may or may not be there when the store is opened again.
@@ -204,27 +194,7 @@ impl Store {
     /// # Ok::<(), pspdb::Error>(())
     /// ```
     pub fn commit(&self, batch: Batch) -> Result<Receipt> {
-        self.write(|journal| {
-            if journal.is_outdated() {
-                self.publish(journal, State::write)?;
-            }
-            self.checkpoint_if_due(journal)?;
-            let (current, start) = (self.snapshot(), Instant::now());
-            let mut applied = batch.apply_to(current.state())?;
-            let entry: Entry = batch.into_entry(&applied.skipped);
-            let sequence = journal.commit(
-                self.folder(),
-                &entry,
-                &applied,
-                start.elapsed(),
-                self.options.durability,
-            )?;
-            let facts = &mut applied.state.facts;
-            (facts.sequence, facts.token) = (sequence, entry.token.or(facts.token.take()));
-            self.current
-                .store(Arc::new(Version { state: applied.state, lease: current.0.lease.clone() }));
-            Ok(Receipt { sequence, edge_ids: applied.edge_ids, skipped: applied.skipped })
-        })
+        commit::commit(self.writing()?, batch)
     }
 
     /// Makes all commits durable. Only [relaxed](crate::Durability::Relaxed) ones are not already.
@@ -235,11 +205,14 @@ impl Store {
     /// # Ok::<(), pspdb::Error>(())
     /// ```
     pub fn sync(&self) -> Result<()> {
-        self.write(|journal| journal.sync(self.folder()))
+        let writing = self.writing()?;
+        let mut control = writing.lock();
+        writing.check(&control).and_then(|()| control.journal.sync())
     }
 
     /// Rewrites the segments that commits have changed and empties the log, so that the store
-    /// opens at once. It also happens by itself when the log grows long.
+    /// opens at once. Commits from other threads go on meanwhile. It also happens by itself, when
+    /// the log grows long or the writer is idle.
     ///
     /// ```
     #[doc = doc_store!()]
@@ -251,13 +224,13 @@ impl Store {
     /// # Ok::<(), pspdb::Error>(())
     /// ```
     pub fn checkpoint(&self) -> Result<()> {
-        self.write(|journal| {
-            if journal.has_commits() || journal.is_outdated() {
-                return self.publish(journal, State::write);
-            }
-            journal.sweep(self.folder());
-            Ok(())
-        })
+        let writing = self.writing()?;
+        let control = writing.lock_between_jobs()?;
+        if control.journal.has_commits() || control.journal.is_outdated() {
+            return checkpoint(writing, control, rayon::current_num_threads());
+        }
+        let _ = sweep(writing, control);
+        Ok(())
     }
 
     /// Partitions and indexes the current graph afresh, which undoes the wear of insertions and
@@ -292,17 +265,14 @@ impl Store {
         let make = |old: &State, writer: &Writer| {
             let mut graph = old.to_graph()?;
             graph.rescale(decimals.unwrap_or(old.facts.decimals))?;
-            let choices = crate::plan::Choices::again(
-                &old.recipe,
-                graph.vertex_count(),
-                old.partition_count() as usize,
-            );
-            let mut state = crate::plan::build(&graph, &choices, writer, monitor)?;
+            let choices =
+                Choices::again(&old.recipe, graph.vertex_count(), old.partition_count() as usize);
+            let mut state = plan::build(&graph, &choices, writer, monitor)?;
             let Facts { sequence, token, next_edge, .. } = old.facts.clone();
             state.facts = Facts { sequence, token, next_edge, ..state.facts };
             Ok(state)
         };
-        self.write(|journal| self.publish(journal, make))
+        self.rewrite(make)
     }
 
     /// Copies the latest snapshot to a new store at `destination`, checking every checksum on the
@@ -324,20 +294,47 @@ impl Store {
                 generation,
             ))
         };
-        destination::create(&**disk, &destination::absolute(destination.as_ref())?, false, copy)
-            .map(drop)
+        let destination = destination::absolute(destination.as_ref())?;
+        parallel(|| destination::create(&**disk, &destination, false, copy)).map(drop)
+    }
+
+    /// Closes the store as dropping it does, but reports a failure. A writer finishes its
+    /// background work, syncs its commits, and runs a checkpoint if one is due.
+    ///
+    /// An error loses no commit that had been synced. Snapshots stay usable either way.
+    ///
+    /// ```
+    #[doc = doc_store!()]
+    /// store.close()?;
+    /// pspdb::Store::open(&path)?.close()?;
+    /// # Ok::<(), pspdb::Error>(())
+    /// ```
+    pub fn close(mut self) -> Result<()> {
+        self.stop_writing()
+    }
+
+    fn stop_writing(&mut self) -> Result<()> {
+        let Some(writing) = &self.writing.take() else { return Ok(()) };
+        if !self.opener.is_current() {
+            writing.forget_thread();
+            return Ok(());
+        }
+        background::stop(writing);
+        let mut control = writing.lock_between_jobs()?;
+        control.journal.seal()?;
+        let journal = &control.journal;
+        if !journal.is_outdated() && (journal.is_doubtful() || control.load(&self.options) >= 1.0) {
+            checkpoint(writing, control, rayon::current_num_threads())?;
+            control = writing.lock();
+        }
+        sweep(writing, control)
     }
 }
 
 impl Drop for Store {
-    /// Errors are dropped, as nothing that was promised depends on this. [`Store::sync`] reports them.
+    /// Errors are dropped. [`Store::close`] reports them.
     fn drop(&mut self) {
-        let _ = self.write(|journal| {
-            let sealed = journal.seal(self.folder());
-            sealed
-                .and_then(|()| self.checkpoint_if_due(journal))
-                .map(|()| journal.sweep(self.folder()))
-        });
+        let _ = self.stop_writing();
     }
 }
 

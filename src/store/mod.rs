@@ -1,9 +1,14 @@
 //! The store: a directory of segments with a manifest and a log, and the handle that opens it.
 //! `docs/durability.md` argues why the order of operations in this module is safe.
 
+mod background;
+mod backlog;
 mod batch;
 mod builder;
+mod checkpoint;
+mod commit;
 mod destination;
+mod follower;
 mod generation;
 mod handle;
 mod journal;
@@ -11,6 +16,7 @@ mod options;
 mod replay;
 #[cfg(test)]
 mod tests;
+mod writing;
 
 pub use batch::{Batch, Receipt};
 pub use builder::Builder;

@@ -8,6 +8,9 @@ use crate::storage::disk::{Disk, Os};
 /// The bytes of changed chunks that make a checkpoint due when there is no memory budget.
 const DIRTY_BYTES: u64 = 512 << 20;
 
+/// A store below this size is checkpointed in about the time of a few commits.
+const SMALL_STORE: u64 = 1 << 20;
+
 /// When a commit reaches the disk.
 ///
 /// ```
@@ -40,6 +43,9 @@ pub struct OpenOptions {
     pub(super) read_only: bool,
     pub(super) durability: Durability,
     pub(super) checkpoint_after: u64,
+    pub(super) background: bool,
+    /// Below this size there is no background work. Only tests change it.
+    pub(super) small_store: u64,
     memory_budget: Option<u64>,
     pub(super) disk: Arc<dyn Disk>,
 }
@@ -50,6 +56,8 @@ impl Default for OpenOptions {
             read_only: false,
             durability: Durability::default(),
             checkpoint_after: 4096,
+            background: true,
+            small_store: SMALL_STORE,
             memory_budget: None,
             disk: Arc::new(Os),
         }
@@ -108,6 +116,18 @@ impl OpenOptions {
         self
     }
 
+    /// Whether a writer may do its upkeep on a thread of its own, beside commits and while it is
+    /// idle; it may unless told. If not, the commit that finds a checkpoint due waits for it, and
+    /// nothing runs between calls.
+    ///
+    /// ```
+    /// let options = pspdb::OpenOptions::new().background(false);
+    /// ```
+    pub fn background(mut self, background: bool) -> Self {
+        self.background = background;
+        self
+    }
+
     /// Leaves room for the tables that say where mapped chunks are.
     pub(super) fn mapped_budget(&self) -> Option<u64> {
         self.memory_budget.map(|bytes| bytes - bytes / 4)
@@ -124,6 +144,7 @@ impl fmt::Debug for OpenOptions {
             .field("read_only", &self.read_only)
             .field("durability", &self.durability)
             .field("checkpoint_after", &self.checkpoint_after)
+            .field("background", &self.background)
             .field("memory_budget", &self.memory_budget)
             .finish()
     }

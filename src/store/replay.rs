@@ -3,29 +3,24 @@
 use std::hash::BuildHasher;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
+use std::time::Instant;
 
-use pspdb_format::log::{Codec, Head};
+use pspdb_format::log::{Codec, Entry, Head};
 use pspdb_format::manifest::Manifest;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
+use super::backlog::Backlog;
 use super::generation::Folder;
 use super::options::OpenOptions;
 use crate::error::{Error, ErrorKind, Result};
 use crate::query::Version;
-use crate::scheme::{Applied, State};
+use crate::scheme::State;
 use crate::storage::column::{SegmentCache, format_error};
+use crate::system::pool::parallel;
 
 /// A generation can be swept between reading its manifest and leasing it, but only by a writer
 /// that has completed a checkpoint meanwhile. So this many tries mean that something is wrong.
 const TRIES: usize = 1000;
-
-/// Replaying a partition or overlay that is built afresh costs about this many changes of weight.
-const REBUILD_COST: u64 = 64;
-
-/// What replaying a batch costs, in changes of weight.
-pub(super) fn cost(changes: usize, applied: &Applied) -> u64 {
-    changes as u64 + REBUILD_COST * applied.rebuilt as u64
-}
 
 /// How far a log has been read.
 #[derive(Clone, Copy, Default)]
@@ -44,14 +39,34 @@ pub(super) struct Cursor {
     pub torn: bool,
     /// The last commit that a record says was synced.
     pub vouched: u64,
-    /// What replaying those records costs, in changes of weight.
-    pub cost: u64,
+    /// What replaying those records takes.
+    pub backlog: Backlog,
 }
 
 impl Cursor {
+    /// At the first record of the log of `manifest`, whose head has this version and length.
+    pub fn after_head(manifest: &Manifest, version: u32, length: u64) -> Self {
+        let (store, generation, vouched) =
+            (manifest.store, manifest.generation, manifest.facts.sequence);
+        Self { store, generation, version, length, settled: length, vouched, ..Self::default() }
+    }
+
     pub fn codec(&self) -> Codec {
         Codec::new(self.store, self.generation)
     }
+}
+
+/// `state` after these commits, which are applied as one batch and added to `backlog`.
+pub(super) fn apply(state: &State, entries: Vec<Entry>, backlog: &mut Backlog) -> Result<State> {
+    let (sequence, start) = (state.facts.sequence + entries.len() as u64, Instant::now());
+    let token = entries.iter().rev().find_map(|entry| entry.token.clone());
+    let changes: Vec<_> = entries.into_iter().flat_map(|entry| entry.changes).collect();
+    let applied = parallel(|| state.apply(&changes, false))?;
+    backlog.add(changes.len(), &applied, start.elapsed());
+    let mut state = applied.state;
+    state.facts.sequence = sequence;
+    state.facts.token = token.or(state.facts.token.take());
+    Ok(state)
 }
 
 /// `state` after the records that follow the cursor. `bytes` are the log from where it is settled.
@@ -77,20 +92,16 @@ fn advance(
             // Nobody may act on a commit that a power cut could still take back.
             folder.disk.sync(&path).map_err(|cause| Error::io("sync", &path, &cause))?;
         }
-        let token = replay.entries.iter().rev().find_map(|entry| entry.token.clone());
-        let changes: Vec<_> = replay.entries.into_iter().flat_map(|entry| entry.changes).collect();
-        let applied = state.apply(&changes, false).map_err(|error| match error.kind() {
+        let applied = apply(state, replay.entries, &mut cursor.backlog);
+        next = Some(applied.map_err(|error| match error.kind() {
             ErrorKind::Input | ErrorKind::UnknownVertex | ErrorKind::UnknownEdge => {
                 Error::damaged(format!("{}: {error}", path.display()))
             }
             _ => error,
-        })?;
-        cursor.cost += cost(changes.len(), &applied);
-        let state = next.insert(applied.state);
-        state.facts.sequence = sequence;
-        state.facts.token = token.or(state.facts.token.take());
-        state.cache.reserve(state.dirty_bytes());
+        })?);
+        state.cache.reserve(cursor.backlog.dirty_bytes);
     }
+    cursor.backlog.add_log_bytes(replay.length);
     *cursor = Cursor {
         length: cursor.length + replay.length as u64,
         settled: cursor.settled + settled as u64,
@@ -149,15 +160,7 @@ fn load_generation(
         previous,
     )?;
     state.cache.format_version.store(version, Relaxed);
-    let mut cursor = Cursor {
-        store,
-        generation,
-        version,
-        length: length as u64,
-        settled: length as u64,
-        vouched: state.facts.sequence,
-        ..Cursor::default()
-    };
+    let mut cursor = Cursor::after_head(manifest, version, length as u64);
     let state = advance(folder, &state, &mut cursor, &log[length..])?.unwrap_or(state);
     Ok(Some((Version { state, lease: Arc::new(lease) }, cursor)))
 }
@@ -184,23 +187,24 @@ pub(super) fn load(
     )))
 }
 
-/// What has become of `version` since it was read up to `cursor`; `None` if nothing.
+/// What has become of `version` since it was read up to `cursor`, which is `None` if
+/// nothing has, and the cursor after that.
 pub(super) fn refresh(
     folder: Folder,
     options: &OpenOptions,
     version: &Version,
-    cursor: &mut Cursor,
-) -> Result<Option<Version>> {
+    cursor: Option<Cursor>,
+) -> Result<(Option<Version>, Cursor)> {
     let manifest = folder.manifest()?;
-    if (manifest.store, manifest.generation) == (cursor.store, cursor.generation)
+    if let Some(mut cursor) = cursor
+        && (manifest.store, manifest.generation) == (cursor.store, cursor.generation)
         && let Some(bytes) = read_log(folder, cursor.generation, cursor.settled)?
         && let Some(known) = bytes.get(..(cursor.length - cursor.settled) as usize)
         && FxBuildHasher.hash_one(known) == cursor.unsettled_hash
     {
-        let state = advance(folder, &version.state, cursor, &bytes)?;
-        return Ok(state.map(|state| Version { state, lease: version.lease.clone() }));
+        let state = advance(folder, &version.state, &mut cursor, &bytes)?;
+        return Ok((state.map(|state| Version { state, lease: version.lease.clone() }), cursor));
     }
     let (version, fresh, _) = load(folder, options, Some(&version.state))?;
-    *cursor = fresh;
-    Ok(Some(version))
+    Ok((Some(version), fresh))
 }

@@ -40,7 +40,6 @@ fn in_child<T: Send>(number: usize, work: impl FnOnce() -> T + Send) -> T {
 
 /// Runs `work` on a new pool of `threads`, while this thread does nothing else. No job of the
 /// program's can come between, so both the caller and `work` may hold locks.
-#[allow(dead_code)] // PENDING
 pub(crate) fn isolated<T: Send>(
     threads: usize,
     work: impl FnOnce() -> Result<T> + Send,

@@ -8,6 +8,8 @@ use std::path::{Path, PathBuf};
 
 use pspdb::{Batch, Builder, GraphBuilder, Monitor, OpenOptions, Snapshot, Store, Weight};
 
+use crate::session::files;
+
 const SIDE: usize = 6;
 /// The grid, and the vertex that the log inserts.
 const VERTICES: usize = SIDE * SIDE + 1;
@@ -157,6 +159,31 @@ fn every_released_store_opens_whole_and_takes_a_checkpoint() {
         store.checkpoint().unwrap();
         assert!(store.snapshot().stats().bytes_rewritten > 0, "the log of {} was empty", kind.name);
         kind.check(&Store::open_read_only(copy.path()).unwrap().snapshot());
+    }
+}
+
+#[test]
+fn version_1_store_stays_as_it_is_until_a_writer_checkpoints_or_commits() {
+    let version = |store: &Store| store.snapshot().info().unwrap().format_version;
+    for commits in [false, true] {
+        let copy = tempfile::tempdir().unwrap();
+        for file in entries(&root().join("v1/road")) {
+            fs::copy(&file, copy.path().join(file.file_name().unwrap())).unwrap();
+        }
+        fs::write(copy.path().join("LOCK"), []).unwrap();
+        let before = files(copy.path());
+        let reader = Store::open_read_only(copy.path()).unwrap();
+        Store::open(copy.path()).unwrap().close().unwrap();
+        assert!(files(copy.path()) == before && version(&reader) == 1);
+
+        let store = Store::open(copy.path()).unwrap();
+        if commits { store.commit(Batch::new()).map(drop) } else { store.checkpoint() }.unwrap();
+        // The reader keeps the old log, to which nothing was added.
+        let (log, bytes) =
+            before.iter().find(|file| file.0.extension() == Some("psplog".as_ref())).unwrap();
+        assert!(fs::read(log).unwrap() == *bytes);
+        assert_eq!(reader.refresh().unwrap().sequence(), 3 + u64::from(commits));
+        assert_eq!((version(&store), version(&reader)), (2, 2));
     }
 }
 

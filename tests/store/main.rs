@@ -9,6 +9,7 @@ mod damage;
 mod fixtures;
 mod large;
 mod reading;
+mod restores;
 mod session;
 mod snapshots;
 mod writing;

@@ -4,7 +4,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use fastrand::Rng;
 
-use super::workload::{Promises, STORE, Workload};
+use super::workload::{ACTS, Act, OVERLAPS, Promises, STORE, Workload};
 use crate::ErrorKind;
 use crate::storage::disk::Disk;
 use crate::storage::disk::simulated::{Fault, Simulated, Synced};
@@ -17,9 +17,14 @@ struct Trial {
 
 impl Trial {
     /// Runs on one thread, so that the operations come in the same order each time.
-    fn run(index: &str, ignored: Option<Synced>, test: impl FnOnce(&mut Self) + Send) {
+    fn run(
+        index: &str,
+        acts: &'static [Act],
+        ignored: Option<Synced>,
+        test: impl FnOnce(&mut Self) + Send,
+    ) {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
-        let (workload, random) = (Workload::new(index), Rng::with_seed(1));
+        let (workload, random) = (Workload::new(index, acts), Rng::with_seed(1));
         pool.install(|| test(&mut Self { workload, random, ignored }));
     }
 
@@ -40,7 +45,7 @@ impl Trial {
             let checked = catch_unwind(AssertUnwindSafe(|| then(self, &disk, promises)));
             assert!(checked.is_ok(), "{fault:?} at operation {operation}");
             if !struck {
-                return assert!(operation > 200, "the workload had only {operation} operations");
+                return assert!(operation > 150, "the workload had only {operation} operations");
             }
         }
     }
@@ -92,7 +97,7 @@ impl Trial {
 
 fn survives_every_fault(index: &str) {
     for fault in [Fault::Halt, Fault::Once, Fault::Full] {
-        Trial::run(index, None, |trial| trial.survive(fault));
+        Trial::run(index, ACTS, None, |trial| trial.survive(fault));
     }
 }
 
@@ -111,11 +116,18 @@ fn sketch_survives_every_fault_at_every_operation() {
     survives_every_fault("sketch");
 }
 
+#[test]
+fn checkpoint_with_commits_arriving_survives_every_fault_at_every_operation() {
+    for fault in [Fault::Halt, Fault::Once, Fault::Full] {
+        Trial::run("road", OVERLAPS, None, |trial| trial.survive(fault));
+    }
+}
+
 /// `PSPDB_ROUNDS` starts from every operation of the workload, and not from every seventh.
 #[test]
 fn recovery_survives_a_fault_at_each_of_its_own_operations() {
     let stride = if std::env::var_os("PSPDB_ROUNDS").is_some() { 1 } else { 7 };
-    Trial::run("road", None, |trial| {
+    Trial::run("road", ACTS, None, |trial| {
         trial.at_each_operation(Fault::Halt, stride, |trial, disk, promises| {
             let restarted = disk.after_power_cut(&mut trial.random, 0.5);
             trial.fail_to_recover(&restarted, Fault::Halt, promises);
@@ -130,7 +142,7 @@ fn leaving_out_any_kind_of_sync_is_caught() {
     for sync in
         [Segment, Manifest, LogHead, LogRecords, LogRead, StagedNames, SwitchedNames, Parent]
     {
-        let trial = || Trial::run("road", Some(sync), |trial| trial.survive(Fault::Halt));
+        let trial = || Trial::run("road", ACTS, Some(sync), |trial| trial.survive(Fault::Halt));
         assert!(catch_unwind(trial).is_err(), "nothing depends on the sync of {sync:?}");
     }
 }

@@ -40,6 +40,36 @@ fn writer_refuses_to_go_on_after_a_failed_sync() {
 }
 
 #[test]
+fn poisoned_handle_says_so_with_the_cause_and_so_does_closing_it() {
+    let (disk, store) = built();
+    disk.fail_after(0, Fault::Full);
+    let failed = commit(&store, "lost").unwrap_err();
+    let (refused, closed) = (commit(&store, "next").unwrap_err(), store.close().unwrap_err());
+    assert!(!failed.is_poisoned() && refused.is_poisoned() && closed.is_poisoned());
+    for error in [failed, refused, closed] {
+        let source = std::error::Error::source(&error).unwrap().downcast_ref::<std::io::Error>();
+        assert_eq!(source.unwrap().kind(), std::io::ErrorKind::StorageFull);
+    }
+}
+
+#[test]
+fn closing_reports_a_failure_at_any_of_its_operations() {
+    for operation in 0.. {
+        let (disk, _) = built();
+        let options = on(&disk).durability(Durability::Relaxed).checkpoint_after(1);
+        let store = options.open(STORE).unwrap();
+        store.commit(Batch::new().insert_vertex("new").clone()).unwrap();
+        disk.fail_after(operation, Fault::Halt);
+        let closed = store.close();
+        if !disk.heal() {
+            closed.unwrap();
+            return assert_eq!(sequence_after_power_cut(&disk), 1);
+        }
+        assert_eq!(closed.unwrap_err().kind(), ErrorKind::Io);
+    }
+}
+
+#[test]
 fn reader_forgets_commits_that_a_failed_sync_took_back() {
     let (disk, _) = built();
     let store = on(&disk).durability(Durability::Relaxed).open(STORE).unwrap();

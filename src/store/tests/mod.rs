@@ -4,6 +4,7 @@
 mod common;
 mod crashes;
 mod mishaps;
+mod threads;
 mod workload;
 
 use std::sync::Arc;

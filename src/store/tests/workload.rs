@@ -4,14 +4,17 @@ use fastrand::Rng;
 
 use super::common::{Mix, Model, Shape};
 use super::on;
+use crate::scheme::State;
 use crate::storage::disk::simulated::Simulated;
+use crate::store::checkpoint::Job;
+use crate::store::writing::Hold;
 use crate::{Batch, Builder, Durability, ErrorKind, Graph, Monitor, Result, Snapshot, Store};
 
 pub const STORE: &str = "/store";
 const BACKUP: &str = "/backup";
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum Act {
+pub enum Act {
     Build,
     Commit(usize),
     Open(Durability),
@@ -22,11 +25,33 @@ enum Act {
     Compact,
     Backup,
     Replace,
+    /// A checkpoint, step by step as in the background, with a commit before each step.
+    Overlap,
 }
 
-const ACTS: [Act; 20] = {
+/// The commits of an [`Act::Overlap`], by their number of changes.
+const OVERLAPPING: [usize; 3] = [1, 3, 1];
+
+/// Commits arrive during checkpoints, synced and relaxed.
+pub const OVERLAPS: &[Act] = {
     use Act::*;
-    [
+    &[
+        Build,
+        Commit(2),
+        Overlap,
+        Refresh,
+        Open(Durability::Relaxed),
+        Overlap,
+        Refresh,
+        Commit(1),
+        Sync,
+    ]
+};
+
+/// Each thing that a program can do, one after the other.
+pub const ACTS: &[Act] = {
+    use Act::*;
+    &[
         Build,
         Commit(1),
         Commit(4),
@@ -53,6 +78,7 @@ const ACTS: [Act; 20] = {
 /// Every state that the store goes through has a number, which its token holds. A second byte
 /// counts the commits that recoveries have added, which change nothing else.
 pub struct Workload {
+    acts: &'static [Act],
     builder: Builder,
     /// The one that is built, and the one that replaces it.
     graphs: [Graph; 2],
@@ -81,16 +107,22 @@ struct Life {
     relaxed: bool,
     /// The number of the next state.
     next: u8,
+    /// The number of the first state after the overlap that is under way.
+    overlap_end: Option<u8>,
     promises: Promises,
 }
 
 impl Workload {
-    pub fn new(index: &str) -> Self {
+    pub fn new(index: &str, acts: &'static [Act]) -> Self {
         let (random, mut states) = (&mut Rng::with_seed(3), Vec::new());
         let mut models =
             [false, true].map(|undirected| Shape { undirected, ..Shape::streets(30) }.model());
-        let (graphs, mut replaced_at) = (models.each_ref().map(Model::graph), 0);
-        for act in ACTS {
+        let (graphs, mut replaced_at) = (models.each_ref().map(Model::graph), u8::MAX);
+        let each_state = |&act: &Act| match act {
+            Act::Overlap => OVERLAPPING.map(Act::Commit).to_vec(),
+            _ => vec![act],
+        };
+        for act in acts.iter().flat_map(each_state) {
             let mut batch = Batch::new();
             match act {
                 Act::Build => {}
@@ -109,7 +141,7 @@ impl Workload {
         }
         let builder =
             Builder::new().index(index).partitions(2).leaf_size(8).bandwidth(3).landmarks(3);
-        Self { builder, graphs, states, replaced_at }
+        Self { acts, builder, graphs, states, replaced_at }
     }
 
     fn state(&self, snapshot: &Snapshot) -> [u8; 2] {
@@ -118,7 +150,7 @@ impl Workload {
     }
 
     fn act(&self, act: Act, disk: &Simulated, life: &mut Life, trust_reader: bool) -> Result<()> {
-        let Life { writer, reader, relaxed, next, promises: Promises { store, backup } } = life;
+        let Life { writer, reader, relaxed, next, promises: Promises { store, backup }, .. } = life;
         let current = next.checked_sub(1).map(|number| [number, 0]);
         match (act, &*writer) {
             (Act::Build | Act::Replace, _) => {
@@ -162,15 +194,36 @@ impl Workload {
             (Act::Compact, Some(writer)) => {
                 writer.compact(&Monitor::new()).map(|()| store.least = current)?
             }
+            (Act::Overlap, Some(_)) => self.overlap(disk, life)?,
             (_, None) => unreachable!("{act:?} needs a writer"),
         }
+        Ok(())
+    }
+
+    /// A second try makes only the commits that the first did not.
+    fn overlap(&self, disk: &Simulated, life: &mut Life) -> Result<()> {
+        let end = *life.overlap_end.get_or_insert(life.next + OVERLAPPING.len() as u8);
+        let commit = |life: &mut Life| match life.next < end {
+            true => self.act(Act::Commit(0), disk, life, false),
+            false => Ok(()),
+        };
+        let writing = life.writer.as_ref().unwrap().writing()?.clone();
+        let mut job = Job::begin(&writing, writing.lock_between_jobs()?, Hold::None)?;
+        commit(life)?;
+        let mut prepared = job.prepare(State::write)?;
+        commit(life)?;
+        job.catch_up(&mut prepared)?;
+        commit(life)?;
+        job.install(prepared)?;
+        (life.promises.store.least, life.overlap_end) = (Some([end - 1, 0]), None);
+        let _ = job.sweep();
         Ok(())
     }
 
     /// Goes on until an act has failed twice. With `trust_reader`, what a reader saw is promised.
     pub fn run(&self, disk: &Simulated, trust_reader: bool) -> Promises {
         let mut life = Life::default();
-        for act in ACTS {
+        for &act in self.acts {
             if let Err(error) = self.act(act, disk, &mut life, trust_reader) {
                 assert_eq!(error.kind(), ErrorKind::Io, "{act:?}: {error}");
                 if self.act(act, disk, &mut life, trust_reader).is_err() {
