@@ -180,7 +180,19 @@ impl fmt::Display for Error {
         if let Some(row) = self.0.row.filter(|_| !f.alternate()) {
             write!(f, "row {}: ", row + 1)?;
         }
-        f.write_str(&self.0.message)
+        Printable(&self.0.message).fmt(f)
+    }
+}
+
+/// A text with its control characters escaped, so that an id in a message cannot steer a terminal.
+pub(crate) struct Printable<'t>(pub &'t str);
+
+impl fmt::Display for Printable<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.chars().try_for_each(|c| match c.is_control() {
+            true => write!(f, "{}", c.escape_default()),
+            false => write!(f, "{c}"),
+        })
     }
 }
 

@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 use super::{IdRef, Ids, VertexId};
 use crate::{Error, ErrorKind, Result};
 
-const HASHED: u32 = 1 << 31;
+pub(crate) const HASHED: u32 = 1 << 31;
 
 /// Hands out the codes.
 #[derive(Clone, Debug, Default)]

@@ -3,7 +3,7 @@
 pub(crate) mod adjacency;
 pub(crate) mod attribute;
 mod builder;
-mod codes;
+pub(crate) mod codes;
 pub(crate) mod components;
 pub(crate) mod decimal;
 mod draft;

@@ -5,6 +5,7 @@ use std::fmt;
 use super::components::Components;
 use super::turns::{Turn, TurnKind, Turns};
 use super::{Graph, survey};
+use crate::error::Printable;
 
 /// What only the reader knows about a graph.
 #[derive(Clone, Debug, Default)]
@@ -142,8 +143,8 @@ impl fmt::Display for Report {
                 self.strong_components
             )?;
         }
-        self.notes.iter().try_for_each(|note| write!(f, "\nnote: {note}"))?;
-        self.warnings.iter().try_for_each(|warning| write!(f, "\nwarning: {warning}"))
+        self.notes.iter().try_for_each(|note| write!(f, "\nnote: {}", Printable(note)))?;
+        self.warnings.iter().try_for_each(|warning| write!(f, "\nwarning: {}", Printable(warning)))
     }
 }
 

@@ -16,6 +16,7 @@ use crate::error::{Error, ErrorKind, Result};
 #[non_exhaustive]
 pub enum Format {
     /// A table or edge list with any separator, as spreadsheets, SNAP and osmnx write (`csv`).
+    /// GeoJSON and Parquet are read as tables too.
     Csv,
     /// A table in which a negative cost removes that direction (`pgrouting`).
     PgRouting,
@@ -123,7 +124,7 @@ macro_rules! named {
 }
 
 named!(Format, "format":
-    Csv = "csv" | "tsv" | "edges" | "edgelist" | "edge-list" | "snap" | "osmnx",
+    Csv = "csv" | "tsv" | "edges" | "edgelist" | "edge-list" | "snap" | "osmnx" | "geojson" | "parquet",
     PgRouting = "pgrouting",
     Dimacs = "dimacs" | "pace" | "gr",
     Konect = "konect",

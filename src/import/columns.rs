@@ -1,7 +1,7 @@
 //! The columns that the user picked, and the usual names of the weight.
 
 use super::choices::Metric;
-use super::text::header::{Names, key};
+use super::text::names::{Names, column_named};
 use super::text::{Record, refused};
 use crate::error::Result;
 
@@ -53,17 +53,21 @@ pub(super) enum Pick {
 }
 
 impl Pick {
+    /// A column by its name, or by its position from 1.
+    pub fn of(column: &str) -> Self {
+        match column.parse::<usize>() {
+            Ok(position @ 1..) => Self::Position(position - 1),
+            _ => Self::Name(column.to_owned()),
+        }
+    }
+
     /// The column picked, or the one with a `usual` name.
     pub fn find(&self, header: Option<&Record>, usual: &[&str]) -> Option<usize> {
         match self {
             Self::Usual => Names::of(header?).find(usual),
             Self::None => None,
             Self::Position(column) => Some(*column),
-            Self::Name(name) => (header?.fields().position(|field| field == name.as_bytes()))
-                .or_else(|| {
-                    header?.fields().position(|field| field.eq_ignore_ascii_case(name.as_bytes()))
-                })
-                .or_else(|| Names::of(header?).find(&[&key(name.as_bytes())])),
+            Self::Name(name) => column_named(header?, name),
         }
     }
 }
@@ -76,6 +80,11 @@ pub(super) struct Columns {
     pub edge: Pick,
     pub reverse: Pick,
     pub closed: Pick,
+    pub direction: Pick,
+    pub two_way: Pick,
+    pub geometry: Pick,
+    /// The attribute that gives GraphML's nodes their ids.
+    pub vertex: Pick,
 }
 
 impl Columns {
@@ -86,7 +95,7 @@ impl Columns {
             refused(format!(
                 "cannot use --columns `{text}`: give SOURCE,TARGET[,WEIGHT[,EDGE]] as names or as \
                  positions from 1, or ROLE=COLUMN with a role of source, target, weight, edge, \
-                 reverse or closed"
+                 reverse, closed, direction, twoway, geometry or vertex"
             ))
         };
         let mut in_order = ["source", "target", "weight", "edge"].into_iter();
@@ -97,16 +106,19 @@ impl Columns {
             let pick = match (column.trim(), column.trim().parse::<usize>()) {
                 ("", _) | (_, Ok(0)) => return Err(wrong()),
                 ("none", _) => Pick::None,
-                (_, Ok(position)) => Pick::Position(position - 1),
-                (name, _) => Pick::Name(name.to_owned()),
+                (column, _) => Pick::of(column),
             };
             let slot = match role.trim().to_ascii_lowercase().as_str() {
-                "source" if pick != Pick::None => &mut columns.source,
-                "target" if pick != Pick::None => &mut columns.target,
+                "source" => &mut columns.source,
+                "target" => &mut columns.target,
                 "weight" | "cost" => &mut columns.weight,
                 "edge" | "id" => &mut columns.edge,
                 "reverse" | "reverse_cost" => &mut columns.reverse,
                 "closed" => &mut columns.closed,
+                "direction" | "directed" | "oneway" => &mut columns.direction,
+                "twoway" | "two_way" | "undirected" => &mut columns.two_way,
+                "geometry" => &mut columns.geometry,
+                "vertex" if matches!(pick, Pick::Name(_)) => &mut columns.vertex,
                 _ => return Err(wrong()),
             };
             *slot = pick;
@@ -119,7 +131,20 @@ impl Columns {
         Ok(columns)
     }
 
-    pub fn all(&self) -> [&Pick; 6] {
-        [&self.source, &self.target, &self.weight, &self.edge, &self.reverse, &self.closed]
+    /// The roles that a table's columns can have.
+    pub fn all(&self) -> [&Pick; 9] {
+        let Self {
+            source,
+            target,
+            weight,
+            edge,
+            reverse,
+            closed,
+            direction,
+            two_way,
+            geometry,
+            ..
+        } = self;
+        [source, target, weight, edge, reverse, closed, direction, two_way, geometry]
     }
 }

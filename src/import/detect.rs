@@ -24,16 +24,14 @@ pub(super) fn format(lines: &mut Lines<'_>, has_columns: bool) -> Result<Format>
     let head = head[..head.len().min(4096)].trim_ascii_start().to_ascii_lowercase();
     let holds = |text: &str| memchr::memmem::find(&head, text.as_bytes()).is_some();
     match head[..] {
-        [b'<', ..] if holds("<graphml") => return Ok(Format::GraphMl),
-        [b'<', ..] if holds("<osm") => return Ok(Format::Osm),
+        [b'<', ..] if holds("<graphml") || holds(":graphml") => return Ok(Format::GraphMl),
+        [b'<', ..] if holds("<osm") || holds(":osm ") || holds(":osm>") => return Ok(Format::Osm),
         [b'<' | b'~', ..] if holds("<number of ") => return Ok(Format::Tntp),
         [b'<', ..] if holds("<html") || holds("<!doctype html") => {
             return Err(lines.fault("this is a web page; download the raw file instead"));
         }
         [b'{' | b'[', ..] if holds("\":") => {
-            return Err(
-                lines.fault("this is JSON, which pspdb does not read; export the edges as CSV")
-            );
+            return Err(lines.fault("this is JSON, but not GeoJSON; export it as CSV"));
         }
         _ if holds("version https://git-lfs") => {
             return Err(

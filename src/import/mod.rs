@@ -8,6 +8,7 @@ mod columns;
 mod detect;
 pub mod files;
 mod formats;
+mod geometry;
 mod options;
 #[cfg(feature = "osm")]
 mod osm;

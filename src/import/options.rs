@@ -32,6 +32,10 @@ pub struct ReadOptions {
     pub(super) u_turn: Option<Turn>,
     pub(super) no_through: Option<PathBuf>,
     pub(super) metric: Option<Metric>,
+    pub(super) metrics: Vec<String>,
+    pub(super) attributes: Vec<String>,
+    pub(super) tolerance: Option<f64>,
+    pub(super) crs: Option<String>,
     pub(super) monitor: Monitor,
 }
 
@@ -104,8 +108,8 @@ impl ReadOptions {
     /// Picks a table's columns, by name or by position from 1: `SOURCE,TARGET[,WEIGHT[,EDGE]]`.
     ///
     /// `ROLE=COLUMN` picks one and leaves the others to be found. The roles are `source`, `target`,
-    /// `weight`, `edge`, `reverse` and `closed`, and the column `none` turns one off. GraphML takes
-    /// `weight=ATTRIBUTE`.
+    /// `weight`, `edge`, `reverse`, `closed`, `direction`, `twoway` and `geometry`, and the column
+    /// `none` turns one off. GraphML takes `weight=ATTRIBUTE` and `vertex=ATTRIBUTE`.
     ///
     /// ```
     /// let by_position = pspdb::ReadOptions::new().columns("2,3,5");
@@ -189,6 +193,61 @@ impl ReadOptions {
     #[must_use]
     pub fn metric(self, metric: Metric) -> Self {
         Self { metric: Some(metric), ..self }
+    }
+
+    /// Makes each of these columns, or GraphML attributes, a metric of that name. The first is the
+    /// default. For lines, `length` is their own if no column has that name.
+    ///
+    /// ```
+    /// let options = pspdb::ReadOptions::new().metrics(["minutes", "km"]);
+    /// let graph = options.read_from("from,to,km,minutes\n1,2,463,420\n".as_bytes(), "g.csv")?;
+    /// assert_eq!(graph.metrics(), ["minutes", "km"]);
+    /// # Ok::<(), pspdb::Error>(())
+    /// ```
+    #[must_use]
+    pub fn metrics(self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self { metrics: names.into_iter().map(Into::into).collect(), ..self }
+    }
+
+    /// Keeps these columns, or GraphML attributes, with the edges. They get no index.
+    ///
+    /// ```
+    /// let options = pspdb::ReadOptions::new().attributes(["toll"]);
+    /// let graph = options.read_from("from,to,toll\n1,2,yes\n".as_bytes(), "g.csv")?;
+    /// assert_eq!(graph.attributes(), ["toll"]);
+    /// # Ok::<(), pspdb::Error>(())
+    /// ```
+    #[must_use]
+    pub fn attributes(self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self { attributes: names.into_iter().map(Into::into).collect(), ..self }
+    }
+
+    /// Joins lines whose ends are at most this far apart: in metres, or in the unit of coordinates
+    /// that stay in a plane. The default is 0.001.
+    ///
+    /// ```
+    /// let text = "wkt\nLINESTRING (8 50, 8.1 50)\nLINESTRING (8.1 50.00001, 8.2 50)\n";
+    /// let graph = pspdb::ReadOptions::new().tolerance(2.0).read_from(text.as_bytes(), "g.csv")?;
+    /// assert_eq!(graph.vertex_count(), 3);
+    /// # Ok::<(), pspdb::Error>(())
+    /// ```
+    #[must_use]
+    pub fn tolerance(self, distance: f64) -> Self {
+        Self { tolerance: Some(distance), ..self }
+    }
+
+    /// Names the system of the coordinates, such as `EPSG:32633`, or `plane` for plain x and y. Web
+    /// Mercator and UTM are converted to degrees. The default is the system that the file names.
+    ///
+    /// ```
+    /// let text = "wkt\nLINESTRING (0 0, 3 4)\n";
+    /// let graph = pspdb::ReadOptions::new().crs("plane").read_from(text.as_bytes(), "g.csv")?;
+    /// assert!(graph.edges().all(|edge| edge.weight.to_u64() == Some(5)));
+    /// # Ok::<(), pspdb::Error>(())
+    /// ```
+    #[must_use]
+    pub fn crs(self, name: impl Into<String>) -> Self {
+        Self { crs: Some(name.into()), ..self }
     }
 
     /// Reports the bytes read to `monitor`, which can cancel the reading. The total is 0 for a stream.

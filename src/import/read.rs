@@ -4,7 +4,7 @@ use std::io::Read;
 use std::path::Path;
 
 use super::choices::Format;
-use super::columns::Columns;
+use super::columns::{Columns, Pick};
 use super::options::ReadOptions;
 use super::text::{Lines, Source, refused, shown};
 use super::turns::TurnFiles;
@@ -55,14 +55,15 @@ impl ReadOptions {
         }
         let format = match self.format {
             Some(format) => format,
+            None if lines.decoded.is_some() => Format::Csv,
             None => detect::format(&mut lines, self.columns.is_some())?,
         };
-        self.check_fit(format).map_err(|error| error.at(&name))?;
+        self.check_fit(format, &columns).map_err(|error| error.at(&name))?;
         let mut draft = Draft::default();
         draft.decimals = self.decimals;
         self.fill(&mut draft, format, lines, &columns)?;
         if let Some(undirected) = self.undirected {
-            if draft.undirected && !undirected {
+            if draft.undirected && !undirected && !draft.snap_to_edges {
                 let warning =
                     "the file is undirected, but each edge was read one way only, as asked";
                 draft.origin.warnings.push(warning.to_owned());
@@ -72,7 +73,11 @@ impl ReadOptions {
         let mut graph = draft.finish().map_err(|error| error.at(&name))?;
         warn_of_stray_names(&mut graph);
         if let Some(source) = coordinates {
-            files::attach(&mut graph, source.watched(&self.monitor, "reading coordinates"))?;
+            files::attach(
+                &mut graph,
+                source.watched(&self.monitor, "reading coordinates"),
+                self.crs.as_deref(),
+            )?;
         }
         turn_files.attach(&mut graph)?;
         Ok(graph)
@@ -86,9 +91,7 @@ impl ReadOptions {
         columns: &Columns,
     ) -> Result<()> {
         match format {
-            Format::Csv | Format::PgRouting => {
-                formats::table::read(lines, draft, self, columns, format)
-            }
+            Format::Csv | Format::PgRouting => formats::table::read(lines, draft, self, columns),
             Format::Dimacs => formats::dimacs::read(lines, draft, self),
             Format::Konect => formats::konect::read(lines, draft, self),
             Format::MatrixMarket => formats::matrix_market::read(lines, draft, self),
@@ -107,11 +110,25 @@ impl ReadOptions {
     }
 
     /// An option that the format would ignore is an error.
-    fn check_fit(&self, format: Format) -> Result<()> {
-        let has_columns = matches!(format, Format::Csv | Format::PgRouting | Format::GraphMl);
+    fn check_fit(&self, format: Format, columns: &Columns) -> Result<()> {
+        let picks_weight =
+            self.metric.is_some() || !matches!(columns.weight, Pick::Usual | Pick::None);
+        if picks_weight && !self.metrics.is_empty() {
+            return Err(refused("--metrics names the weights, so --metric and --columns cannot"));
+        } else if self.tolerance.is_some_and(|tolerance| !(0.0..f64::INFINITY).contains(&tolerance))
+        {
+            return Err(refused("--tolerance must be a distance of 0 or more"));
+        }
+        let is_table = matches!(format, Format::Csv | Format::PgRouting);
+        let has_columns = is_table || format == Format::GraphMl;
         let has_metrics = has_columns || matches!(format, Format::Osm | Format::Tntp);
         let unfit = [
             (self.columns.is_some() && !has_columns, "--columns"),
+            (columns.vertex != Pick::Usual && is_table, "--columns vertex"),
+            (!self.metrics.is_empty() && !has_columns, "--metrics"),
+            (!self.attributes.is_empty() && !has_columns, "--attributes"),
+            (self.tolerance.is_some() && !is_table, "--tolerance"),
+            (self.crs.is_some() && !has_columns && self.coordinates.is_none(), "--crs"),
             (self.metric.is_some() && !has_metrics, "--metric"),
             (
                 (self.profile.is_some() || self.profile_file.is_some()) && format != Format::Osm,

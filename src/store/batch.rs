@@ -226,6 +226,7 @@ impl Batch {
             (Op::Close, _) => Ok(Action::Close),
             (Op::Open, _) => Ok(Action::Open),
             (Op::Delete, _) => Ok(Action::Delete),
+            (op, _) => Err(bad(format!("a batch cannot take `{op}`"))), // PENDING
         };
         match &row.target {
             Some(target) => self.act(&row.source, target, action),

@@ -29,6 +29,10 @@ impl Changes {
     pub fn batch(&mut self, most: usize, snapshot: &Snapshot, finder: &Finder) -> Result<Batch> {
         let (mut batch, mut inserted) = (Batch::new(), HashSet::new());
         self.lines.clear();
+        // A whole file in one batch must fit in memory.
+        if most == usize::MAX {
+            self.rows.limit_to_memory();
+        }
         for row in self.rows.by_ref().take(most) {
             let mut row = row?;
             if row.op == Op::InsertVertex {

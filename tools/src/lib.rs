@@ -6,7 +6,7 @@
 macro_rules! note {
     ($($text:tt)*) => {{
         use std::io::Write as _;
-        let _ = writeln!(std::io::stderr(), "{}", format!($($text)*));
+        let _ = writeln!(std::io::stderr(), "{}", $crate::output::printable(&format!($($text)*)));
     }};
 }
 

@@ -148,6 +148,18 @@ pub struct GraphOptions {
     /// What the weights measure, where the file has both: time or length
     #[arg(long)]
     metric: Option<Metric>,
+    /// Index each of these columns as a metric; the first is the default
+    #[arg(long, value_name = "A,B", value_delimiter = ',', conflicts_with = "metric")]
+    metrics: Option<Vec<String>>,
+    /// Keep these columns with the edges, without an index
+    #[arg(long, value_name = "A,B", value_delimiter = ',')]
+    attributes: Option<Vec<String>>,
+    /// Join lines whose ends are at most this many metres apart [default: 0.001]
+    #[arg(long, value_name = "DISTANCE")]
+    tolerance: Option<f64>,
+    /// The coordinates' system, such as EPSG:32633, or `plane` [default: the one the file names]
+    #[arg(long, value_name = "NAME")]
+    crs: Option<String>,
     /// Turn rules: from,via,to,cost, GMNS movements or pgRouting restrictions. `none` ignores the
     /// graph's own. May be repeated
     #[arg(long, value_name = "FILE|none")]
@@ -192,6 +204,7 @@ impl GraphOptions {
         let bar = Bar::new();
         let mut options = ReadOptions::new().monitor(bar.monitor());
         set_given!(options, self => format, coordinates, decimals, decimal_mark);
+        set_given!(options, self => metrics, attributes, tolerance, crs);
         set_given!(options, self => columns, metric);
         set_given!(options, self => u_turn, no_through);
         options = match &self.profile {

@@ -69,6 +69,8 @@ impl Reader {
     pub fn list(&self, path: &Path) -> Result<Vec<VertexId>> {
         let (file, input) = SideFile::open(path, &self.snapshot)?;
         let find = |row: Listed| self.vertex(row.id).map_err(|error| file.at(row.line, error));
-        input.ids()?.map(|row| find(row?)).collect()
+        let mut rows = input.ids()?;
+        rows.limit_to_memory();
+        rows.map(|row| find(row?)).collect()
     }
 }

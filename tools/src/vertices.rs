@@ -24,7 +24,12 @@ impl SideFile {
     /// Puts the file and the line in front of a message, in place of the library's row.
     #[cold]
     pub fn at(&self, line: u64, error: impl std::fmt::Display) -> anyhow::Error {
-        anyhow!("{}, line {line}: {error:#}", self.0)
+        let unit = match Path::new(&self.0).extension().and_then(|extension| extension.to_str()) {
+            Some("parquet" | "geoparquet") => "row",
+            Some("geojson" | "json") => "feature",
+            _ => "line",
+        };
+        anyhow!("{}, {unit} {line}: {error:#}", self.0)
     }
 
     /// Places an error of the library, given the line of each row.
@@ -55,7 +60,7 @@ impl Finder {
         let snap = snapshot.snap(lon, lat).map_err(|error| anyhow!("{id}: {error}"))?;
         let (moved, unit) = (snap.moved, if snap.in_metres { "m" } else { "units" });
         if self.snapped.replace(self.snapped.get() + 1) < SHOWN {
-            note!("{id} moved {moved:.1} {unit} to vertex {}", snap.id);
+            note!("{id} moved {moved:.1} {unit} to vertex {}", crate::output::shown(&snap.id));
         }
         self.farthest.set((moved.max(self.farthest.get().0), unit));
         Ok(snap.id)

@@ -1,12 +1,14 @@
 //! A file that is about to be read, and its rows.
 
+use std::cell::Cell;
 use std::fmt;
 use std::io::Read;
 use std::path::Path;
+use std::rc::Rc;
 
 use crate::error::Result;
 use crate::graph::{IdRef, plain_number};
-use crate::import::text::{DecimalMark, Source, Table, ids, whole_number};
+use crate::import::text::{Budget, DecimalMark, Source, Table, ids, is_number, whole_number};
 
 /// A file or stream that is about to be read as one kind of table.
 ///
@@ -19,6 +21,9 @@ pub struct Input<'a> {
     pub(super) source: Source<'a>,
     pub(super) numeric_ids: bool,
     pub(super) decimal_mark: Option<DecimalMark>,
+    pub(super) keep_columns: bool,
+    pub(super) label: Option<String>,
+    pub(super) metrics: Vec<String>,
 }
 
 impl<'a> Input<'a> {
@@ -41,7 +46,14 @@ impl<'a> Input<'a> {
     }
 
     fn of(source: Source<'a>) -> Self {
-        Self { source, numeric_ids: false, decimal_mark: None }
+        Self {
+            source,
+            numeric_ids: false,
+            decimal_mark: None,
+            keep_columns: false,
+            label: None,
+            metrics: Vec::new(),
+        }
     }
 
     /// Says that all of the graph's ids are numbers, so that `17.0` means 17. By default it is a name.
@@ -68,6 +80,45 @@ impl<'a> Input<'a> {
     pub fn decimal_mark(self, mark: DecimalMark) -> Self {
         Self { decimal_mark: Some(mark), ..self }
     }
+
+    /// Keeps the other columns of a table of [`pairs`](Self::pairs).
+    ///
+    /// ```
+    /// let input = pspdb::files::Input::new("trip,from,to\nA7,1,2\n".as_bytes(), "trips.csv");
+    /// let mut rows = input.keep_columns(true).pairs()?;
+    /// assert_eq!(rows.other_columns(), ["trip"]);
+    /// assert_eq!(rows.next().unwrap()?.others, ["A7"]);
+    /// # Ok::<(), pspdb::Error>(())
+    /// ```
+    #[must_use]
+    pub fn keep_columns(self, keep_columns: bool) -> Self {
+        Self { keep_columns, ..self }
+    }
+
+    /// Picks the column that labels a table's [`locations`](Self::locations).
+    ///
+    /// ```
+    /// let input = pspdb::files::Input::new("shop,node\nMill,4\n".as_bytes(), "shops.csv");
+    /// assert_eq!(input.label("shop").locations(|_| None)?[0].label.as_deref(), Some("Mill"));
+    /// # Ok::<(), pspdb::Error>(())
+    /// ```
+    #[must_use]
+    pub fn label(self, column: impl Into<String>) -> Self {
+        Self { label: Some(column.into()), ..self }
+    }
+
+    /// Names a store's metrics, so that [`updates`](Self::updates) can have a column for each.
+    ///
+    /// ```
+    /// let text = "op,source,target,time,length\ninsert,1,2,30,400\n";
+    /// let input = pspdb::files::Input::new(text.as_bytes(), "new.csv").metrics(["time", "length"]);
+    /// assert_eq!(input.updates()?.next().unwrap()?.weights[1], ("length".into(), 400u64.into()));
+    /// # Ok::<(), pspdb::Error>(())
+    /// ```
+    #[must_use]
+    pub fn metrics(self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self { metrics: names.into_iter().map(Into::into).collect(), ..self }
+    }
 }
 
 impl fmt::Debug for Input<'_> {
@@ -87,23 +138,66 @@ impl fmt::Debug for Input<'_> {
 /// ```
 pub struct Rows<'a, T> {
     next: Option<Next<'a, T>>,
+    pub(super) other_columns: Vec<String>,
+    blank_rows: Rc<Cell<u64>>,
+    budget: Option<Budget>,
 }
 
 type Next<'a, T> = Box<dyn FnMut() -> Result<Option<T>> + 'a>;
 
 impl<'a, T> Rows<'a, T> {
     pub(super) fn new(next: impl FnMut() -> Result<Option<T>> + 'a) -> Self {
-        Self { next: Some(Box::new(next)) }
+        Self {
+            next: Some(Box::new(next)),
+            other_columns: Vec::new(),
+            blank_rows: Rc::default(),
+            budget: None,
+        }
     }
 
     pub(super) fn of(
         mut table: Table<'a>,
         mut row: impl FnMut(&Table<'a>) -> Result<T> + 'a,
     ) -> Self {
-        Self::new(move || match table.advance()? {
-            true => row(&table).map(Some).map_err(|error| table.place(error)),
-            false => Ok(None),
-        })
+        let blank_rows = Rc::<Cell<u64>>::default();
+        let shared = Rc::clone(&blank_rows);
+        let rows = Self::new(move || {
+            if !table.advance()? {
+                return Ok(None);
+            }
+            shared.set(table.blank);
+            row(&table).map(Some).map_err(|error| table.place(error))
+        });
+        Self { blank_rows, ..rows }
+    }
+
+    /// The names of the columns that [`Input::keep_columns`] keeps.
+    pub fn other_columns(&self) -> &[String] {
+        &self.other_columns
+    }
+
+    /// How many empty rows of a table of pairs or changes were skipped above the latest row.
+    ///
+    /// ```
+    /// let mut rows = pspdb::files::Input::new("1,2\n,\n3,4\n\n".as_bytes(), "p.csv").pairs()?;
+    /// assert_eq!((rows.by_ref().count(), rows.blank_rows()), (2, 1));
+    /// # Ok::<(), pspdb::Error>(())
+    /// ```
+    pub fn blank_rows(&self) -> u64 {
+        self.blank_rows.get()
+    }
+
+    /// For a caller that keeps every row: ends with an error once the rows would take a third of
+    /// the memory that the process may use.
+    ///
+    /// ```
+    /// let mut rows = pspdb::files::Input::new("close,1,2\n".as_bytes(), "changes").updates()?;
+    /// rows.limit_to_memory();
+    /// assert_eq!(rows.collect::<Result<Vec<_>, _>>()?.len(), 1);
+    /// # Ok::<(), pspdb::Error>(())
+    /// ```
+    pub fn limit_to_memory(&mut self) {
+        self.budget.get_or_insert_default();
     }
 }
 
@@ -111,7 +205,9 @@ impl<T> Iterator for Rows<'_, T> {
     type Item = Result<T>;
 
     fn next(&mut self) -> Option<Result<T>> {
-        let item = self.next.as_mut()?().transpose();
+        let next = self.next.as_mut()?;
+        let kept = self.budget.as_mut().map_or(Ok(()), |budget| budget.keep(size_of::<T>() + 64));
+        let item = kept.and_then(|()| next()).transpose();
         if !matches!(item, Some(Ok(_))) {
             self.next = None;
         }
@@ -136,4 +232,10 @@ pub(super) fn vertex<'t>(field: &'t [u8], role: &str, numeric_ids: bool) -> Resu
         }
         (id, _) => id,
     })
+}
+
+/// Whether a field can only be a vertex: a number, or `@LON,LAT`.
+pub(super) fn is_vertex(field: &[u8]) -> bool {
+    let mut place = field.strip_prefix(b"@").unwrap_or_default().split(|&byte| byte == b',');
+    is_number(field) || place.clone().count() == 2 && place.all(is_number)
 }

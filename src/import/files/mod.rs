@@ -1,7 +1,8 @@
-//! The files that go with a graph: pairs, id lists, coordinates and updates.
+//! The files that go with a graph: pairs, id lists, places, coordinates, updates, speeds and areas.
 //!
 //! They get the same tolerance as graph files: any supported compression, UTF-8 or UTF-16, any line
-//! end, the usual separators, decimal commas, a title above the header, and blank rows.
+//! end, the usual separators, decimal commas, a title above the header, blank rows, and a data
+//! frame's index. With the features `parquet` and `geojson`, a table may be in those formats.
 //!
 //! ```
 //! let text = "From;To\r\n17.0;Oslo\r\n";
@@ -12,15 +13,21 @@
 //! # Ok::<(), pspdb::Error>(())
 //! ```
 
+mod areas;
+mod auxiliary;
 mod coordinates;
 mod field;
 mod input;
-mod lists;
+mod pairs;
+mod places;
+mod speeds;
 mod updates;
 
+pub use areas::Area;
 pub use coordinates::Position;
 pub(super) use coordinates::attach;
 pub use field::csv_field;
 pub use input::{Input, Rows};
-pub use lists::{Listed, Pair};
+pub use pairs::Pair;
+pub use places::{Listed, Location};
 pub use updates::{Op, Update};

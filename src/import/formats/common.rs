@@ -4,12 +4,15 @@ use crate::error::{Error, Result};
 use crate::graph::decimal::Decimal;
 use crate::graph::{Draft, IdRef, Weight, counted};
 use crate::import::options::ReadOptions;
-use crate::import::text::{Lines, Separator, Weights, count, invalid, shown};
+use crate::import::text::{Budget, Lines, Separator, Weights, count, invalid, shown};
 
 /// The weight of an edge in a file that gives none.
 pub(super) const UNIT: Decimal = Decimal { weight: Weight::from_units(1, 0), noisy: false };
 pub(super) const UNWEIGHTED: &str = "1 for every edge";
 pub(super) const AS_THE_FILE_SAYS: &str = "as the file says";
+
+/// What a draft keeps for an edge with one weight.
+pub(super) const EDGE_BYTES: usize = 17;
 
 /// A header is believed about this many vertices beyond those that its edges could touch.
 const ISOLATED_VERTICES: u64 = 1 << 22;
@@ -23,7 +26,9 @@ pub(super) fn each_line(
     mut take: impl FnMut(&[u8], &mut dyn FnMut(Option<&[u8]>) -> Result<Decimal>) -> Result<()>,
 ) -> Result<()> {
     let mut weights = Weights::new(Separator::Spaces, options.decimal_mark);
+    let mut budget = Budget::default();
     while lines.advance_to_content(comments)? {
+        budget.keep(EDGE_BYTES).map_err(|error| lines.place(error))?;
         let mut weight =
             |text: Option<&[u8]>| weights.read(text.unwrap_or_default(), lines.number());
         take(lines.line(), &mut weight).map_err(|error| lines.place(error))?;

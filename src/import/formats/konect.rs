@@ -2,12 +2,14 @@
 
 use super::common::{AS_THE_FILE_SAYS, UNIT, UNWEIGHTED, each_line, expect_end, expected};
 use crate::error::Result;
-use crate::graph::{Draft, IdRef};
+use crate::graph::decimal::digits;
+use crate::graph::{Draft, IdRef, counted};
 use crate::import::options::ReadOptions;
 use crate::import::text::{Lines, count, invalid, words};
 
 pub(crate) fn read(mut lines: Lines<'_>, draft: &mut Draft, options: &ReadOptions) -> Result<()> {
     let (bipartite, weighted) = read_header(&mut lines, draft)?;
+    let promised = promised_edges(&mut lines)?;
     let (mut has_weights, mut has_more) = (None, false);
     each_line(&mut lines, b"%#", options, |line, weight| {
         let mut rest = words(line);
@@ -31,6 +33,12 @@ pub(crate) fn read(mut lines: Lines<'_>, draft: &mut Draft, options: &ReadOption
     })?;
     draft.origin.format = "KONECT".into();
     draft.origin.weights = if has_weights == Some(true) { "column 3" } else { UNWEIGHTED }.into();
+    if let Some(promised) = promised.filter(|&promised| promised > draft.edge_count() as u64) {
+        let (promised, found) = (counted(promised, "edge"), draft.edge_count());
+        draft.origin.warnings.push(format!(
+            "the header states {promised}, but the file has {found}; is it cut short?"
+        ));
+    }
     if has_more {
         draft.origin.notes.push(
             "timestamps and counts of repeated edges are not weights, and were skipped".into(),
@@ -41,6 +49,17 @@ pub(crate) fn read(mut lines: Lines<'_>, draft: &mut Draft, options: &ReadOption
         draft.origin.notes.push(note.into());
     }
     Ok(())
+}
+
+/// The count in the optional second line, `% EDGES VERTICES VERTICES`.
+fn promised_edges(lines: &mut Lines<'_>) -> Result<Option<u64>> {
+    lines.look_ahead(|lines| {
+        let has_line = lines.advance_to_content(b"")?;
+        let comment = lines.line().trim_ascii().strip_prefix(b"%").filter(|_| has_line);
+        let counts: Option<Vec<_>> =
+            words(comment.unwrap_or_default()).take(4).map(digits).collect();
+        Ok(counts.filter(|counts| counts.len() < 4).and_then(|counts| counts.first().copied()))
+    })
 }
 
 /// Whether the graph is bipartite, and whether a third column would be a weight.

@@ -5,12 +5,13 @@ use std::hash::BuildHasher;
 use rustc_hash::FxBuildHasher;
 
 use super::common::{
-    AS_THE_FILE_SAYS, UNIT, UNWEIGHTED, check_count, declare, expect_end, expected, numbered,
+    AS_THE_FILE_SAYS, EDGE_BYTES, UNIT, UNWEIGHTED, check_count, declare, expect_end, expected,
+    numbered,
 };
 use crate::error::Result;
 use crate::graph::{Draft, IdRef};
 use crate::import::options::ReadOptions;
-use crate::import::text::{Lines, Separator, Weights, count, invalid, is_number, words};
+use crate::import::text::{Budget, Lines, Separator, Weights, count, invalid, is_number, words};
 
 struct Header {
     vertices: u64,
@@ -25,6 +26,7 @@ pub(crate) fn read(mut lines: Lines<'_>, draft: &mut Draft, options: &ReadOption
     let header = read_header(lines.line()).map_err(|error| lines.place(error))?;
     let both_ways = options.undirected == Some(false);
     let mut weights = Weights::new(Separator::Spaces, options.decimal_mark);
+    let mut budget = Budget::default();
     // Each edge is listed at both ends: one listing adds its hash, and the other takes it away.
     let (mut vertex, mut listings, mut balance) = (0, 0, 0u64);
     while lines.advance()? {
@@ -62,6 +64,7 @@ pub(crate) fn read(mut lines: Lines<'_>, draft: &mut Draft, options: &ReadOption
                     balance.wrapping_add(if tail < head { hash } else { hash.wrapping_neg() });
                 listings += 1;
                 if tail < head || both_ways {
+                    budget.keep(EDGE_BYTES)?;
                     draft.edge([tail, head], weight, None)?;
                 }
             }

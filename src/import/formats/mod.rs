@@ -4,9 +4,12 @@ mod common;
 pub(super) mod dimacs;
 #[cfg(feature = "graphml")]
 pub(super) mod graphml;
+#[cfg(feature = "graphml")]
+mod graphml_keys;
 pub(super) mod konect;
-mod layout;
+mod links;
 pub(super) mod matrix_market;
 pub(super) mod metis;
+mod network_lines;
 pub(super) mod table;
 pub(super) mod tntp;

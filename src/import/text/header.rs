@@ -5,13 +5,16 @@
 
 use super::lines::{Lines, trim_bytes};
 use super::message::shown;
+use super::names::{Names, is_geometry, is_index, key};
 use super::numbers::is_number;
 use super::record::{Record, Separator};
-use super::table::{Table, is_comment};
+use super::table::{RowNames, Table, is_comment};
 use crate::error::Result;
 
 /// The most lines, other than comments, that are searched for a header.
 const SEARCHED: usize = 50;
+/// The most bytes of each that are looked at.
+const SEARCHED_BYTES: usize = 1 << 22;
 
 const SEPARATORS: [Separator; 5] = [
     Separator::Byte(b'\t'),
@@ -20,86 +23,6 @@ const SEPARATORS: [Separator; 5] = [
     Separator::Byte(b'|'),
     Separator::Spaces,
 ];
-
-pub(crate) const SOURCE: &[&str] = &[
-    "source",
-    "from",
-    "u",
-    "src",
-    "origin",
-    "sourceid",
-    "fromid",
-    "fromnode",
-    "fromnodeid",
-    "sourcenode",
-    "sourcenodeid",
-    "startnode",
-    "startid",
-    "startvid",
-    "originid",
-    "initnode",
-    "node1",
-    "id1",
-    "start",
-    "tail",
-    "s",
-];
-pub(crate) const TARGET: &[&str] = &[
-    "target",
-    "to",
-    "v",
-    "dst",
-    "dest",
-    "destination",
-    "targetid",
-    "toid",
-    "tonode",
-    "tonodeid",
-    "targetnode",
-    "targetnodeid",
-    "endnode",
-    "endid",
-    "endvid",
-    "destinationid",
-    "termnode",
-    "node2",
-    "id2",
-    "end",
-    "head",
-    "t",
-];
-pub(crate) const EDGE: &[&str] = &["edge", "edgeid", "id", "gid", "linkid"];
-
-/// A column's name without case, spaces, punctuation or a unit in brackets.
-pub(crate) fn key(name: &[u8]) -> String {
-    let name = String::from_utf8_lossy(name).to_lowercase();
-    let name = name.split(['(', '[']).next().unwrap_or_default();
-    name.chars().filter(|c| c.is_alphanumeric()).collect()
-}
-
-/// The keys of a header's columns.
-#[derive(Default)]
-pub(crate) struct Names(pub Vec<String>);
-
-impl Names {
-    pub fn of(header: &Record) -> Self {
-        Self(header.fields().map(key).collect())
-    }
-
-    /// The column with the earliest of `names` that any has.
-    pub fn find(&self, names: &[&str]) -> Option<usize> {
-        names.iter().find_map(|name| self.0.iter().position(|key| key == name))
-    }
-
-    pub fn has_ends(&self) -> bool {
-        self.find(SOURCE).is_some() && self.find(TARGET).is_some()
-    }
-
-    /// Whether another column has the name of this one.
-    pub fn is_repeated(&self, column: usize) -> bool {
-        self.0.iter().filter(|&key| Some(key) == self.0.get(column)).count() > 1
-    }
-}
 
 /// How to know one kind of table.
 pub(crate) struct Shape<'s> {
@@ -131,6 +54,14 @@ struct Start {
 
 pub(crate) fn open<'a>(mut lines: Lines<'a>, shape: &Shape<'_>) -> Result<(Table<'a>, Preamble)> {
     let mut preamble = Preamble::default();
+    if lines.decoded.is_some() {
+        lines.advance()?;
+        let mut table = Table::new(lines, Separator::Byte(b','), None);
+        table.row = Record::of(table.lines.line(), table.separator);
+        table.finish_quotes(0)?;
+        table.header = Some(std::mem::take(&mut table.row));
+        return Ok((table, preamble));
+    }
     let start = lines.look_ahead(|lines| search(lines, shape, &mut preamble))?;
     while lines.number() < start.skip && lines.advance()? {}
     let mut table = Table::new(lines, start.separator, start.header);
@@ -146,6 +77,7 @@ fn search(lines: &mut Lines<'_>, shape: &Shape<'_>, preamble: &mut Preamble) -> 
     let mut spaced: Option<Start> = None;
     while seen.len() < SEARCHED && lines.advance()? {
         let (number, line) = (lines.number(), lines.line());
+        let line = &line[..line.len().min(SEARCHED_BYTES)];
         let text = trim_bytes(line);
         if line.contains(&0) && seen.is_empty() {
             return Err(lines.fault("this is a binary file, in no format that pspdb reads"));
@@ -165,10 +97,27 @@ fn search(lines: &mut Lines<'_>, shape: &Shape<'_>, preamble: &mut Preamble) -> 
         let split: Vec<_> = separators.iter().map(|&s| (s, Record::of(line, s))).collect();
         let is_header =
             |(separator, row): &&(Separator, Record)| is_header(row, *separator, shape, &seen);
-        let header = split.iter().find(is_header);
+        // `,node` and `id (1),x` also pass as one name, so the separator that finds most wins.
+        let found = |(separator, row): &&(Separator, Record)| match separator {
+            Separator::Spaces => 0,
+            _ => row.width(),
+        };
+        let header = split.iter().filter(is_header).rev().max_by_key(found);
+        if let Some((number, above)) = seen.last().filter(|_| header.is_none())
+            && let Some(start) = split.iter().find_map(|(by, row)| heads(above, row, *by, shape))
+        {
+            let start = Start { skip: *number, ..start };
+            seen.pop();
+            return Ok(titled(start, &seen, preamble));
+        }
         let words = Record::of(line, Separator::Spaces);
         if let Some(start) = spaced.take().filter(|start| {
-            header.is_none() && (width(start) == words.width() || (shape.is_data)(&words))
+            let has_row_names = |names| RowNames::of(names, &words, Separator::Spaces).is_some();
+            header.is_none()
+                && (start.separator != Separator::Spaces
+                    || width(start) == words.width()
+                    || (shape.is_data)(&words)
+                    || start.header.as_ref().is_some_and(has_row_names))
         }) {
             seen.pop();
             return Ok(titled(start, &seen, preamble));
@@ -180,11 +129,14 @@ fn search(lines: &mut Lines<'_>, shape: &Shape<'_>, preamble: &mut Preamble) -> 
                 skip: number,
                 numeric: None,
             };
-            if start.separator != Separator::Spaces {
+            // One name in quotes may stand above R's row names, which then show the separator.
+            if start.separator != Separator::Spaces && !(row.width() == 1 && row.is_quoted(0)) {
                 return Ok(titled(start, &seen, preamble));
             }
             spaced = Some(start);
-        } else if let Some((separator, row)) = split.iter().find(|(_, row)| (shape.is_data)(row)) {
+        } else if let Some((separator, row)) =
+            split.iter().find(|(_, row)| (shape.is_data)(row) && !may_head_frame(row))
+        {
             let separator = match separator {
                 _ if shape.fields == 1 => Separator::NONE,
                 // Lists of numbers mix tabs and spaces freely.
@@ -253,6 +205,39 @@ fn search(lines: &mut Lines<'_>, shape: &Shape<'_>, preamble: &mut Preamble) -> 
         numeric: None,
     };
     Ok(headless(start, &seen, &last_comment, shape, preamble))
+}
+
+/// Whether a row is pandas' `,0,1,2`.
+fn may_head_frame(row: &Record) -> bool {
+    row.get(0).is_empty() && Names::of(row).are_automatic()
+}
+
+/// Takes the line `above` as a header, whatever its names, if `row` shows that it is one: by a data
+/// frame's index, by R's row names, or by a geometry.
+fn heads(above: &[u8], row: &Record, separator: Separator, shape: &Shape<'_>) -> Option<Start> {
+    let header = Record::of(above, separator);
+    let is_indexed = header.width() > 1
+        && header.width() >= row.width()
+        && row.width() > 1
+        && is_index(&key(header.get(0)))
+        && matches!(header.get(0), [] | [.., b'0'])
+        && is_number(row.get(0));
+    let has_row_names = RowNames::of(&header, row, separator) == Some(RowNames::Quoted)
+        && is_number(row.get(0))
+        && header.width() >= shape.fields;
+    let is_label = |field| !is_number(field) && !is_geometry(field);
+    let has_geometry = header.width() >= row.width()
+        && separator != Separator::Spaces
+        && row.is_well_formed()
+        && row.fields().any(is_geometry)
+        && (header.width() > 1 || !above.iter().any(|byte| b",;|".contains(byte)))
+        && header.fields().all(is_label);
+    (header.is_well_formed() && (is_indexed || has_row_names || has_geometry)).then_some(Start {
+        separator,
+        header: Some(header),
+        skip: 0,
+        numeric: None,
+    })
 }
 
 /// Names such as `u` and `start` may be vertices, so they make a header only with no such row above.

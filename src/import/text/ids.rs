@@ -1,9 +1,15 @@
 //! Vertex ids in text files, and the apostrophe that keeps them safe in spreadsheets.
 
-use super::lines::{Lines, trim};
+use rustc_hash::FxHashMap;
+
+use super::budget::Budget;
+use super::lines::{Lines, trim, trim_bytes};
 use super::message::{invalid, shown};
 use super::numbers::{is_grouped, is_number, whole_number};
+use super::record::Separator;
+use super::table::Table;
 use crate::error::Result;
+use crate::graph::codes::HASHED;
 use crate::graph::{Draft, IdRef, plain_number};
 
 /// Whether an id needs an apostrophe in any CSV file: a spreadsheet would run it as a formula, or
@@ -65,11 +71,60 @@ pub(crate) struct GraphIds {
     has_names: bool,
     /// The first name that looks like a damaged number: its line and a message.
     damaged: Option<(u64, String)>,
+    /// For each id that is not its own code, the white space around its first mention.
+    paddings: Vec<[u8; 2]>,
+    /// The spaces that the first row has before each column are the table's style.
+    indents: FxHashMap<usize, usize>,
+    /// The first name that came again with other white space around it, and its line.
+    merged: Option<(u64, String)>,
 }
 
 impl GraphIds {
+    /// The code of the id in a column of the current row.
     #[inline]
-    pub fn code(&mut self, draft: &mut Draft, field: &[u8], role: &str, line: u64) -> Result<u32> {
+    pub fn read(
+        &mut self,
+        draft: &mut Draft,
+        table: &Table<'_>,
+        column: usize,
+        role: &str,
+        budget: &mut Budget,
+    ) -> Result<u32> {
+        let field = table.row.get(column);
+        let code = self.code(draft, field, role, table.line)?;
+        let Some(at) = code.checked_sub(HASHED) else { return Ok(code) };
+        let is_name = self.has_names && plain_number(field).is_none();
+        let padding = if is_name { self.padding(table, column) } else { [0; 2] };
+        match self.paddings.get(at as usize) {
+            Some(first) if *first == padding || self.merged.is_some() => {}
+            Some(_) => self.merged = Some((table.line, shown(trim_bytes(field)))),
+            None => {
+                self.paddings.resize(at as usize + 1, padding);
+                budget.keep(field.len() + 48)?;
+            }
+        }
+        Ok(code)
+    }
+
+    /// How much white space was taken off the two sides of a name.
+    fn padding(&mut self, table: &Table<'_>, column: usize) -> [u8; 2] {
+        let is_spaced = table.separator == Separator::Spaces;
+        let [before, after] = if is_spaced { [0; 2] } else { table.row.padding(column) };
+        let style = table.header.as_ref().map_or(before, |header| header.padding(column)[0]);
+        let before = before.saturating_sub(*self.indents.entry(column).or_insert(style));
+        let field = table.row.get(column);
+        let name = trim_bytes(field);
+        let inside = if name.len() < field.len() {
+            memchr::memmem::find(field, name).unwrap_or(0)
+        } else {
+            0
+        };
+        [before + inside, after + field.len() - name.len() - inside]
+            .map(|count| count.min(255) as u8)
+    }
+
+    #[inline]
+    fn code(&mut self, draft: &mut Draft, field: &[u8], role: &str, line: u64) -> Result<u32> {
         let (id, literal) = match plain_number(field) {
             Some(number) => (IdRef::Number(number), false),
             None => parse(field, role)?,
@@ -90,6 +145,13 @@ impl GraphIds {
     }
 
     pub fn finish(self, draft: &mut Draft, lines: &Lines<'_>) -> Result<()> {
+        if let Some((line, name)) = self.merged {
+            draft.origin.warnings.push(format!(
+                "ids that differ only in the white space around them are one vertex, such as `{name}` \
+                 on {} {line}; an apostrophe before an id keeps its spaces",
+                lines.unit()
+            ));
+        }
         match self.damaged {
             _ if self.has_names => Ok(()),
             Some((line, message)) if self.has_numbers || message.contains("lost digits") => {

@@ -3,6 +3,7 @@
 use std::io::{self, BufRead, Read};
 use std::ops::Range;
 
+use super::budget::Budget;
 use super::message::{invalid, read_error};
 use crate::error::{Error, Result};
 
@@ -21,6 +22,29 @@ pub(crate) struct Lines<'a> {
     at: Position,
     /// Where `look_ahead` returns to.
     mark: Option<Position>,
+    /// A failed read fails again, since a decoder might go on as if its stream had ended.
+    failure: Option<Error>,
+    pub decoded: Option<Decoded>,
+}
+
+/// What is known of a table that was decoded to CSV. Its first line is the header, it has no
+/// comments, and messages count its rows.
+#[derive(Clone, Debug)]
+pub(crate) struct Decoded {
+    pub format: &'static str,
+    /// What the format calls a row.
+    pub row: &'static str,
+    /// The name of the geometry's column, and of its coordinate system.
+    pub geometry: Option<String>,
+    pub crs: Option<String>,
+    /// The columns that were a data frame's index.
+    pub index: Vec<String>,
+}
+
+impl Decoded {
+    pub fn new(format: &'static str, row: &'static str) -> Self {
+        Self { format, row, geometry: None, crs: None, index: Vec::new() }
+    }
 }
 
 #[derive(Clone, Copy, Default)]
@@ -34,7 +58,18 @@ struct Position {
 impl<'a> Lines<'a> {
     pub fn new(bytes: Box<dyn Read + 'a>, name: String) -> Self {
         let (buffer, at) = (vec![0; FIRST_BUFFER], Position::default());
-        Self { bytes, name, buffer, filled: 0, ended: false, line: 0..0, at, mark: None }
+        Self {
+            bytes,
+            name,
+            buffer,
+            filled: 0,
+            ended: false,
+            line: 0..0,
+            at,
+            mark: None,
+            failure: None,
+            decoded: None,
+        }
     }
 
     /// Moves to the next line, if there is one.
@@ -91,10 +126,30 @@ impl<'a> Lines<'a> {
 
     /// Runs `look`, then goes back to before the lines that it read.
     pub fn look_ahead<T>(&mut self, look: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
-        self.mark = Some(self.at);
+        self.set_mark();
         let seen = look(self);
-        self.at = self.mark.take().unwrap_or(self.at);
+        self.rewind();
         seen
+    }
+
+    pub(super) fn set_mark(&mut self) {
+        self.mark = Some(self.at);
+    }
+
+    pub(super) fn rewind(&mut self) {
+        self.at = self.mark.take().unwrap_or(self.at);
+    }
+
+    /// All that is left, for a format that cannot be read as a stream.
+    pub fn rest(&mut self) -> Result<Vec<u8>> {
+        let (mut rest, mut budget) = (Vec::new(), Budget::default());
+        while let bytes @ [_, ..] = self.peek(1)? {
+            rest.extend_from_slice(bytes);
+            let count = self.filled - std::mem::replace(&mut self.at.offset, self.filled);
+            budget.keep(count).map_err(|error| error.at(&self.name))?;
+        }
+        rest.shrink_to_fit();
+        Ok(rest)
     }
 
     /// The next `count` bytes or more, unless the input ends first.
@@ -115,7 +170,9 @@ impl<'a> Lines<'a> {
             self.mark.iter_mut().for_each(|mark| mark.offset = 0);
             self.line = 0..0;
         }
-        if self.filled == LONGEST_LINE {
+        if let Some(failure) = &self.failure {
+            return Err(failure.clone());
+        } else if self.filled == LONGEST_LINE {
             let error = invalid("no line or row ends within 256 MiB; is this a text file?");
             return Err(self.place_at(self.number() + 1, error));
         } else if self.filled == self.buffer.len() {
@@ -124,7 +181,7 @@ impl<'a> Lines<'a> {
         match self.bytes.read(&mut self.buffer[self.filled..]) {
             Ok(count) => (self.filled, self.ended) = (self.filled + count, count == 0),
             Err(cause) if cause.kind() == io::ErrorKind::Interrupted => {}
-            Err(cause) => return Err(read_error(&self.name, &cause)),
+            Err(cause) => return Err(self.failure.insert(read_error(&self.name, &cause)).clone()),
         }
         Ok(())
     }
@@ -132,12 +189,21 @@ impl<'a> Lines<'a> {
     /// Puts the file and the current line before a message.
     #[cold]
     pub fn place(&self, error: Error) -> Error {
-        self.place_at(self.number(), error)
+        if self.decoded.is_some() {
+            error.at(&self.name)
+        } else {
+            self.place_at(self.number(), error)
+        }
     }
 
     #[cold]
     pub fn place_at(&self, line: u64, error: Error) -> Error {
-        error.at(format_args!("{}, line {line}", self.name))
+        error.at(format_args!("{}, {} {line}", self.name, self.unit()))
+    }
+
+    /// What messages count in this file.
+    pub fn unit(&self) -> &'static str {
+        self.decoded.as_ref().map_or("line", |decoded| decoded.row)
     }
 
     /// An error about the whole file.

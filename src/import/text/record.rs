@@ -3,6 +3,11 @@
 use std::ops::Range;
 
 use super::lines::trim_bytes;
+use super::message::{invalid, shown};
+use crate::error::Result;
+
+/// Bounds the memory that a line of separators can take.
+pub(super) const MOST_FIELDS: usize = 1 << 16;
 
 /// What stands between two fields.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -87,7 +92,12 @@ impl Record {
             let length = rest.iter().position(|&byte| separator.is(byte)).unwrap_or(rest.len());
             let kept = rest[..length].trim_ascii_end().len();
             self.stray |= quoted.is_some() && kept > 0;
-            self.fields.push(quoted.unwrap_or(at..at + kept));
+            if self.fields.len() <= MOST_FIELDS {
+                self.fields.push(quoted.unwrap_or(at..at + kept));
+            } else if quoted.is_some() || kept > 0 {
+                // The last field stands for all beyond the limit, which the table then refuses.
+                self.fields[MOST_FIELDS] = quoted.unwrap_or(at..at + kept);
+            }
             at += length + 1;
         }
         while self.fields.pop_if(|field| field.start == field.end).is_some() {}
@@ -131,8 +141,43 @@ impl Record {
         column.map_or(&[], |column| self.get(column))
     }
 
+    /// A field as text; `role` names it in the message.
+    pub fn text(&self, column: usize, role: &str) -> Result<&str> {
+        str::from_utf8(self.get(column)).map_err(|_| {
+            let text = shown(self.get(column));
+            invalid(format!("the {role} `{text}` is not valid UTF-8; save the file as UTF-8"))
+        })
+    }
+
     pub fn fields(&self) -> impl Iterator<Item = &[u8]> {
         (0..self.width()).map(|column| self.get(column))
+    }
+
+    pub fn is_quoted(&self, column: usize) -> bool {
+        self.fields.get(column).is_some_and(|field| self.text[..field.start].ends_with(b"\""))
+    }
+
+    /// How many spaces were dropped before and after a field.
+    pub fn padding(&self, column: usize) -> [usize; 2] {
+        let Some(field) = self.fields.get(column) else { return [0; 2] };
+        let is_space = |byte: &&u8| **byte == b' ';
+        match self.is_quoted(column) {
+            true => [0; 2],
+            false => [
+                self.text[..field.start].iter().rev().take_while(is_space).count(),
+                self.text[field.end..].iter().take_while(is_space).count(),
+            ],
+        }
+    }
+
+    pub(super) fn drop_first(&mut self) {
+        self.fields.drain(..self.fields.len().min(1));
+    }
+
+    /// The first fields, for a message.
+    pub fn listing(&self) -> String {
+        let fields = self.fields().take(30).map(|field| format!("`{}`", shown(field)));
+        fields.collect::<Vec<_>>().join(", ")
     }
 
     /// Whether every quote is closed, and ends its field.

@@ -6,6 +6,7 @@ use std::path::Path;
 
 use super::lines::Lines;
 use super::message::{invalid, read_error};
+use super::transcode::{Encoding, Gzip, Recoded};
 use crate::error::{Error, ErrorKind, Result};
 use crate::monitor::{Monitor, Stage};
 
@@ -53,7 +54,17 @@ impl<'a> Source<'a> {
         }
         if let Some(what) = foreign(&head) {
             return Err(invalid(format!("{name} is {what}")));
+        } else if let Some(what) = for_geopandas(&head) {
+            return Err(invalid(format!(
+                "{name} is {what}; in Python, read it with \
+                 `pspdb.build(geopandas.read_file({name:?}), STORE)`, or save it as GeoParquet or \
+                 GeoJSON"
+            )));
+        } else if let [b'P', b'A', b'R', b'1', 0x15 | 0x19 | 0x26, ..] = head[..] {
+            return parquet(Lines::new(Box::new(Cursor::new(head).chain(bytes)), name));
         }
+        let may_be_json =
+            head.trim_ascii_start().first().is_none_or(|b| b"{\x1E\xEF\xFE\xFF".contains(b));
         let (mark, big_endian) = match head[..] {
             [0xEF, 0xBB, 0xBF, ..] => (3, None),
             [0xFF, 0xFE, ..] => (2, Some(false)),
@@ -64,10 +75,47 @@ impl<'a> Source<'a> {
         };
         bytes = Box::new(Cursor::new(head.split_off(mark)).chain(bytes));
         if let Some(big_endian) = big_endian {
-            bytes = Box::new(Utf16 { bytes, big_endian, raw: Vec::new(), text: Cursor::default() });
+            bytes = Box::new(Recoded::new(bytes, Encoding::Utf16 { big_endian }));
         }
-        Ok(Lines::new(bytes, name))
+        let mut lines = Lines::new(bytes, name);
+        if may_be_json && is_json_object(&mut lines)? { geojson(lines) } else { Ok(lines) }
     }
+}
+
+/// Whether a text starts with `{"`, apart from white space. It waits for no more than that.
+fn is_json_object(lines: &mut Lines<'_>) -> Result<bool> {
+    let mut start = b"{\"".iter().peekable();
+    for at in 0..1024 {
+        let Some(&&wanted) = start.peek() else { return Ok(true) };
+        match lines.peek(at + 1)?.get(at) {
+            Some(&byte) if byte == wanted => _ = start.next(),
+            Some(byte) if byte.is_ascii_whitespace() || *byte == 0x1E => {}
+            _ => break,
+        }
+    }
+    Ok(false)
+}
+
+#[cfg(feature = "parquet")]
+fn parquet(mut lines: Lines<'_>) -> Result<Lines<'_>> {
+    super::decode::parquet::decode(lines.rest()?, lines.name)
+}
+
+#[cfg(not(feature = "parquet"))]
+fn parquet(lines: Lines<'_>) -> Result<Lines<'_>> {
+    let message =
+        "this is a Parquet file; export it as CSV, or build pspdb with the feature `parquet`";
+    Err(lines.fault(message))
+}
+
+#[cfg(feature = "geojson")]
+fn geojson(mut lines: Lines<'_>) -> Result<Lines<'_>> {
+    super::decode::geojson::decode(lines.rest()?, lines.name)
+}
+
+#[cfg(not(feature = "geojson"))]
+fn geojson(lines: Lines<'_>) -> Result<Lines<'_>> {
+    Err(lines.fault("this is JSON; to read GeoJSON, build pspdb with the feature `geojson`"))
 }
 
 /// Enough bytes to tell a signature, but no more than a pipe has sent once a line is complete.
@@ -94,12 +142,19 @@ fn codec(head: &[u8]) -> Option<&'static str> {
 fn unpack<'a>(codec: &'static str, bytes: Bytes<'a>, name: &str) -> Result<Bytes<'a>> {
     let bytes = BufReader::with_capacity(1 << 16, bytes);
     let unpacked: Bytes<'a> = match codec {
-        "gzip" => Box::new(flate2::bufread::MultiGzDecoder::new(bytes)),
+        "gzip" => Box::new(Gzip::new(bytes)),
         "xz" => Box::new(lzma_rust2::XzReader::new_mem_limit(bytes, true, XZ_MEMORY_KIB)),
         #[cfg(feature = "bzip2")]
         "bzip2" => Box::new(bzip2::bufread::MultiBzDecoder::new(bytes)),
         #[cfg(feature = "zstd")]
-        "zstd" => Box::new(zstd::Decoder::with_buffer(bytes).map_err(|e| read_error(name, &e))?),
+        "zstd" => {
+            let mut decoder =
+                zstd::Decoder::with_buffer(bytes).map_err(|e| read_error(name, &e))?;
+            // The longest window that `zstd --long` writes.
+            let longest = if usize::BITS < 64 { 30 } else { 31 };
+            decoder.window_log_max(longest).map_err(|cause| read_error(name, &cause))?;
+            Box::new(decoder)
+        }
         _ => {
             let message = format!(
                 "{name} is compressed with {codec}; unpack it, or build pspdb with the \
@@ -115,8 +170,19 @@ fn foreign(head: &[u8]) -> Option<&'static str> {
     match head {
         [b'P', b'K', 3, 4, ..] => Some("a zip archive or a workbook; unpack it, or save it as CSV"),
         [0xD0, 0xCF, 0x11, 0xE0, ..] => Some("an Excel workbook; save it as CSV"),
-        [b'P', b'A', b'R', b'1', 0x15, ..] => Some("a Parquet file; export it as CSV"),
+        [b'P', b'A', b'R', b'E', 0..=31, ..] => Some("an encrypted Parquet file; decrypt it"),
+        [b'A', b'R', b'R', b'O', b'W', b'1', 0, ..] => Some("an Arrow file; save it as Parquet"),
         [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] => Some("in UTF-32; save it as UTF-8"),
+        _ => None,
+    }
+}
+
+/// The GIS formats that only GDAL reads well.
+fn for_geopandas(head: &[u8]) -> Option<&'static str> {
+    match head {
+        b"SQLite f" => Some("a GeoPackage or another SQLite database"),
+        [0, 0, 0x27, 0x0A, 0, ..] => Some("a Shapefile"),
+        [b'f', b'g', b'b', 3, ..] => Some("a FlatGeobuf file"),
         _ => None,
     }
 }
@@ -147,37 +213,15 @@ impl Read for Unpacked<'_> {
                 return cause;
             }
             let Self { name, codec, .. } = self;
+            if cause.kind() == io::ErrorKind::OutOfMemory || cause.to_string().contains("memory") {
+                let message = format!(
+                    "{name}: there is too little memory for its {codec} window; unpack it first"
+                );
+                return io::Error::other(Error::new(ErrorKind::TooLarge, message));
+            }
             io::Error::other(invalid(format!(
                 "{name}: the {codec} data is cut short or damaged ({cause}); fetch the file again"
             )))
         })
-    }
-}
-
-struct Utf16<'a> {
-    bytes: Bytes<'a>,
-    big_endian: bool,
-    /// Read but not yet decoded: at most the start of one character between calls.
-    raw: Vec<u8>,
-    text: Cursor<String>,
-}
-
-impl Read for Utf16<'_> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let broken = || io::Error::new(io::ErrorKind::InvalidData, "the UTF-16 text is damaged");
-        while self.text.position() == self.text.get_ref().len() as u64 {
-            let mut chunk = [0; 1 << 14];
-            match self.bytes.read(&mut chunk)? {
-                0 if self.raw.is_empty() => return Ok(0),
-                0 => return Err(broken()),
-                count => self.raw.extend(&chunk[..count]),
-            }
-            let unit = if self.big_endian { u16::from_be_bytes } else { u16::from_le_bytes };
-            let mut units: Vec<_> = self.raw.as_chunks().0.iter().copied().map(unit).collect();
-            units.pop_if(|last| (0xD800..0xDC00).contains(last));
-            self.raw.drain(..2 * units.len());
-            self.text = Cursor::new(String::from_utf16(&units).map_err(|_| broken())?);
-        }
-        self.text.read(buffer)
     }
 }

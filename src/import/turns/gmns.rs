@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::graph::turns::{GivenRule, Turn};
 use crate::graph::{Graph, Weight, counted};
 use crate::import::options::ReadOptions;
-use crate::import::text::header::Names;
+use crate::import::text::names::Names;
 use crate::import::text::{Table, Weights, invalid, shown};
 
 const COLUMNS: [&str; 4] = ["nodeid", "iblinkid", "oblinkid", "penalty"];

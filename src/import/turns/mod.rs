@@ -10,7 +10,8 @@ mod rules;
 
 use super::files::Input;
 use super::options::ReadOptions;
-use super::text::header::{self, Names, Shape};
+use super::text::header::{self, Shape};
+use super::text::names::Names;
 use super::text::{Record, Source, invalid};
 use crate::error::Result;
 use crate::graph::{Graph, Ids};

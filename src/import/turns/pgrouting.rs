@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::graph::Graph;
 use crate::graph::turns::{GivenRule, RuleVertices, Turn};
 use crate::import::options::ReadOptions;
-use crate::import::text::header::Names;
+use crate::import::text::names::Names;
 use crate::import::text::{Table, Weights, invalid};
 
 /// A path of two-way edges can be followed in at most two ways, unless ids repeat.

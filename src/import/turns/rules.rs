@@ -5,7 +5,7 @@ use crate::error::Result;
 use crate::graph::Graph;
 use crate::graph::turns::{GivenRule, RuleVertices, Turn};
 use crate::import::options::ReadOptions;
-use crate::import::text::header::{Names, SOURCE, TARGET, key};
+use crate::import::text::names::{Names, SOURCE, TARGET, key};
 use crate::import::text::{Record, Separator, Table, Weights, invalid, is_number};
 
 const VIA: &[&str] = &["via", "vianode", "vianodes", "viaid", "through"];

@@ -7,7 +7,7 @@ use pspdb::{Edge, Graph};
 
 use crate::export_formats::{write_hmetis, write_metis, write_scotch};
 use crate::numbering::Numbering;
-use crate::output::{self, Style, Table};
+use crate::output::{self, Passed, Style, Table};
 use crate::reader::ReaderOptions;
 
 /// The edges that are formatted at a time.
@@ -29,6 +29,9 @@ pub struct Export {
     /// In CSV, put an apostrophe before vertex ids that a spreadsheet would alter, such as 007
     #[arg(long)]
     spreadsheet: bool,
+    /// Write the edges or the coordinates as Parquet
+    #[arg(long, conflicts_with = "spreadsheet")]
+    parquet: bool,
     #[command(flatten)]
     reader: ReaderOptions,
 }
@@ -49,10 +52,16 @@ enum Format {
 
 impl Export {
     pub fn run(self) -> Result<()> {
+        let is_table = matches!(self.format, Format::Csv | Format::Coords);
+        ensure!(
+            is_table || !self.parquet,
+            "--parquet applies only to the edges and the coordinates"
+        );
         self.reader.read(&self.store, &[], |reader| {
             let graph = reader.snapshot.graph()?;
             let numbering = Numbering::new(&graph);
-            let style = Style { spreadsheet: self.spreadsheet, json: false };
+            let style =
+                Style { spreadsheet: self.spreadsheet, parquet: self.parquet, ..Style::default() };
             let (count, links) = (graph.vertex_count(), || numbering.links(&graph));
             match self.format {
                 Format::Csv => edges(&graph, &numbering, style),
@@ -83,21 +92,17 @@ fn edges(graph: &Graph, numbering: &Numbering, style: Style) -> Result<()> {
         }
         table.rows(block.len(), |at, row| {
             let Edge { source, target, weight, id, closed, .. } = &block[at];
-            row.field(source).field(target).field(weight).field(&EdgeId(*id)).field(closed);
+            // The edge's id gets no apostrophe, which the readers take off vertex ids only.
+            row.field(source)
+                .field(target)
+                .field(weight)
+                .field(&Passed(itoa::Buffer::new().format(*id)))
+                .field(closed);
         })?;
     }
     let isolated: Vec<_> = numbering.vertices.iter().zip(isolated).filter(|v| v.1).collect();
     table.rows(isolated.len(), |at, row| _ = row.field(&isolated[at].0.0))?;
     table.finish()
-}
-
-/// It gets no apostrophe, which the readers take off vertex ids only.
-struct EdgeId(u64);
-
-impl output::Field for EdgeId {
-    fn write(&self, text: &mut Vec<u8>, _: Style) {
-        self.0.write(text, Style::default());
-    }
 }
 
 fn coordinates(numbering: &Numbering, style: Style) -> Result<()> {

@@ -9,6 +9,8 @@ use crate::output::json::Json;
 use crate::output::{self, MapStyle, Style, Table, geojson};
 use crate::reader::ReaderOptions;
 
+const COLUMNS: &[&str] = &["vertex", "distance", "edge"];
+
 /// Print a shortest path
 ///
 /// As CSV, each row has a vertex, its distance from the source, and the edge that leaves it.
@@ -45,6 +47,7 @@ impl Path {
                     output::print(|out| geojson::collection(out, [line]))
                 }
                 Some(path) => steps(snapshot, path, self.style.table),
+                None if self.style.table.parquet => Table::new(COLUMNS, self.style.table).finish(),
                 None => output::line(output::distance(None)),
             }
         })
@@ -67,7 +70,7 @@ fn steps(snapshot: &Snapshot, path: &pspdb::Path, style: Style) -> Result<()> {
         let sum = step.and_then(|step| step.checked_add(distances[at]));
         distances.push(sum.context("the path uses an edge that is not there; run `pspdb verify`")?);
     }
-    let mut table = Table::new(&["vertex", "distance", "edge"], style);
+    let mut table = Table::new(COLUMNS, style);
     table.rows(distances.len(), |at, row| {
         row.field(&path.vertices[at]).field(&distances[at]);
         if let Some(edge) = path.edges.get(at) {

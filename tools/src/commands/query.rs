@@ -7,7 +7,7 @@ use pspdb::files::{Pair, Rows};
 use pspdb::{AsVertex, Snapshot, VertexId};
 
 use crate::output::json::Json;
-use crate::output::{self, Field, Style, Table};
+use crate::output::{self, Field, Passed, Style, Table};
 use crate::reader::{Reader, ReaderOptions};
 use crate::vertices::SideFile;
 
@@ -41,6 +41,9 @@ pub struct Query {
     /// A table of sources and targets, or a DIMACS .p2p file, or `-`
     #[arg(long, value_name = "FILE")]
     pairs: Option<PathBuf>,
+    /// Print that table's other columns after the distance
+    #[arg(long, requires = "pairs", conflicts_with = "source")]
+    keep_columns: bool,
     #[command(flatten)]
     style: Style,
     #[command(flatten)]
@@ -62,7 +65,13 @@ impl Query {
         let end = |id: &Option<VertexId>| reader.vertex(id.clone().context("give two vertices")?);
         let (source, target) = (end(&self.source)?, end(&self.target)?);
         let distance = reader.snapshot.distance(&source, &target)?;
-        if !self.style.json {
+        if self.style.parquet {
+            let mut table = Table::new(COLUMNS, self.style);
+            table.rows(1, |_, row| _ = row.field(&source).field(&target).field(&distance))?;
+            return table.finish();
+        } else if self.style.empty_unreachable && distance.is_none() {
+            return output::line("");
+        } else if !self.style.json {
             return output::line(output::distance(distance));
         }
         let values = [(&source).into(), (&target).into(), distance.into()];
@@ -75,8 +84,10 @@ impl Query {
         let (file, input) = SideFile::open(path, snapshot)?;
         let budget = self.reader.resources.memory_budget.unwrap_or(0);
         let size = (budget / BUDGET_BYTES_A_PAIR).clamp(BLOCK, LARGEST_BLOCK) as usize;
-        let (mut rows, mut table) = (input.pairs()?, Table::new(COLUMNS, self.style));
-        let [mut ready, mut next] = [(); 2].map(|()| Block::<V> { pairs: vec![], lines: vec![] });
+        let mut rows = input.keep_columns(self.keep_columns).pairs()?;
+        let mut table = Table::new(&with_others(COLUMNS, rows.other_columns()), self.style);
+        let [mut ready, mut next] =
+            [(); 2].map(|()| Block::<V> { pairs: vec![], lines: vec![], others: vec![] });
         ready.read(&mut rows, size, reader, &file)?;
         while !ready.pairs.is_empty() {
             let mut answered = Ok(());
@@ -87,8 +98,26 @@ impl Query {
             answered.and(read)?;
             std::mem::swap(&mut ready, &mut next);
         }
+        if rows.blank_rows() > 0 {
+            let blank = output::counted(rows.blank_rows(), "empty row");
+            note!(
+                "warning: skipped {blank} of the pairs, so later answers are not in their pairs' rows"
+            );
+        }
         table.finish()
     }
+}
+
+/// The result's own columns and then the user's, which get `_in` after a name that is taken.
+fn with_others(own: &[&str], others: &[String]) -> Vec<String> {
+    let mut columns: Vec<String> = own.iter().map(ToString::to_string).collect();
+    for mut name in others.iter().cloned() {
+        while columns.contains(&name) {
+            name += "_in";
+        }
+        columns.push(name);
+    }
+    columns
 }
 
 /// A vertex in a block. Where no id is a name, a plain number takes a third of the memory.
@@ -98,7 +127,7 @@ trait Id: AsVertex + Field + Sync + From<u64> {
 
 impl Id for u64 {
     fn of(id: VertexId) -> Result<Self> {
-        id.as_number().with_context(|| format!("unknown vertex {id}"))
+        id.as_number().with_context(|| format!("unknown vertex {}", output::shown(&id)))
     }
 }
 
@@ -111,6 +140,8 @@ impl Id for VertexId {
 struct Block<V> {
     pairs: Vec<(V, V)>,
     lines: Vec<u64>,
+    /// The other fields of each pair, one pair after the other.
+    others: Vec<String>,
 }
 
 impl<V: Id> Block<V> {
@@ -123,8 +154,12 @@ impl<V: Id> Block<V> {
     ) -> Result<()> {
         self.pairs.clear();
         self.lines.clear();
+        self.others.clear();
         for row in rows.take(size) {
-            let Pair { line, source, target, .. } = row?;
+            let Pair { line, source, target, others, .. } = row?;
+            if !others.is_empty() {
+                self.others.extend(others);
+            }
             let end = |id| match id {
                 VertexId::Number(number) => Ok(V::from(number)),
                 name => reader.snap(name).and_then(V::of).map_err(|error| file.at(line, error)),
@@ -137,9 +172,13 @@ impl<V: Id> Block<V> {
 
     fn answer(&self, snapshot: &Snapshot, file: &SideFile, table: &mut Table) -> Result<()> {
         let distances = snapshot.distances(&self.pairs).map_err(|e| file.place(&self.lines, e))?;
+        let width = self.others.len() / self.pairs.len();
         table.rows(distances.len(), |at, row| {
             let (source, target) = &self.pairs[at];
             row.field(source).field(target).field(&distances[at]);
+            self.others[at * width..][..width]
+                .iter()
+                .for_each(|other| _ = row.field(&Passed(other)));
         })
     }
 }

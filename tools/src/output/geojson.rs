@@ -13,6 +13,12 @@ pub fn positions<'a>(
     vertices: impl Iterator<Item = &'a VertexId>,
 ) -> Result<Vec<Option<[f64; 2]>>> {
     let points: Vec<_> = vertices.map(|id| snapshot.coordinates(id)).collect::<Result<_, _>>()?;
+    if let Some([x, y]) = points.iter().flatten().find(|[x, y]| x.abs() > 360.0 || y.abs() > 90.0) {
+        bail!(
+            "GeoJSON needs degrees, but the store has coordinates such as {x} {y}; build it from \
+             degrees, or name their system with --crs"
+        );
+    }
     match points.iter().filter(|point| point.is_none()).count() {
         0 => {}
         all if all == points.len() => {

@@ -2,13 +2,14 @@
 
 pub mod geojson;
 pub mod json;
+mod parquet;
 mod table;
 
 use std::io::{self, BufWriter, Write};
 
 use pspdb::Weight;
 
-pub use table::{Field, MapStyle, Style, Table};
+pub use table::{Field, MapStyle, Passed, Style, Table};
 
 /// Says where a write failed, and keeps its kind.
 pub fn failed(cause: &io::Error) -> io::Error {
@@ -28,6 +29,20 @@ pub fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> anyhow::Re
 
 pub fn line(text: impl std::fmt::Display) -> anyhow::Result<()> {
     print(|out| writeln!(out, "{text}"))
+}
+
+/// A message with its control characters escaped, apart from its own line ends.
+pub fn printable(message: &str) -> String {
+    let is_raw = |c: char| c == '\n' || !c.is_control();
+    message
+        .chars()
+        .map(|c| if is_raw(c) { c.to_string() } else { c.escape_default().to_string() })
+        .collect()
+}
+
+/// An id as a message shows it, on one line.
+pub fn shown(id: &pspdb::VertexId) -> String {
+    printable(&id.to_string()).replace('\n', "\\n")
 }
 
 /// A distance as people and CSV files get it.

@@ -1,4 +1,4 @@
-//! Rows of results, as CSV or as a JSON array of objects. A row of numbers allocates nothing.
+//! Rows of results, as CSV, as a JSON array of objects or as Parquet. A row of numbers allocates nothing.
 
 use std::io::{self, Write};
 
@@ -8,6 +8,7 @@ use pspdb::{VertexId, Weight};
 use rayon::prelude::*;
 
 use super::json::{LARGEST_NUMBER, Quoted};
+use super::parquet::{self, Kind, Spool};
 
 /// The rows that one thread formats at a time.
 const TASK: usize = 4096;
@@ -23,6 +24,12 @@ pub struct Style {
     /// In CSV, put an apostrophe before ids that a spreadsheet would alter, such as 007
     #[arg(long, conflicts_with = "json")]
     pub spreadsheet: bool,
+    /// In CSV, print an empty field in place of `unreachable`
+    #[arg(long, conflicts_with = "json")]
+    pub empty_unreachable: bool,
+    /// Write Parquet, with a null for an unreachable vertex
+    #[arg(long, conflicts_with_all = ["json", "spreadsheet"])]
+    pub parquet: bool,
 }
 
 /// The forms of a result that can go on a map.
@@ -31,16 +38,25 @@ pub struct MapStyle {
     #[command(flatten)]
     pub table: Style,
     /// Print GeoJSON
-    #[arg(long, conflicts_with_all = ["json", "spreadsheet"], help_heading = "Output")]
+    #[arg(long, conflicts_with_all = ["json", "spreadsheet", "parquet"], help_heading = "Output")]
     pub geojson: bool,
 }
 
 /// A value in a row.
 pub trait Field {
     fn write(&self, text: &mut Vec<u8>, style: Style);
+
+    /// Its type in Parquet.
+    fn kind(&self) -> Kind {
+        Kind::Text
+    }
 }
 
 impl Field for u64 {
+    fn kind(&self) -> Kind {
+        Kind::of_integer(*self)
+    }
+
     #[inline]
     fn write(&self, text: &mut Vec<u8>, style: Style) {
         let mut digits = itoa::Buffer::new();
@@ -55,17 +71,28 @@ impl Field for u64 {
 }
 
 impl Field for VertexId {
+    fn kind(&self) -> Kind {
+        self.as_number().map_or(Kind::Text, Kind::of_integer)
+    }
+
     #[inline]
     fn write(&self, text: &mut Vec<u8>, style: Style) {
         match self {
             Self::Number(number) => number.write(text, style),
             Self::Name(name) if style.json => _ = write!(text, "{}", Quoted(name)),
+            Self::Name(name) if style.parquet => text.extend_from_slice(name.as_bytes()),
             _ => text.extend_from_slice(csv_field(self, style.spreadsheet).as_bytes()),
         }
     }
 }
 
 impl Field for Weight {
+    fn kind(&self) -> Kind {
+        // A weight that no double stands for makes text of its column, and keeps its digits.
+        let is_exact = self.to_f64().to_string().parse::<Self>().is_ok_and(|back| back == *self);
+        if is_exact { Kind::Double } else { Kind::Text }
+    }
+
     #[inline]
     fn write(&self, text: &mut Vec<u8>, _: Style) {
         match self.to_u64() {
@@ -77,31 +104,68 @@ impl Field for Weight {
 
 /// A distance.
 impl Field for Option<Weight> {
+    fn kind(&self) -> Kind {
+        self.as_ref().map_or(Kind::Null, Field::kind)
+    }
+
     #[inline]
     fn write(&self, text: &mut Vec<u8>, style: Style) {
         match self {
             Some(distance) => distance.write(text, style),
+            None if style.empty_unreachable || style.parquet => {}
             None => text.extend_from_slice(if style.json { b"null" } else { b"unreachable" }),
         }
     }
 }
 
 impl Field for f64 {
+    fn kind(&self) -> Kind {
+        Kind::Double
+    }
+
     fn write(&self, text: &mut Vec<u8>, _: Style) {
         _ = write!(text, "{self}");
     }
 }
 
 impl Field for bool {
+    fn kind(&self) -> Kind {
+        Kind::Boolean
+    }
+
     fn write(&self, text: &mut Vec<u8>, _: Style) {
         text.extend_from_slice(if *self { b"true" } else { b"false" });
+    }
+}
+
+/// A field of the user's own table, which goes out as it came in.
+pub struct Passed<'t>(pub &'t str);
+
+impl Field for Passed<'_> {
+    fn kind(&self) -> Kind {
+        match self.0.parse::<u64>() {
+            Ok(number) if number.to_string() == self.0 => Kind::of_integer(number),
+            _ if self.0.is_empty() => Kind::Null,
+            _ => Kind::Text,
+        }
+    }
+
+    fn write(&self, text: &mut Vec<u8>, style: Style) {
+        let needs_quotes = self.0.contains([',', '"', '\n', '\r']) || self.0.trim() != self.0;
+        match self.0 {
+            field if style.json => _ = write!(text, "{}", Quoted(field)),
+            field if needs_quotes && !style.parquet => {
+                _ = write!(text, "\"{}\"", field.replace('"', "\"\""))
+            }
+            field => text.extend_from_slice(field.as_bytes()),
+        }
     }
 }
 
 /// A row that is being written, one field after the other. Those left out are empty.
 pub struct Row<'a> {
     text: &'a mut Vec<u8>,
-    columns: std::slice::Iter<'static, &'static str>,
+    columns: std::slice::Iter<'a, String>,
     first: bool,
     style: Style,
 }
@@ -109,13 +173,13 @@ pub struct Row<'a> {
 impl Row<'_> {
     #[inline(always)]
     fn begin_field(&mut self) {
-        let name = self.columns.next().copied().unwrap_or_default();
+        let name = self.columns.next().map_or("", String::as_str);
         let first = std::mem::take(&mut self.first);
         if self.style.json {
-            for part in [if first { ",\n{\"" } else { ", \"" }, name, "\": "] {
+            for part in [if first { ",\n{" } else { ", " }, name, ": "] {
                 self.text.extend_from_slice(part.as_bytes());
             }
-        } else if !first {
+        } else if !first && !self.style.parquet {
             self.text.push(b',');
         }
     }
@@ -123,37 +187,50 @@ impl Row<'_> {
     #[inline(always)]
     pub fn field(&mut self, field: &impl Field) -> &mut Self {
         self.begin_field();
-        field.write(self.text, self.style);
+        match self.style.parquet {
+            true => parquet::encode(self.text, field.kind(), |text| field.write(text, self.style)),
+            false => field.write(self.text, self.style),
+        }
         self
     }
 
     #[inline(always)]
     fn end(mut self) {
+        self.style.empty_unreachable = !self.style.json;
         while self.columns.len() > 0 {
-            self.begin_field();
-            self.text.extend_from_slice(if self.style.json { b"null" } else { b"" });
+            self.field(&None::<Weight>);
         }
-        self.text.push(if self.style.json { b'}' } else { b'\n' });
+        if !self.style.parquet {
+            self.text.push(if self.style.json { b'}' } else { b'\n' });
+        }
     }
 }
 
 /// A table on standard output. Nothing is printed before the first rows are ready.
 pub struct Table {
-    columns: &'static [&'static str],
+    /// The columns' names, as the style writes them.
+    columns: Vec<String>,
+    spool: Option<Spool>,
     style: Style,
     started: bool,
     buffers: Vec<Vec<u8>>,
 }
 
 impl Table {
-    pub fn new(columns: &'static [&'static str], style: Style) -> Self {
-        Self { columns, style, started: false, buffers: vec![Vec::new(); TASKS] }
+    pub fn new(columns: &[impl AsRef<str>], style: Style) -> Self {
+        let written = |name: &str| {
+            let mut text = Vec::new();
+            Passed(name).write(&mut text, style);
+            String::from_utf8_lossy(&text).into_owned()
+        };
+        let columns = columns.iter().map(|name| written(name.as_ref())).collect();
+        Self { columns, spool: None, style, started: false, buffers: vec![Vec::new(); TASKS] }
     }
 
     /// Prints `count` rows, which `fill` makes from their numbers, in parallel if they are many.
     pub fn rows(&mut self, count: usize, fill: impl Fn(usize, &mut Row) + Sync) -> Result<()> {
-        let (columns, style) = (self.columns, self.style);
         for first in (0..count).step_by(TASK * TASKS) {
+            let (columns, style) = (&self.columns, self.style);
             let format = |(task, text): (usize, &mut Vec<u8>)| {
                 // Neighbouring buffers share a cache line, so each is filled out of place.
                 let mut own = std::mem::take(text);
@@ -171,9 +248,19 @@ impl Table {
                 [only] => format((0, only)),
                 many => many.par_iter_mut().enumerate().for_each(format),
             }
-            self.print(tasks).map_err(|cause| super::failed(&cause))?;
+            if style.parquet {
+                let mut spool = self.take_spool()?;
+                self.buffers[..tasks].iter().try_for_each(|rows| spool.add(rows))?;
+                self.spool = Some(spool);
+            } else {
+                self.print(tasks).map_err(|cause| super::failed(&cause))?;
+            }
         }
         Ok(())
+    }
+
+    fn take_spool(&mut self) -> Result<Spool> {
+        self.spool.take().map_or_else(|| Spool::new(self.columns.len()), Ok)
     }
 
     fn print(&mut self, tasks: usize) -> io::Result<()> {
@@ -190,7 +277,10 @@ impl Table {
         Ok(())
     }
 
-    pub fn finish(self) -> Result<()> {
+    pub fn finish(mut self) -> Result<()> {
+        if self.style.parquet {
+            return self.take_spool()?.finish(&self.columns);
+        }
         super::print(|out| match (self.started, self.style.json) {
             (true, true) => writeln!(out, "\n]"),
             (false, true) => writeln!(out, "[]"),

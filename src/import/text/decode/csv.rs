@@ -1,0 +1,68 @@
+//! Writes the CSV that decoded tables become.
+
+use std::io::{Cursor, Read};
+
+use rustc_hash::FxHashMap;
+
+use crate::error::Result;
+use crate::import::text::budget::Budget;
+use crate::import::text::lines::{Decoded, Lines};
+
+/// Writes a field, in quotes unless it is a plain word or number.
+pub(super) fn write_field(csv: &mut Vec<u8>, field: &[u8]) {
+    if field.iter().all(|byte| byte.is_ascii_alphanumeric() || b".-".contains(byte)) {
+        return csv.extend_from_slice(field);
+    }
+    csv.push(b'"');
+    for part in field.split_inclusive(|&byte| byte == b'"') {
+        csv.extend_from_slice(part);
+        csv.extend(part.last().filter(|&&byte| byte == b'"'));
+    }
+    csv.push(b'"');
+}
+
+pub(super) fn write_row<'f>(csv: &mut Vec<u8>, fields: impl IntoIterator<Item = &'f [u8]>) {
+    for field in fields {
+        write_field(csv, field);
+        csv.push(b',');
+    }
+    csv.push(b'\n');
+}
+
+/// A table whose rows name their own fields, so that its header is known only at the end.
+#[derive(Default)]
+pub(super) struct KeyedRows {
+    columns: FxHashMap<String, usize>,
+    row: Vec<Vec<u8>>,
+    csv: Vec<u8>,
+    budget: Budget,
+}
+
+impl KeyedRows {
+    pub fn set(&mut self, name: &str, value: &[u8]) {
+        let column = self.columns.get(name).copied().unwrap_or_else(|| {
+            self.columns.insert(name.to_owned(), self.row.len());
+            self.row.push(Vec::new());
+            self.row.len() - 1
+        });
+        value.clone_into(&mut self.row[column]);
+    }
+
+    pub fn end_row(&mut self) -> Result<()> {
+        let before = self.csv.len();
+        write_row(&mut self.csv, self.row.iter().map(Vec::as_slice));
+        self.row.iter_mut().for_each(Vec::clear);
+        self.budget.keep(self.csv.len() - before)
+    }
+
+    pub fn finish(self, name: String, decoded: Decoded) -> Lines<'static> {
+        let mut names: Vec<_> = self.columns.iter().collect();
+        names.sort_unstable_by_key(|(_, column)| **column);
+        let mut header = Vec::new();
+        write_row(&mut header, names.iter().map(|(name, _)| name.as_bytes()));
+        let mut lines =
+            Lines::new(Box::new(Cursor::new(header).chain(Cursor::new(self.csv))), name);
+        lines.decoded = Some(decoded);
+        lines
+    }
+}
