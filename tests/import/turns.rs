@@ -31,6 +31,14 @@ fn a_table_of_rules_may_have_several_vias_and_finer_costs() {
 }
 
 #[test]
+fn a_table_of_rules_may_speak_of_u_turns_zones_and_access() {
+    let graph =
+        crossing("from,via,to,cost\n,,,u-turn 2.5\n,4,,no-through\n5,,3,access-only\n").unwrap();
+    assert_eq!(graph.u_turn(), Some("2.5".parse().unwrap()));
+    assert!(graph.no_through().eq([4]) && graph.access_only().eq([3]));
+}
+
+#[test]
 fn via_vertices_may_have_spaces_in_their_names() {
     let graph = "from,to,cost\nA,Main St,1\nMain St,B,1\nB,C,1\n";
     let turns = "from,via,to,cost\nA,Main St,B,1\nA,\"\"\"Main St\"\" B\",C,no\n";
@@ -52,6 +60,8 @@ fn a_bad_rule_names_its_file_line_and_cause() {
         ("from,via,to,cost\n1,2,3,-1\n", "t.csv, line 2: the weight -1 is negative"),
         ("from,via,to,cost\n1,2,3,9000000000000000000\n", "could overflow"),
         ("from,via,to,toll\n1,2,3,4\n", "no column holds the costs"),
+        ("from,via,to,cost\n1,,5,access-only\n", "line 2: `access-only` names no real edge"),
+        ("from,via,to,cost\n1,2,,no-through\n", "line 2: `no-through` takes only `via`"),
         ("1,2,3\n1,2,4,no\n", "t.csv"),
         (
             "id,path,cost\n1,\"{11,14}\",9\n",

@@ -5,6 +5,7 @@
 
 mod edges;
 mod gmns;
+mod others;
 mod pgrouting;
 mod rules;
 

@@ -1,6 +1,10 @@
 //! The table `from,via,to,cost`. A column that is named after a metric holds costs in that metric.
+//!
+//! Three more kinds of row let the table hold all of a graph's rules: `,,,u-turn COST`,
+//! `,VERTEX,,no-through`, and `FROM,,TO,access-only`, which a column `edge` may narrow to one id.
 
 use super::edges::{turn, vertex};
+use super::others::OtherRules;
 use crate::error::Result;
 use crate::graph::Graph;
 use crate::graph::turns::{GivenRule, RuleVertices, Turn};
@@ -22,7 +26,7 @@ pub(super) fn is_data(row: &Record) -> bool {
 pub(super) fn read(
     table: &mut Table<'_>,
     names: &Names,
-    graph: &Graph,
+    graph: &mut Graph,
     options: &ReadOptions,
 ) -> Result<Vec<GivenRule>> {
     let (ends, costs) = match table.header {
@@ -40,10 +44,16 @@ pub(super) fn read(
     }
     let mut weights = Weights::new(table.separator, options.decimal_mark);
     let (mut rules, mut lines) = (Vec::new(), Vec::new());
+    let (mut others, edge) = (OtherRules::default(), names.find(&["edge"]));
     while table.advance()? {
         let (row, before) = (&table.row, rules.len());
         let mut read = || {
-            let vertices = vertices(graph, ends.map(|column| row.at(column)))?;
+            let fields = ends.map(|column| row.at(column));
+            let words = row.at(costs.iter().find(|cost| cost.1 == 0).map(|cost| cost.0));
+            if others.take(graph, words, fields, row.at(edge), table.line)? {
+                return Ok(());
+            }
+            let vertices = vertices(graph, fields)?;
             for &(column, metric) in costs.iter().filter(|cost| !row.get(cost.0).is_empty()) {
                 let turn = turn(row.get(column), &mut weights, table.line)?;
                 let metric = if matches!(turn, Turn::Cost(_)) { metric } else { 0 };
@@ -58,6 +68,7 @@ pub(super) fn read(
         lines.resize(rules.len(), table.line);
     }
     weights.settle().map_err(|(line, error)| table.lines.place_at(line, error))?;
+    others.add_to(graph, options).map_err(|(line, error)| table.lines.place_at(line, error))?;
     match graph.first_rule_off_the_edges(&rules) {
         Some((rule, error)) => Err(table.lines.place_at(lines[rule], error)),
         None => Ok(rules),

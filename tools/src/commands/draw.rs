@@ -5,12 +5,13 @@ use std::path::PathBuf;
 use anyhow::{Context, Result};
 use pspdb::{VertexId, Weight};
 
-use crate::draw::{Picture, page};
+use crate::draw::{View, page};
 use crate::options::WrongCall;
 use crate::output;
+use crate::places::Place;
 use crate::reader::ReaderOptions;
 
-/// Draw the partitions and the overlay, optionally with a route or a range
+/// Draw the partitions, the overlay and the closed edges, optionally with a route or a range
 #[derive(clap::Args)]
 #[command(allow_negative_numbers = true)]
 #[command(after_help = "\
@@ -36,6 +37,9 @@ pub struct Draw {
     /// Give each cell a colour, rather than each partition
     #[arg(long)]
     cells: bool,
+    /// Show the whole graph, rather than zoom to the route
+    #[arg(long)]
+    whole: bool,
     #[command(flatten)]
     reader: ReaderOptions,
 }
@@ -52,10 +56,11 @@ impl Draw {
             }
         };
         self.reader.read(&self.store, &[], |reader| {
-            let [from, to] = [self.from, self.to].map(|id| id.map(|id| reader.vertex(id)));
+            let [from, to] = [self.from, self.to]
+                .map(|id| id.map(|id| Place::vertex(&reader.snapshot, reader.vertex(id)?)));
             let (from, to) = (from.transpose()?, to.transpose()?);
-            let picture = Picture { from, to, within: self.within, cells: self.cells };
-            let svg = picture.svg(&reader.snapshot)?;
+            let view = View { from, to, within: self.within, cells: self.cells, whole: self.whole };
+            let svg = view.svg(&reader.snapshot)?;
             let text = if html { page(&svg) } else { svg };
             match printed {
                 true => output::print(|out| out.write_all(text.as_bytes())),

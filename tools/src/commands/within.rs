@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 use pspdb::{Snapshot, VertexId, Weight};
 
+use crate::outline;
 use crate::output::json::Json;
 use crate::output::{self, MapStyle, Table, geojson};
 use crate::reader::ReaderOptions;
@@ -15,7 +16,7 @@ use crate::reader::ReaderOptions;
 #[command(after_help = "\
 Examples:
   pspdb within roads.psp 17 600
-  pspdb within roads.psp @8.68,50.11 600 --geojson > ten-minutes.geojson")]
+  pspdb within roads.psp @8.68,50.11 600 --polygon > ten-minutes.geojson")]
 pub struct Within {
     /// The store
     store: PathBuf,
@@ -23,6 +24,9 @@ pub struct Within {
     source: VertexId,
     /// The greatest distance, in the units of the weights
     radius: Weight,
+    /// Print the outline of all that is in range, as GeoJSON
+    #[arg(long, conflicts_with_all = ["json", "spreadsheet"], help_heading = "Output")]
+    polygon: bool,
     #[command(flatten)]
     style: MapStyle,
     #[command(flatten)]
@@ -33,6 +37,12 @@ impl Within {
     pub fn run(self) -> Result<()> {
         self.reader.read(&self.store, &[], |reader| {
             let near = reader.snapshot.within(reader.vertex(self.source)?, self.radius)?;
+            if self.polygon {
+                let rings = outline::of_range(&reader.snapshot, &near, self.radius, false)?;
+                let range =
+                    geojson::polygons(rings, Json::Object(vec![("radius", self.radius.into())]));
+                return output::print(|out| geojson::collection(out, [range]));
+            }
             print(&reader.snapshot, &near, self.style)
         })
     }

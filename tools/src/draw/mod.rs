@@ -1,22 +1,19 @@
 //! A picture of a store, whose size is bounded whatever the size of the graph.
 
 mod colours;
+mod frame;
 mod strokes;
 mod svg;
 
 use anyhow::{Result, ensure};
-use pspdb::{Path, Snapshot, VertexId, Weight};
+use pspdb::{Graph, Snapshot, VertexId, Weight};
 
+use self::frame::{Frame, Point};
 use crate::numbering::Numbering;
 use crate::output::{self, counted};
+use crate::places::Place;
 
 pub use svg::page;
-
-/// The longer side of the picture, in steps of its finest grid.
-const GRID: i32 = 4096;
-
-/// A point of that grid, from the top left.
-type Point = [i32; 2];
 
 /// What to show of a store, besides its partitions and overlay.
 #[derive(Clone, Debug, Default)]
@@ -32,27 +29,76 @@ pub struct Picture {
 }
 
 impl Picture {
-    /// Draws it.
+    /// Draws it, zoomed to its route if it has one.
     pub fn svg(&self, snapshot: &Snapshot) -> Result<String> {
-        let mut scene = Scene::new(snapshot, self.cells)?;
-        if let Some(from) = &self.from {
-            scene.mark(from);
-            if let Some(to) = &self.to {
-                scene.route(from, to, snapshot.path(from, to)?);
+        let end =
+            |id: &Option<VertexId>| id.clone().map(|id| Place::vertex(snapshot, id)).transpose();
+        let (from, to) = (end(&self.from)?, end(&self.to)?);
+        View { from, to, within: self.within, cells: self.cells, whole: false }.svg(snapshot)
+    }
+}
+
+/// A [`Picture`] whose ends may be points on edges.
+pub struct View {
+    pub from: Option<Place>,
+    pub to: Option<Place>,
+    pub within: Option<Weight>,
+    pub cells: bool,
+    /// Shows the whole graph, even if there is a route.
+    pub whole: bool,
+}
+
+impl View {
+    pub fn svg(&self, snapshot: &Snapshot) -> Result<String> {
+        ensure!(
+            snapshot.info()?.coordinates,
+            "the store has no coordinates; build it with --coords FILE"
+        );
+        let (mut focus, mut route, mut caption) = (Vec::new(), Vec::new(), None);
+        if let (Some(from), Some(to)) = (&self.from, &self.to) {
+            let path = snapshot.path(from.handle, to.handle)?;
+            let distance = output::distance(path.as_ref().map(|path| path.distance));
+            caption = Some(format!("From {} to {}: {distance}.", from.id, to.id));
+            if let Some(path) = &path {
+                for vertex in &path.vertices {
+                    route.extend(snapshot.coordinates(vertex)?);
+                }
+                focus.clone_from(&route);
             }
-            if let Some(radius) = self.within {
-                scene.range(from, radius, &snapshot.within(from, radius)?);
+        }
+        let near = match (&self.from, self.within) {
+            (Some(from), Some(radius)) => {
+                Some((from, radius, snapshot.within(from.handle, radius)?))
             }
+            _ => None,
+        };
+        for (vertex, _) in near.iter().flat_map(|near| &near.2).filter(|_| !route.is_empty()) {
+            focus.extend(snapshot.coordinates(vertex)?);
+        }
+        let mut scene = Scene::new(snapshot, self.cells, if self.whole { &[] } else { &focus })?;
+        scene.route = route.iter().map(|&point| scene.frame.fit(point)).collect();
+        scene.captions.extend(caption);
+        for end in self.from.iter().chain(&self.to) {
+            let point = end.point(snapshot)?.map(|point| scene.frame.fit(point));
+            scene.marks.extend(point.map(|point| (point, end.id.to_string())));
+        }
+        if let Some((from, radius, near)) = near {
+            scene.range(&from.id, radius, &near);
         }
         Ok(scene.svg())
     }
 }
 
 /// What there is to draw. Vertices go by their numbers.
-pub struct Scene {
+struct Scene {
+    graph: Graph,
     numbering: Numbering,
+    frame: Frame,
     points: Vec<Option<Point>>,
+    /// The ends of each edge.
     links: Vec<(u32, u32)>,
+    /// The positions of the closed edges.
+    closed: Vec<usize>,
     /// A position in the palette, or `None` in the overlay.
     colours: Vec<Option<u8>>,
     route: Vec<Point>,
@@ -62,21 +108,21 @@ pub struct Scene {
 }
 
 impl Scene {
-    /// Colours each partition, or `by_cell` each cell.
-    pub fn new(snapshot: &Snapshot, by_cell: bool) -> Result<Self> {
+    /// Colours each partition, or `by_cell` each cell. Shows the surroundings of `focus`, or all.
+    fn new(snapshot: &Snapshot, by_cell: bool, focus: &[[f64; 2]]) -> Result<Self> {
         let info = snapshot.info()?;
-        ensure!(info.coordinates, "the store has no coordinates; build it with --coords FILE");
         let graph = snapshot.graph()?;
         let numbering = Numbering::new(&graph);
         let links = numbering.links(&graph);
-        drop(graph);
+        let closed: Vec<_> =
+            graph.edges().enumerate().filter(|edge| edge.1.closed).map(|edge| edge.0).collect();
         let part = |id| {
             let cell = snapshot.cell_of(id)?;
             Ok(cell.map(|id| (id.partition, if by_cell { id.cell } else { 0 })))
         };
         let parts =
             numbering.vertices.iter().map(|(id, _)| part(id)).collect::<Result<Vec<_>>>()?;
-        let caption = format!(
+        let mut caption = format!(
             "{} in {}. Dots: {}.",
             counted(info.vertices, "vertex"),
             if by_cell {
@@ -86,8 +132,16 @@ impl Scene {
             },
             counted(info.overlay_vertices, "overlay vertex"),
         );
+        if !closed.is_empty() {
+            caption += &format!(" Black: {}.", counted(closed.len() as u64, "closed edge"));
+        }
+        let points = || numbering.vertices.iter().map(|vertex| vertex.1);
+        let frame = Frame::new(points().flatten(), focus);
         Ok(Self {
-            points: project(&numbering),
+            points: points().map(|point| point.map(|point| frame.fit(point))).collect(),
+            graph,
+            frame,
+            closed,
             colours: colours::assign(&parts, &links),
             numbering,
             links,
@@ -98,45 +152,10 @@ impl Scene {
         })
     }
 
-    fn point(&self, vertex: &VertexId) -> Option<Point> {
-        self.points[self.numbering.number(vertex)]
-    }
-
-    /// Labels a vertex with its id.
-    pub fn mark(&mut self, vertex: &VertexId) {
-        self.marks.extend(self.point(vertex).map(|point| (point, vertex.to_string())));
-    }
-
-    pub fn route(&mut self, from: &VertexId, to: &VertexId, path: Option<Path>) {
-        let distance = output::distance(path.as_ref().map(|path| path.distance));
-        self.captions.push(format!("From {from} to {to}: {distance}."));
-        let stops = path.iter().flat_map(|path| &path.vertices);
-        self.route = stops.filter_map(|vertex| self.point(vertex)).collect();
-        self.mark(to);
-    }
-
-    pub fn range(&mut self, from: &VertexId, radius: Weight, near: &[(VertexId, Weight)]) {
+    fn range(&mut self, from: &VertexId, radius: Weight, near: &[(VertexId, Weight)]) {
         let count = counted(near.len() as u64, "vertex");
         self.captions.push(format!("Within {radius} of {from}: {count}."));
         let in_range = self.in_range.insert(vec![false; self.points.len()]);
         near.iter().for_each(|(vertex, _)| in_range[self.numbering.number(vertex)] = true);
     }
-}
-
-/// Fits the vertices to the grid. Degrees of longitude shrink as they do at the middle latitude.
-fn project(numbering: &Numbering) -> Vec<Option<Point>> {
-    let points = || numbering.vertices.iter().map(|vertex| vertex.1);
-    // Halved, so that the difference of any two is finite.
-    let [(west, east), (south, north)] = [0, 1].map(|axis| {
-        let values = points().flatten().map(|point| point[axis] / 2.0);
-        values.fold((f64::MAX, f64::MIN), |(low, high), value| (low.min(value), high.max(value)))
-    });
-    let degrees = east.max(-west) <= 180.0 && north.max(-south) <= 45.0;
-    let squeeze = if degrees { (south + north).to_radians().cos() } else { 1.0 };
-    let side = ((east - west) * squeeze).max(north - south).max(f64::MIN_POSITIVE);
-    let fit = |[x, y]: [f64; 2]| {
-        let offsets = [(x / 2.0 - west) * squeeze, north - y / 2.0];
-        offsets.map(|offset| (offset / side * f64::from(GRID)).round() as i32)
-    };
-    points().map(|point| point.map(fit)).collect()
 }

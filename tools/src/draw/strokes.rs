@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use rayon::prelude::*;
 
-use super::Point;
+use super::frame::Point;
 
 /// A line, or a dot if both ends are the same.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

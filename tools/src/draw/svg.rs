@@ -2,9 +2,10 @@
 
 use std::fmt::Write;
 
+use super::Scene;
 use super::colours::PALETTE;
+use super::frame::{GRID, Point};
 use super::strokes::{self, Pen, Stroke};
-use super::{GRID, Scene};
 
 /// The steps of the grid in a pixel, at the size at which the picture opens.
 const PIXEL: i32 = 4;
@@ -20,8 +21,7 @@ const INK: &str = "#222";
 
 impl Scene {
     pub fn svg(&self) -> String {
-        let extent = |axis: usize| self.points.iter().flatten().map(|point| point[axis]).max();
-        let (right, bottom) = (extent(0).unwrap_or(0).max(GRID / 2), extent(1).unwrap_or(0));
+        let (right, bottom) = (self.frame.corner[0].max(GRID / 2), self.frame.corner[1]);
         let width = right + 2 * MARGIN;
         let height = bottom + 2 * MARGIN + LINE_HEIGHT * self.captions.len() as i32;
         let mut svg = format!(
@@ -36,7 +36,9 @@ impl Scene {
             escape(&self.captions.join(" ")),
         );
         // Lines get thinner as they get denser.
-        let weight = (400.0 / (self.points.len() as f64 + 1.0).sqrt()).clamp(2.4, 8.0);
+        let shown =
+            self.points.iter().flatten().filter(|&&point| self.frame.clip([point; 2]).is_some());
+        let weight = (400.0 / (shown.count() as f64 + 1.0).sqrt()).clamp(2.4, 8.0);
         layer(&mut svg, self.roads(), MOST_ROADS, false, weight);
         layer(&mut svg, self.dots(), MOST_DOTS, true, 3.5 * weight);
         let mut route = Pen::default();
@@ -44,6 +46,13 @@ impl Scene {
         if !route.data.is_empty() {
             path(&mut svg, "#fff", 8.0 * f64::from(PIXEL), &route.data);
             path(&mut svg, "#d7191c", 4.0 * f64::from(PIXEL), &route.data);
+        }
+        let mut closed = Pen::default();
+        let lines = self.closed.iter().flat_map(|&edge| self.lines(edge));
+        lines.take(MOST_DOTS).for_each(|[from, to]| closed.line(from, to));
+        if !closed.data.is_empty() {
+            path(&mut svg, "#fff", 9.0 * f64::from(PIXEL), &closed.data);
+            path(&mut svg, "#000", 5.0 * f64::from(PIXEL), &closed.data);
         }
         svg.push_str("</g>\n");
         for ([x, y], label) in &self.marks {
@@ -65,20 +74,36 @@ impl Scene {
         svg + "</svg>\n"
     }
 
-    fn stroke(&self, a: usize, b: usize) -> Option<Stroke> {
+    fn pen(&self, a: usize, b: usize) -> u8 {
         let faded = self.in_range.as_ref().is_some_and(|inside| !inside[a] || !inside[b]);
-        let pen =
-            if faded { FADED } else { self.colours[a].or(self.colours[b]).unwrap_or(OVERLAY) };
-        Some(Stroke { pen, ends: [self.points[a]?, self.points[b]?] })
+        if faded { FADED } else { self.colours[a].or(self.colours[b]).unwrap_or(OVERLAY) }
+    }
+
+    /// The straight pieces of an edge that are in the frame.
+    fn lines(&self, edge: usize) -> impl Iterator<Item = [Point; 2]> {
+        let (a, b) = self.links[edge];
+        let ends = self.points[a as usize].zip(self.points[b as usize]);
+        let lines = ends.into_iter().flat_map(move |(mut from, last)| {
+            let bends = self.graph.shape(edge).iter().map(|&point| self.frame.fit(point));
+            bends.chain([last]).map(move |to| [std::mem::replace(&mut from, to), to])
+        });
+        lines.filter_map(|line| self.frame.clip(line))
     }
 
     fn roads(&self) -> Vec<Stroke> {
-        self.links.iter().filter_map(|&(a, b)| self.stroke(a as usize, b as usize)).collect()
+        let strokes = |(edge, &(a, b)): (usize, &(u32, u32))| {
+            let pen = self.pen(a as usize, b as usize);
+            self.lines(edge).map(move |ends| Stroke { pen, ends })
+        };
+        self.links.iter().enumerate().flat_map(strokes).collect()
     }
 
     fn dots(&self) -> Vec<Stroke> {
         let overlay = (0..self.points.len()).filter(|&v| self.colours[v].is_none());
-        overlay.filter_map(|v| self.stroke(v, v)).collect()
+        let dot = |v: usize| {
+            Some(Stroke { pen: self.pen(v, v), ends: self.frame.clip([self.points[v]?; 2])? })
+        };
+        overlay.filter_map(dot).collect()
     }
 }
 

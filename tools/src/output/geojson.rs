@@ -31,12 +31,25 @@ pub fn positions<'a>(
 
 /// A point, a line through several, or a feature with no geometry.
 pub fn feature(points: &[[f64; 2]], properties: Json) -> Json {
-    let shape = |kind: &str, at| Json::Object(vec![("type", kind.into()), ("coordinates", at)]);
     let geometry = match points {
         [] => None,
-        [point] => Some(shape("Point", (*point).into())),
-        _ => Some(shape("LineString", Json::list(points.iter().copied()))),
+        [point] => Some(geometry("Point", (*point).into())),
+        _ => Some(geometry("LineString", Json::list(points.iter().copied()))),
     };
+    with_properties(geometry, properties)
+}
+
+/// Polygons that are each one ring.
+pub fn polygons(rings: Vec<Vec<[f64; 2]>>, properties: Json) -> Json {
+    let polygons = rings.into_iter().map(|ring| Json::list([Json::list(ring)]));
+    with_properties(Some(geometry("MultiPolygon", Json::list(polygons))), properties)
+}
+
+fn geometry(kind: &str, coordinates: Json) -> Json {
+    Json::Object(vec![("type", kind.into()), ("coordinates", coordinates)])
+}
+
+fn with_properties(geometry: Option<Json>, properties: Json) -> Json {
     let fields = [("type", "Feature".into()), ("geometry", geometry.into())];
     Json::Object(fields.into_iter().chain([("properties", properties)]).collect())
 }

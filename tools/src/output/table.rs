@@ -118,6 +118,31 @@ impl Field for Option<Weight> {
     }
 }
 
+impl Field for Option<VertexId> {
+    fn write(&self, text: &mut Vec<u8>, style: Style) {
+        match self {
+            Some(id) => id.write(text, style),
+            None => None::<&str>.write(text, style),
+        }
+    }
+}
+
+/// A label or an attribute. As an id does, it gets an apostrophe if a spreadsheet would run it.
+impl Field for Option<&str> {
+    fn write(&self, text: &mut Vec<u8>, style: Style) {
+        match *self {
+            None => text.extend_from_slice(if style.json { b"null" } else { b"" }),
+            Some(value) if style.json => _ = write!(text, "{}", Quoted(value)),
+            Some(value)
+                if value.is_empty() || !style.spreadsheet && value.parse::<f64>().is_ok() =>
+            {
+                text.extend_from_slice(value.as_bytes());
+            }
+            Some(value) => VertexId::Name(value.to_owned()).write(text, style),
+        }
+    }
+}
+
 impl Field for f64 {
     fn kind(&self) -> Kind {
         Kind::Double

@@ -4,6 +4,7 @@
 mod calls;
 mod files;
 mod graphs;
+mod maps;
 mod measure;
 mod outputs;
 mod processes;

@@ -1,17 +1,17 @@
 //! `pspdb export`
 
+mod edges;
+mod partitioners;
+mod turns;
+
 use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
-use pspdb::{Edge, Graph};
 
-use crate::export_formats::{write_hmetis, write_metis, write_scotch};
+use self::partitioners::{write_hmetis, write_metis, write_scotch};
 use crate::numbering::Numbering;
-use crate::output::{self, Passed, Style, Table};
+use crate::output::{self, Style, Table};
 use crate::reader::ReaderOptions;
-
-/// The edges that are formatted at a time.
-const BLOCK: usize = 1 << 16;
 
 /// Print the current graph
 #[derive(clap::Args)]
@@ -38,10 +38,12 @@ pub struct Export {
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Format {
-    /// source,target,weight,edge,closed, which `build` reads back
+    /// source,target,weight,edge,closed, then metrics and attributes, which `build` reads back
     Csv,
     /// id,lon,lat, which `build --coords` reads back
     Coords,
+    /// from,via,to,cost, which `build --turns` reads back
+    Turns,
     /// The graph's shape, for METIS and KaHIP
     Metis,
     /// The graph's shape, for SCOTCH
@@ -64,7 +66,8 @@ impl Export {
                 Style { spreadsheet: self.spreadsheet, parquet: self.parquet, ..Style::default() };
             let (count, links) = (graph.vertex_count(), || numbering.links(&graph));
             match self.format {
-                Format::Csv => edges(&graph, &numbering, style),
+                Format::Csv => edges::print(&graph, &numbering, style),
+                Format::Turns => turns::print(&graph, &numbering, style),
                 Format::Coords => coordinates(&numbering, style),
                 Format::Metis => output::print(|out| write_metis(out, count, &links())),
                 Format::Scotch => output::print(|out| write_scotch(out, count, &links())),
@@ -72,37 +75,6 @@ impl Export {
             }
         })
     }
-}
-
-/// An undirected edge is listed both ways, so that the file needs no flag to give the same answers.
-fn edges(graph: &Graph, numbering: &Numbering, style: Style) -> Result<()> {
-    let mut table = Table::new(&["source", "target", "weight", "edge", "closed"], style);
-    let mut isolated = vec![true; graph.vertex_count()];
-    let mut edges = graph.edges().peekable();
-    while edges.peek().is_some() {
-        let mut block: Vec<Edge> = Vec::new();
-        for mut edge in edges.by_ref().take(BLOCK) {
-            isolated[numbering.number(&edge.source)] = false;
-            isolated[numbering.number(&edge.target)] = false;
-            if graph.is_undirected() && edge.source != edge.target {
-                block.push(edge.clone());
-                std::mem::swap(&mut edge.source, &mut edge.target);
-            }
-            block.push(edge);
-        }
-        table.rows(block.len(), |at, row| {
-            let Edge { source, target, weight, id, closed, .. } = &block[at];
-            // The edge's id gets no apostrophe, which the readers take off vertex ids only.
-            row.field(source)
-                .field(target)
-                .field(weight)
-                .field(&Passed(itoa::Buffer::new().format(*id)))
-                .field(closed);
-        })?;
-    }
-    let isolated: Vec<_> = numbering.vertices.iter().zip(isolated).filter(|v| v.1).collect();
-    table.rows(isolated.len(), |at, row| _ = row.field(&isolated[at].0.0))?;
-    table.finish()
 }
 
 fn coordinates(numbering: &Numbering, style: Style) -> Result<()> {
