@@ -152,6 +152,13 @@ impl Error {
         self.0.kind
     }
 
+    /// The same error, for a batch that the user never saw.
+    #[cold]
+    pub(crate) fn without_row(mut self) -> Self {
+        self.0.row = None;
+        self
+    }
+
     /// Blames one item of a batch or list, counted from 0.
     #[cold]
     pub(crate) fn in_row(mut self, row: usize) -> Self {

@@ -32,8 +32,10 @@
 //! | choose an index | [`Builder::advise`], [`Builder::index`] |
 //! | ask about pairs | [`Snapshot::distance`], [`Snapshot::distances`], [`Snapshot::path`] |
 //! | ask about sets | [`Snapshot::matrix`], [`Snapshot::one_to_all`], [`Snapshot::within`], [`Snapshot::nearest`] |
-//! | start from a place | [`Snapshot::snap`], [`Snapshot::distance_between`] |
-//! | try a change without making it | [`Snapshot::what_if`] |
+//! | start from a place | [`Snapshot::snap_with`], [`Snapshot::distance_between`] |
+//! | use several metrics | [`Snapshot::metric`], [`Snapshot::matrix_along`], [`Snapshot::sum`] |
+//! | describe a route | [`Snapshot::geometry`], [`Snapshot::attribute`], [`Snapshot::legs`] |
+//! | try a change without making it | [`Snapshot::what_if`], [`Snapshot::avoid`] |
 //! | follow a feed | [`Batch::token`], [`Durability`], [`Store::refresh`] |
 //! | limit memory | [`OpenOptions::memory_budget`] |
 //! | follow or cancel long work | [`Monitor`] |
@@ -67,11 +69,13 @@ mod graph;
 mod import;
 mod index;
 mod monitor;
+mod network;
 mod order;
 mod partition;
 mod plan;
 mod query;
 mod queue;
+mod route;
 mod scheme;
 mod simd;
 mod storage;
@@ -81,10 +85,10 @@ mod system;
 
 pub use error::{Error, ErrorKind, Result};
 pub use graph::{AsVertexId, Edge, Graph, GraphBuilder, IntoWeight, Report, VertexId, Weight};
-pub use graph::{Rule, Turn};
+pub use graph::{Rule, Turn, area::Area};
 pub use import::{DecimalMark, Format, Metric, Profile, ReadOptions, files};
 pub use monitor::{Monitor, Progress};
 pub use plan::{Advice, Candidate, Optimize};
 pub use query::{AsVertex, CellId, Handle, Info, Path, Snapshot, Stats};
-pub use query::{Distances, Matrix, Places, Snap, Targets};
-pub use store::{Batch, Builder, Durability, OpenOptions, Receipt, Store};
+pub use query::{Distances, Matrix, Places, Snap, SnapOptions, Targets};
+pub use store::{Batch, Builder, Durability, Edges, OpenOptions, Receipt, Store};

@@ -70,7 +70,6 @@ pub(crate) fn seal(magic: [u8; 8], value: &impl Serialize) -> Result<Vec<u8>> {
 /// An envelope that has passed its checks.
 pub(crate) struct Envelope<'a> {
     /// The format version that wrote it.
-    #[allow(dead_code)] // PENDING
     pub version: u32,
     /// The bytes that it takes.
     pub length: usize,

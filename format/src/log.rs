@@ -60,6 +60,63 @@ pub enum Action {
     Delete,
     /// Adds one with this weight.
     Insert(Decimal),
+    /// Gives them the weights that they were built or inserted with.
+    Reset,
+    /// Gives them the time that their length takes at this many kilometres an hour, or at 0 closes them.
+    Speed(Decimal),
+}
+
+/// Which edges a change is for.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Selector {
+    /// Those from `source` to `target`, as in [`Change::Edge`].
+    Between {
+        /// Where they start.
+        source: Vertex,
+        /// Where they end.
+        target: Vertex,
+        /// Only those with this id; for an insertion, the id to give.
+        id: Option<u64>,
+    },
+    /// Those with this id.
+    Id(u64),
+    /// Those that touch any of these polygons, each a list of rings.
+    Area(Vec<Vec<Vec<[f64; 2]>>>),
+    /// Those whose attribute, named first, has this text.
+    Attribute(Box<str>, Box<str>),
+}
+
+/// How the weights of a change are to be taken.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Scope {
+    /// The metric that they are in; the first if absent.
+    pub metric: Option<Box<str>>,
+    /// One that is finer than the metric is rounded, and not refused.
+    pub round: bool,
+}
+
+/// A change to edges that [`Change::Edge`] cannot express.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct EdgeRequest {
+    /// The edges.
+    pub selector: Selector,
+    /// What happens to them.
+    pub action: Action,
+    /// How its weight is taken.
+    pub scope: Scope,
+    /// For an insertion, its weights in other metrics, by name.
+    pub weights: Vec<(Box<str>, Decimal)>,
+}
+
+/// What a turn rule says.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Turn {
+    /// No route follows the vertices.
+    No,
+    /// A route that follows all but the last goes on to the last.
+    Only,
+    /// Following them is allowed, and adds this.
+    Cost(Decimal),
 }
 
 /// One change to the graph.
@@ -80,6 +137,16 @@ pub enum Change {
     InsertVertex(Vertex, Option<[f64; 2]>),
     /// Removes a vertex and its edges.
     DeleteVertex(Vertex),
+    /// Acts on some edges.
+    Edges(Box<EdgeRequest>),
+    /// Sets the rule for the vertices `from, via…, to`.
+    Turn(Vec<Vertex>, Turn, Scope),
+    /// Sets the weight of every edge, in the order of their ids.
+    Weights(Vec<Decimal>, Scope),
+    /// Adds a metric with this name and these weights, kept to so many decimals or as they need.
+    AddMetric(Box<str>, Vec<Decimal>, Option<u8>),
+    /// Removes the metric with this name.
+    DropMetric(Box<str>),
 }
 
 #[derive(FromBytes, IntoBytes, KnownLayout, Immutable)]

@@ -1,5 +1,5 @@
 use crate::log::{Change, Codec, Entry, Vertex};
-use crate::manifest::Manifest;
+use crate::manifest::{Manifest, Metric};
 use crate::name::Name;
 use crate::segment::{self, Descriptor, Layout};
 use crate::{Error, Result};
@@ -52,7 +52,7 @@ fn every_flip_and_cut_of_a_segment_is_noticed() {
 
 #[test]
 fn every_flip_and_cut_of_a_manifest_is_noticed() {
-    let manifest = Manifest { store: 9, metrics: vec!["weight".into()], ..Manifest::default() };
+    let manifest = Manifest { store: 9, metrics: vec![Metric::default()], ..Manifest::default() };
     let bytes = manifest.encode().unwrap();
     assert_eq!(Manifest::decode(&bytes).unwrap(), manifest);
     for at in 0..bytes.len() {

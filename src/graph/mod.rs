@@ -1,6 +1,7 @@
 //! The graph that users bring, in memory.
 
 pub(crate) mod adjacency;
+pub(crate) mod area;
 pub(crate) mod attribute;
 mod builder;
 pub(crate) mod codes;
@@ -27,7 +28,6 @@ pub use turns::{Rule, Turn};
 pub use weight::Weight;
 
 pub(crate) use draft::Draft;
-#[cfg(feature = "graphml")]
 pub(crate) use id::SealedId;
 pub(crate) use id::{IdRef, Ids, plain_number};
 pub(crate) use report::counted;

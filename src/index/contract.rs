@@ -32,12 +32,7 @@ impl Style {
     }
 
     fn link(self, rng: &mut Rng, tail: u32, head: u32, arcs: &mut Vec<SubgraphArc>) {
-        let arc = SubgraphArc {
-            tail,
-            head,
-            state: self.state(rng),
-            origin: Origin::Edge(arcs.len() as u64),
-        };
+        let arc = SubgraphArc::new(tail, head, self.state(rng), Origin::Edge(arcs.len() as u64));
         arcs.push(arc);
         if self.symmetric && tail != head {
             arcs.push(SubgraphArc { tail: head, head: tail, ..arc });

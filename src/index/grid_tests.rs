@@ -16,11 +16,8 @@ use crate::simd::INFINITY;
 use crate::subgraph::{ArcState, Cell, Direction, Origin, Subgraph, SubgraphArc};
 
 pub(super) fn subgraph_of(vertices: u32, links: &[(u32, u32, u64)], ports: u32) -> Subgraph {
-    let arcs = links.iter().map(|&(tail, head, weight)| SubgraphArc {
-        tail,
-        head,
-        state: ArcState::new(weight, false),
-        origin: Origin::Edge(0),
+    let arcs = links.iter().map(|&(tail, head, weight)| {
+        SubgraphArc::new(tail, head, ArcState::new(weight, false), Origin::Edge(0))
     });
     let cell = Cell { start: 0, ports, end: vertices };
     Subgraph::new(&[cell], &arcs.collect::<Vec<_>>(), false).unwrap()

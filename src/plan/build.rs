@@ -9,23 +9,22 @@ use crate::graph::{Graph, Topology};
 use crate::index::Allowance;
 use crate::monitor::Monitor;
 use crate::scheme::recipe::{PartitionOptions, Recipe};
-use crate::scheme::{self, State};
-use crate::storage::column::Writer;
+use crate::scheme::{self, Output, Scheme};
 
 /// Writes the segments of `graph` under the index that `choices` name, or else the best that fits.
 pub(crate) fn build(
     graph: &Graph,
     choices: &Choices,
-    writer: &Writer,
+    output: Output,
     monitor: &Monitor,
-) -> Result<State> {
-    let free = writer.cache.disk.free_space(&writer.cache.directory);
+) -> Result<Scheme> {
+    let free = output.cache().disk.free_space(&output.cache().directory);
     let built = build_by(graph, choices, free, monitor, |recipe, options, topology, allowance| {
-        scheme::build(graph, topology, recipe, options, writer, allowance, monitor)
+        scheme::build(graph, topology, recipe, options, output, allowance, monitor)
     });
     match (built, choices.fallback()) {
         (Err(error), Some(next)) if error.kind() == ErrorKind::Options => {
-            build(graph, &next, writer, monitor)
+            build(graph, &next, output, monitor)
         }
         (built, _) => built,
     }
@@ -38,8 +37,8 @@ fn build_by(
     choices: &Choices,
     free: Option<u64>,
     monitor: &Monitor,
-    attempt: impl Fn(Recipe, &PartitionOptions, Topology, &Allowance) -> Result<State>,
-) -> Result<State> {
+    attempt: impl Fn(Recipe, &PartitionOptions, Topology, &Allowance) -> Result<Scheme>,
+) -> Result<Scheme> {
     let (vertices, limits) = (graph.vertex_count(), Limits::new(graph, choices, free));
     let too_large = |error: &Error| error.kind() == ErrorKind::TooLarge;
     let (recipe, topology) = (choices.resolve(vertices)?, graph.topology());

@@ -3,9 +3,10 @@
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Snapshot;
-use crate::Result;
-use crate::scheme::State;
+use super::snapshot::Snapshot;
+use crate::error::Result;
+use crate::scheme::{Owner, Scheme};
+use crate::system::pool::parallel;
 
 /// Disjoint sets of vertex numbers. A vertex with no entry is a root.
 #[derive(Default)]
@@ -30,20 +31,20 @@ impl Sets {
 }
 
 /// `links` has the heads of the overlay's own edges at each tail.
-fn components(state: &State, number: u32, links: &FxHashMap<u32, Vec<u32>>) -> Result<usize> {
+fn components(scheme: &Scheme, number: u32, links: &FxHashMap<u32, Vec<u32>>) -> Result<usize> {
     let (mut sets, mut ends, mut roots) =
         (Sets::default(), FxHashSet::default(), FxHashSet::default());
-    state.edges_of(Some(number), |edge| {
-        sets.join(edge.tail, edge.head);
-        ends.extend([edge.tail, edge.head]);
+    scheme.edges_of(Owner::Partition(number), |edge| {
+        sets.join(edge.tail.0, edge.head.0);
+        ends.extend([edge.tail.0, edge.head.0]);
         Ok(())
     })?;
     for &tail in &ends {
         let heads = links.get(&tail).into_iter().flatten().filter(|head| ends.contains(head));
         heads.for_each(|&head| sets.join(tail, head));
     }
-    state.partition(number)?.for_each_vertex(number, |v, place| {
-        roots.extend((state.directory()?.place(v)? == place).then(|| sets.root(v)));
+    scheme.partition(number)?.for_each_vertex(number, |v, place| {
+        roots.extend((scheme.location(v)? == place).then(|| sets.root(v.0)));
         Ok(())
     })?;
     Ok(roots.len())
@@ -60,14 +61,15 @@ impl Snapshot {
     /// # Ok::<(), pspdb::Error>(())
     /// ```
     pub fn connectivity(&self) -> Result<f64> {
-        let (state, mut links) = (self.state(), FxHashMap::<u32, Vec<u32>>::default());
-        state.edges_of(None, |edge| {
-            links.entry(edge.tail).or_default().push(edge.head);
+        let (scheme, mut links) =
+            (&*self.state().metric().scheme, FxHashMap::<u32, Vec<u32>>::default());
+        scheme.edges_of(Owner::Overlay, |edge| {
+            links.entry(edge.tail.0).or_default().push(edge.head.0);
             Ok(())
         })?;
         let counts =
-            (0..state.partition_count()).into_par_iter().map(|at| components(state, at, &links));
-        let counts: Vec<usize> = counts.collect::<Result<_>>()?;
+            (0..scheme.partition_count()).into_par_iter().map(|at| components(scheme, at, &links));
+        let counts: Vec<usize> = parallel(|| counts.collect::<Result<_>>())?;
         let occupied = counts.iter().filter(|&&count| count > 0).count();
         Ok(counts.iter().sum::<usize>() as f64 / occupied.max(1) as f64)
     }

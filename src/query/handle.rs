@@ -1,13 +1,17 @@
 //! The ways to name a vertex in a query.
 
-use super::Snapshot;
-use crate::graph::IdRef;
-use crate::scheme::{Directory, Location, key};
-use crate::{AsVertexId, Error, ErrorKind, Result, VertexId};
+use super::snapshot::Snapshot;
+use crate::error::{Error, ErrorKind, Result};
+use crate::graph::{AsVertexId, IdRef, VertexId};
+use crate::network::directory::key;
+use crate::network::step::{Position, VertexNumber};
 
 /// A vertex whose id has been looked up, which spares hot loops the search for a name or a sparse
 /// number. It serves in later snapshots too. Once the vertex is deleted, or the store is compacted
 /// or built again, using it is an [`ErrorKind::Stale`] error; it never means another vertex.
+///
+/// A handle from [`snap_with`](Snapshot::snap_with) may be a point on an edge. Routes then start or
+/// end at that very point, and whatever needs a vertex takes the nearer end of the edge.
 ///
 /// ```
 #[doc = doc_store!()]
@@ -19,7 +23,7 @@ use crate::{AsVertexId, Error, ErrorKind, Result, VertexId};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Handle {
     numbering: u64,
-    vertex: u32,
+    position: Position,
     /// Tells apart vertices that two what-if snapshots inserted under one number.
     key: Option<u64>,
 }
@@ -84,74 +88,72 @@ impl Sealed for &Handle {
 }
 
 impl Snapshot {
-    /// The vertex number of `vertex`, which may have been deleted.
+    /// The vertex number of a dense id. The vertex may have been deleted.
     ///
     /// A dense id stays in registers here. One that passed through memory as an enum would stall
     /// the processor until all earlier cache misses were over, and so keep look-ups from overlapping.
     #[inline(always)]
-    pub(super) fn number(&self, directory: &Directory, vertex: &impl AsVertex) -> Result<u32> {
-        match vertex.number().and_then(|id| directory.dense_number(id)) {
-            Some(v) => Ok(v),
-            None => Ok(self.search(vertex)?.0),
-        }
+    pub(super) fn dense_number(&self, vertex: &impl AsVertex) -> Option<VertexNumber> {
+        self.state().dense_number(vertex.number()?)
     }
 
-    /// Requests what [`locate`](Self::locate) will read, if the id is dense.
-    #[inline(always)]
-    pub(super) fn approach(&self, vertex: &impl AsVertex) -> Result<()> {
-        let directory = self.state().directory()?;
-        match vertex.number().and_then(|id| directory.dense_number(id)) {
-            Some(v) => directory.prefetch(v),
-            None => Ok(()),
-        }
-    }
-
-    /// The vertex number and place of `vertex`.
-    #[inline(always)]
-    pub(crate) fn locate(&self, vertex: &impl AsVertex) -> Result<(u32, Location)> {
-        let directory = self.state().directory()?;
-        let v = self.number(directory, vertex)?;
-        match directory.live_place(v)? {
-            Some(place) => Ok((v, place)),
-            None => Err(self
-                .search(vertex)
-                .err()
-                .unwrap_or_else(|| Error::damaged("a vertex has no place"))),
-        }
-    }
-
+    /// Where `vertex` is, or an error that names it.
     #[inline(never)]
-    fn search(&self, vertex: &impl AsVertex) -> Result<(u32, Location)> {
+    pub(crate) fn position(&self, vertex: &impl AsVertex) -> Result<Position> {
         match vertex.named()? {
-            Named::Id(id) => self.state().directory()?.find(id),
+            Named::Id(id) => self.state().find(id).map(Position::Vertex),
             Named::Handle(handle) => self.redeem(handle),
         }
     }
 
-    #[inline]
-    fn redeem(
-        &self,
-        Handle { numbering, vertex, key: expected }: Handle,
-    ) -> Result<(u32, Location)> {
-        let directory = self.state().directory()?;
-        if numbering == self.state().facts.numbering
-            && vertex < directory.len()
-            && let Some(place) = directory.live_place(vertex)?
-            && (expected.is_none() || expected == Some(key(directory.id(vertex)?)))
-        {
-            return Ok((vertex, place));
-        }
-        Err(Error::new(
-            ErrorKind::Stale,
-            "the handle is stale: its vertex was deleted or renumbered; look up the id again",
-        ))
+    /// The position of each. The first that is unknown is an error, with its row.
+    pub(crate) fn positions(&self, vertices: &[impl AsVertex]) -> Result<Vec<Position>> {
+        let position = |(row, vertex)| self.position(vertex).map_err(|error| error.in_row(row));
+        vertices.iter().enumerate().map(position).collect()
     }
 
-    pub(crate) fn handle_of(&self, vertex: u32) -> Result<Handle> {
-        let facts = &self.state().facts;
-        let inserted = u64::from(vertex) >= facts.built_vertices;
-        let key = inserted.then(|| self.state().directory()?.id(vertex).map(key)).transpose()?;
-        Ok(Handle { numbering: facts.numbering, vertex, key })
+    /// The vertex that `vertex` is, or is nearest to along its edge.
+    pub(crate) fn vertex(&self, vertex: &impl AsVertex) -> Result<VertexNumber> {
+        self.position(vertex).map(Position::nearest_vertex)
+    }
+
+    /// What tells the vertices of `position` from others that were inserted under their numbers.
+    fn key_of(&self, position: Position) -> Result<Option<u64>> {
+        let (state, mut keys) = (self.state(), None);
+        for v in
+            position.ends().into_iter().filter(|v| u64::from(v.0) >= state.facts.built_vertices)
+        {
+            keys = Some(
+                keys.map_or(0, |key: u64| key.rotate_left(17)) ^ key(state.directory()?.id(v)?),
+            );
+        }
+        Ok(keys)
+    }
+
+    #[inline]
+    fn redeem(&self, Handle { numbering, position, key }: Handle) -> Result<Position> {
+        let state = self.state();
+        let exists =
+            |v: VertexNumber| Ok::<_, Error>(v.0 < state.directory()?.len() && state.is_live(v)?);
+        let [tail, head] = position.ends();
+        if numbering == state.facts.numbering
+            && exists(tail)?
+            && (head == tail || exists(head)?)
+            && (key.is_none() || key == self.key_of(position)?)
+        {
+            return Ok(position);
+        }
+        let message =
+            "the handle is stale: its vertex was deleted or renumbered; look up the id again";
+        Err(Error::new(ErrorKind::Stale, message))
+    }
+
+    pub(crate) fn handle_of(&self, position: Position) -> Result<Handle> {
+        Ok(Handle {
+            numbering: self.state().facts.numbering,
+            position,
+            key: self.key_of(position)?,
+        })
     }
 
     /// Looks up a vertex once, for many queries.
@@ -162,7 +164,7 @@ impl Snapshot {
     /// # Ok::<(), pspdb::Error>(())
     /// ```
     pub fn handle(&self, vertex: impl AsVertex) -> Result<Handle> {
-        self.handle_of(self.locate(&vertex)?.0)
+        self.handle_of(self.position(&vertex)?)
     }
 
     /// The id of a vertex.
@@ -174,6 +176,6 @@ impl Snapshot {
     /// # Ok::<(), pspdb::Error>(())
     /// ```
     pub fn id(&self, vertex: impl AsVertex) -> Result<VertexId> {
-        Ok(self.state().directory()?.id(self.locate(&vertex)?.0)?.to_id())
+        Ok(self.state().directory()?.id(self.vertex(&vertex)?)?.to_id())
     }
 }

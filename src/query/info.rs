@@ -4,8 +4,9 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use rustc_hash::FxHashMap;
 
-use super::{AsVertex, Snapshot};
-use crate::Result;
+use super::handle::AsVertex;
+use super::snapshot::Snapshot;
+use crate::error::Result;
 
 /// A description of a store.
 ///
@@ -60,6 +61,15 @@ pub struct Info {
     pub segments: u64,
     /// Their size.
     pub bytes: u64,
+    /// Routes obey turn rules.
+    pub turns: bool,
+    /// Vertices of the graph that is indexed. With turn rules, those are junctions, each once for
+    /// every way of arriving that has rules of its own. Cells and the overlay count these.
+    pub routing_vertices: u64,
+    /// Its edges.
+    pub routing_edges: u64,
+    /// Points [snap](Snapshot::snap_with) to edges, unless a query says otherwise.
+    pub snaps_to_edges: bool,
 }
 
 /// Counters of one open [`Store`](crate::Store) and all its snapshots.
@@ -115,11 +125,12 @@ impl Snapshot {
     /// ```
     pub fn info(&self) -> Result<Info> {
         let state = self.state();
-        let (recipe, facts, manifest) = (&state.recipe, &state.facts, state.manifest(0));
+        let scheme = &state.metric().scheme;
+        let (recipe, facts, manifest) = (&scheme.recipe, &state.facts, state.manifest(0));
         let (mut cells, mut ports, mut inner, mut largest) = (0, 0, 0, 0);
-        for number in 0..state.partition_count() {
+        for number in 0..scheme.partition_count() {
             let before = inner;
-            for cell in state
+            for cell in scheme
                 .partition(number)?
                 .layer
                 .subgraph
@@ -133,7 +144,7 @@ impl Snapshot {
             }
             largest = largest.max(inner - before);
         }
-        let partitions = u64::from(state.partition_count());
+        let partitions = u64::from(scheme.partition_count());
         // Equal segments are one file.
         let files: FxHashMap<u64, u64> =
             manifest.segments().map(|file| (file.id, file.bytes)).collect();
@@ -148,21 +159,26 @@ impl Snapshot {
             vertices: facts.vertices,
             edges: facts.edges,
             undirected: facts.undirected,
-            decimals: facts.decimals,
+            decimals: state.metric().decimals,
             coordinates: state.directory()?.has_coordinates(),
             partitions,
             cells,
-            overlay_vertices: state.overlay()?.len().into(),
+            overlay_vertices: scheme.overlay()?.len().into(),
             mean_boundary: ratio(ports, cells),
             balance: ratio(largest * partitions, inner),
-            built_overlay_vertices: facts.built_overlay,
+            built_overlay_vertices: scheme.figures.built_overlay,
             structural_changes: facts.structural_changes,
             segments: files.len() as u64,
             bytes: files.values().sum(),
+            turns: state.has_turns(),
+            routing_vertices: scheme.figures.vertices,
+            routing_edges: scheme.figures.edges,
+            snaps_to_edges: facts.snap_to_edges,
         })
     }
 
-    /// The cell of a vertex, or `None` if it is in the overlay.
+    /// The cell of a vertex, or `None` if it is in the overlay. With turn rules, it is that of one
+    /// of the routing vertices at the junction, or at the start of the chain that the vertex is in.
     ///
     /// ```
     #[doc = doc_store!()]
@@ -172,11 +188,8 @@ impl Snapshot {
     /// # Ok::<(), pspdb::Error>(())
     /// ```
     pub fn cell_of(&self, vertex: impl AsVertex) -> Result<Option<CellId>> {
-        Ok(self
-            .locate(&vertex)?
-            .1
-            .cell()
-            .map(|cell| CellId { partition: cell.partition, cell: cell.cell }))
+        let cell = self.state().cell_of(self.vertex(&vertex)?)?;
+        Ok(cell.map(|cell| CellId { partition: cell.partition, cell: cell.cell }))
     }
 
     /// The counters of the store that this snapshot came from.

@@ -1,28 +1,29 @@
-//! Snapshots, and the questions that they answer.
+//! Snapshots, and the questions that they answer. Each method here turns the user's words into
+//! positions, asks the [network](crate::network), and turns the answer back.
 
+mod along;
 mod batch;
 mod connectivity;
-mod direct;
 mod distance;
 mod graph;
 mod handle;
 mod info;
 mod matrix;
 mod near;
+mod one_to_all;
 mod path;
+mod places;
 mod snap;
 mod snapshot;
-mod spread;
 mod verify;
-mod walk;
 
 pub use handle::{AsVertex, Handle};
 pub use info::{CellId, Info, Stats};
 pub use matrix::{Matrix, Targets};
-pub use near::Places;
+pub use one_to_all::Distances;
 pub use path::Path;
-pub use snap::Snap;
+pub use places::Places;
+pub use snap::{Snap, SnapOptions};
 pub use snapshot::Snapshot;
-pub use spread::Distances;
 
 pub(crate) use snapshot::Version;

@@ -1,14 +1,17 @@
-//! Shortest paths, with their vertices and edges. Under every strategy they are found as under `no`.
+//! Shortest paths, with their vertices and edges.
 
-use super::distance::End;
-use super::walk::{Stop, Walk, broken};
-use super::{AsVertex, Snapshot};
-use crate::index::Seed;
-use crate::scheme::{Location, State};
+use super::handle::AsVertex;
+use super::snapshot::Snapshot;
+use crate::error::{Error, ErrorKind, Result};
+use crate::graph::SealedId;
+use crate::graph::{IntoWeight, VertexId, Weight};
+use crate::network::navigator::Terminal;
+use crate::network::step::Position;
+use crate::network::trail::{Extent, Trail};
 use crate::subgraph::Direction;
-use crate::{IntoWeight, Result, VertexId, Weight};
 
-/// A shortest path. It never repeats a vertex.
+/// A shortest path. It repeats a vertex only where turn rules make it, or where it starts or ends
+/// inside an edge. It lists such an edge whole, and counts only the part that it uses.
 ///
 /// ```
 #[doc = doc_store!()]
@@ -27,77 +30,65 @@ pub struct Path {
     pub vertices: Vec<VertexId>,
     /// The id of the edge from each vertex to the next.
     pub edges: Vec<u64>,
-}
-
-/// The exits of several ends, which remember where each came from.
-struct Exits {
-    seeds: Vec<Seed>,
-    places: Vec<Location>,
-}
-
-impl Exits {
-    fn new(state: &State, ends: &[End], direction: Direction) -> Result<Self> {
-        let (mut exits, mut row) =
-            (Self { seeds: Vec::with_capacity(32), places: Vec::new() }, Vec::new());
-        for &end in ends {
-            state.exits(end, direction, &mut row, &mut exits.seeds)?;
-            exits.places.resize(exits.seeds.len(), end.0);
-        }
-        Ok(exits)
-    }
-
-    /// The end that is nearest to an overlay position.
-    fn nearest(&self, position: Option<&u32>) -> Result<Location> {
-        let ends =
-            self.seeds.iter().zip(&self.places).filter(|(seed, _)| Some(&seed.0) == position);
-        ends.min_by_key(|(seed, _)| seed.1).map(|(_, &place)| place).ok_or_else(broken)
-    }
+    extent: Extent,
 }
 
 impl Snapshot {
-    fn route(&self, sources: &[End], targets: &[End]) -> Result<Option<Path>> {
-        let state = self.state();
-        let (up, down) = (
-            Exits::new(state, sources, Direction::Forward)?,
-            Exits::new(state, targets, Direction::Backward)?,
-        );
-        let (overlay, mut positions) = (state.overlay()?, Vec::with_capacity(64));
-        let mut best = overlay.layer.index.path(
-            &overlay.layer.subgraph,
-            &up.seeds,
-            &down.seeds,
-            &mut positions,
-        )?;
-        let mut inside = None;
-        for (&source, &target) in
-            sources.iter().flat_map(|source| targets.iter().map(move |target| (source, target)))
-        {
-            if let ((Location::Cell(cell, s), before), (Location::Cell(other, t), after)) =
-                (source, target)
-                && cell == other
-            {
-                let layer = &state.partition(cell.partition)?.layer;
-                let distance =
-                    layer.index.distance(&layer.subgraph, &[(s, before)], &[(t, after)], best)?;
-                if distance < best {
-                    (best, inside) = (distance, Some((cell, s, t)));
-                }
-            }
-        }
-        let Some(distance) = self.weight(best) else { return Ok(None) };
+    pub(crate) fn path_of(
+        &self,
+        units: u64,
+        Trail { vertices, edges, extent }: Trail,
+    ) -> Result<Path> {
+        let distance = Weight::from_units(units, self.state().metric().decimals);
+        Ok(Path { distance, vertices: self.state().directory()?.ids(&vertices)?, edges, extent })
+    }
 
-        let (source, parts) = match inside {
-            Some((cell, s, t)) => (
-                Location::Cell(cell, s),
-                vec![state.crossing(cell, Stop::Local(s), Stop::Local(t))?],
-            ),
-            None => {
-                let source = up.nearest(positions.first())?;
-                (source, state.parts(source, &positions, down.nearest(positions.last())?)?)
-            }
-        };
-        let (vertices, edges) = Walk::new(state, source, &parts)?.finish();
-        Ok(Some(Path { distance, vertices: state.directory()?.ids(&vertices)?, edges }))
+    pub(crate) fn trail_of(&self, path: &Path) -> Result<Trail> {
+        if path.vertices.len() != path.edges.len() + 1 {
+            return Err(Error::new(
+                ErrorKind::Input,
+                "a path has one vertex more than it has edges",
+            ));
+        }
+        let vertices = path.vertices.iter().map(|id| self.state().find(id.id_ref()?));
+        Ok(Trail {
+            vertices: vertices.collect::<Result<_>>()?,
+            edges: path.edges.clone(),
+            extent: path.extent,
+        })
+    }
+
+    fn route(&self, source: &Terminal, target: &Terminal) -> Result<Option<Path>> {
+        let route = self.state().navigator()?.route(source, target)?;
+        route.map(|(units, trail)| self.path_of(units, trail)).transpose()
+    }
+
+    pub(crate) fn route_between(&self, source: Position, target: Position) -> Result<Option<Path>> {
+        let navigator = self.state().navigator()?;
+        let source = navigator.terminal(source, Direction::Forward)?;
+        self.route(&source, &navigator.terminal(target, Direction::Backward)?)
+    }
+
+    /// The path from each stop to the next, or `None` if there is no way through them all.
+    ///
+    /// Without `u_turns`, the route goes on from each stop the way that it came, unless the stop is
+    /// a dead end, and the legs are the shortest in all that do so. The first unknown stop is an
+    /// error, with its [row](crate::Error::row).
+    ///
+    /// ```
+    #[doc = doc_store!()]
+    /// let legs = store.snapshot().legs(&[1, 3, 4], false)?.expect("there is a way");
+    /// assert_eq!((legs[0].distance, legs[1].distance), (7u32.into(), 1u32.into()));
+    /// # Ok::<(), pspdb::Error>(())
+    /// ```
+    pub fn legs(&self, stops: &[impl AsVertex], u_turns: bool) -> Result<Option<Vec<Path>>> {
+        let stops = self.positions(stops)?;
+        if u_turns || stops.len() <= 2 {
+            return stops.windows(2).map(|ends| self.route_between(ends[0], ends[1])).collect();
+        }
+        let legs = self.state().navigator()?.legs_without_u_turns(&stops)?;
+        legs.map(|legs| legs.into_iter().map(|(units, trail)| self.path_of(units, trail)).collect())
+            .transpose()
     }
 
     /// A shortest path, or `None` if there is no path. An unknown vertex is an error.
@@ -109,7 +100,7 @@ impl Snapshot {
     /// # Ok::<(), pspdb::Error>(())
     /// ```
     pub fn path(&self, source: impl AsVertex, target: impl AsVertex) -> Result<Option<Path>> {
-        self.route(&[(self.locate(&source)?.1, 0)], &[(self.locate(&target)?.1, 0)])
+        self.route_between(self.position(&source)?, self.position(&target)?)
     }
 
     /// The path of [`distance_between`](Self::distance_between), whose distance includes the
@@ -126,6 +117,7 @@ impl Snapshot {
         sources: &[(impl AsVertex, impl IntoWeight + Clone)],
         targets: &[(impl AsVertex, impl IntoWeight + Clone)],
     ) -> Result<Option<Path>> {
-        self.route(&self.ends(sources)?, &self.ends(targets)?)
+        let source = self.terminal(sources, Direction::Forward)?;
+        self.route(&source, &self.terminal(targets, Direction::Backward)?)
     }
 }

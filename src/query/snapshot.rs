@@ -3,9 +3,9 @@
 use std::fmt;
 use std::sync::Arc;
 
-use crate::Weight;
-use crate::scheme::State;
-use crate::simd::INFINITY;
+use crate::error::Result;
+use crate::graph::Weight;
+use crate::network::State;
 use crate::storage::disk::Lock;
 
 /// A state, and the lease that keeps its segments on disk.
@@ -39,7 +39,73 @@ impl Snapshot {
     /// A distance in the input's units; `None` if it is infinite.
     #[inline(always)]
     pub(crate) fn weight(&self, units: u64) -> Option<Weight> {
-        (units < INFINITY).then(|| Weight::from_units(units, self.state().facts.decimals))
+        self.state().metric().weight(units)
+    }
+
+    /// Another state that reads the same segments.
+    pub(crate) fn with_state(&self, state: State) -> Self {
+        Self(Arc::new(Version { state, lease: self.0.lease.clone() }))
+    }
+
+    /// The same snapshot, whose queries minimise the metric `name` in place of the first. It is
+    /// cheap, and maps nothing of the other metrics.
+    ///
+    /// ```
+    #[doc = doc_store!()]
+    /// let mut batch = pspdb::Batch::new();
+    /// batch.add_metric("length", [900, 900, 1000, 50], None);
+    /// store.commit(batch)?;
+    /// assert_eq!(store.snapshot().metric("length")?.distance(1, 3)?, Some(1000u32.into()));
+    /// # Ok::<(), pspdb::Error>(())
+    /// ```
+    pub fn metric(&self, name: &str) -> Result<Self> {
+        let (selected, mut state) = (self.state().metric_named(name)?, self.state().clone());
+        state.selected = selected;
+        Ok(self.with_state(state))
+    }
+
+    /// The names of the metrics. The first is the default.
+    ///
+    /// ```
+    #[doc = doc_store!()]
+    /// assert_eq!(store.snapshot().metrics(), ["weight"]);
+    /// # Ok::<(), pspdb::Error>(())
+    /// ```
+    pub fn metrics(&self) -> Vec<&str> {
+        self.state().metrics.iter().map(|metric| &*metric.name).collect()
+    }
+
+    /// The name of the metric that queries minimise.
+    ///
+    /// ```
+    #[doc = doc_store!()]
+    /// assert_eq!(store.snapshot().metric_name(), "weight");
+    /// # Ok::<(), pspdb::Error>(())
+    /// ```
+    pub fn metric_name(&self) -> &str {
+        &self.state().metric().name
+    }
+
+    /// The names of the edges' attributes.
+    ///
+    /// ```
+    #[doc = doc_store!()]
+    /// assert!(store.snapshot().attributes().is_empty());
+    /// # Ok::<(), pspdb::Error>(())
+    /// ```
+    pub fn attributes(&self) -> Vec<&str> {
+        self.state().facts.attributes.iter().map(String::as_str).collect()
+    }
+
+    /// The system of the coordinates, such as `EPSG:32633`, if the input named a projected one.
+    ///
+    /// ```
+    #[doc = doc_store!()]
+    /// assert_eq!(store.snapshot().crs(), None);
+    /// # Ok::<(), pspdb::Error>(())
+    /// ```
+    pub fn crs(&self) -> Option<&str> {
+        self.state().facts.crs.as_deref()
     }
 
     /// The number of the last commit that this snapshot includes; 0 after a build.

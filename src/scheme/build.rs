@@ -1,26 +1,52 @@
-//! Builds a state from a graph. Partitions are indexed in parallel and written as they finish, so
-//! the index is never whole in memory.
+//! Builds the scheme of a routing graph. Partitions are indexed in parallel and written as they
+//! finish, so the index is never whole in memory.
 
 use std::borrow::Cow;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use pspdb_format::manifest::Facts;
+use pspdb_format::manifest::Figures;
 
 use super::boundary_rows::BoundaryRowCache;
 use super::layout::Layout;
-use super::location::StableId;
-use super::locations::Widths;
-use super::overlay::OverlayDraft;
-use super::partition::BoundaryTable;
-use super::recipe::PartitionOptions;
-use super::strategy::{self, pre::Searcher};
-use super::{CellRef, Directory, Location, Partition, Recipe, State, Strategy};
-use crate::graph::Topology;
+use super::location::{CellRef, Location, StableId};
+use super::locations::{Locations, Widths};
+use super::overlay::{BoundaryTable, OverlayDraft};
+use super::parallel::each_in_parallel;
+use super::partition::Partition;
+use super::recipe::{PartitionOptions, Recipe, Strategy};
+use super::searcher::Searcher;
+use super::strategy;
+use super::version::Scheme;
+use crate::error::Result;
+use crate::graph::{Graph, Topology};
 use crate::index::{Allowance, Context};
+use crate::monitor::Monitor;
 use crate::partition::{Partitioning, Request};
-use crate::storage::column::{Lazy, Persistent, Writer};
-use crate::{Graph, Monitor, Result};
+use crate::storage::column::{Lazy, Persistent, SegmentCache, Writer};
+
+/// Where the parts of a build go.
+#[derive(Clone, Copy)]
+pub(crate) enum Output<'a> {
+    /// To segments, each as soon as it is finished.
+    Segments(&'a Writer),
+    /// Nowhere: they stay in memory until a checkpoint of the store with this cache.
+    Memory(&'a Arc<SegmentCache>),
+}
+
+impl<'a> Output<'a> {
+    pub fn cache(self) -> &'a Arc<SegmentCache> {
+        match self {
+            Self::Segments(writer) => &writer.cache,
+            Self::Memory(cache) => cache,
+        }
+    }
+
+    pub fn keep<T: Persistent>(self, value: T) -> Result<Arc<Lazy<T>>> {
+        let part = Lazy::changed(value, None);
+        if let Self::Segments(writer) = self { part.write(writer) } else { Ok(part) }
+    }
+}
 
 /// The graph's coordinates, with the mean for any that are missing.
 fn complete_coordinates(graph: &Graph) -> Option<Cow<'_, [[f64; 2]]>> {
@@ -58,30 +84,22 @@ fn partition(
     })
 }
 
-fn facts(graph: &Graph, overlay: usize) -> Facts {
-    let last_edge = graph
-        .edge_ids
-        .as_ref()
-        .map_or((graph.tails.len() as u64).checked_sub(1), |ids| ids.iter().max().copied());
-    Facts {
-        numbering: crate::storage::column::unique(),
+fn figures(graph: &Graph, overlay: usize) -> Figures {
+    Figures {
         undirected: graph.undirected,
         zero_weights: graph.weights.contains(&0),
-        decimals: graph.decimals,
         vertices: graph.vertex_count() as u64,
         edges: graph.edge_count() as u64,
         total_weight: graph.weights.iter().sum(),
-        next_edge: last_edge.map_or(Some(0), |last| last.checked_add(1)),
-        built_vertices: graph.vertex_count() as u64,
         built_overlay: overlay as u64,
-        ..Facts::default()
+        structural_changes: 0,
     }
 }
 
-fn keep<T: Persistent>(value: T, writer: &Writer, allowance: &Allowance) -> Result<Arc<Lazy<T>>> {
-    let slot = Lazy::changed(value, None).write(writer)?;
-    allowance.claim(slot.stored_bytes());
-    allowance.check_total("the store", 0).map(|()| slot)
+fn keep<T: Persistent>(value: T, output: Output, allowance: &Allowance) -> Result<Arc<Lazy<T>>> {
+    let part = output.keep(value)?;
+    allowance.claim(part.stored_bytes());
+    allowance.check_total("the store", 0).map(|()| part)
 }
 
 /// Writes the segments of `graph` under `recipe`, and discards them if that fails. The partitioner
@@ -91,23 +109,27 @@ pub(crate) fn build(
     topology: Topology,
     recipe: Recipe,
     options: &PartitionOptions,
-    writer: &Writer,
+    output: Output,
     allowance: &Allowance,
     monitor: &Monitor,
-) -> Result<State> {
+) -> Result<Scheme> {
     let partitioning = partition(graph, &topology, &recipe, options, monitor)?;
     drop(topology);
-    index(graph, partitioning, recipe, writer, allowance, monitor).inspect_err(|_| writer.discard())
+    index(graph, partitioning, recipe, output, allowance, monitor).inspect_err(|_| {
+        if let Output::Segments(writer) = output {
+            writer.discard();
+        }
+    })
 }
 
 fn index(
     graph: &Graph,
     partitioning: Partitioning,
     recipe: Recipe,
-    writer: &Writer,
+    output: Output,
     allowance: &Allowance,
     monitor: &Monitor,
-) -> Result<State> {
+) -> Result<Scheme> {
     let layout = Layout::new(graph, &partitioning);
     let levels = partitioning
         .levels
@@ -123,79 +145,79 @@ fn index(
         let seconds = searcher.seconds(&layout.ports, layout.overlay())?;
         allowance.check_work("the searches of the strategy `pre`", seconds)?;
     }
-    let places: Vec<AtomicU64> = (0..graph.vertex_count()).map(|_| AtomicU64::new(0)).collect();
+    let locations: Vec<AtomicU64> = (0..graph.vertex_count()).map(|_| AtomicU64::new(0)).collect();
     let stage = monitor.stage("indexing partitions", layout.partitions().into());
     let build_partition = |number: u32| -> Result<(Arc<Lazy<Partition>>, Vec<BoundaryTable>)> {
         monitor.check()?;
         let cells = layout.cells.get(number);
         let drafts = cells.iter().map(|&cell| layout.draft(cell)).collect();
         let partition = Partition::assemble(drafts, &recipe, searcher.as_ref(), &quiet)?;
-        partition.for_each_vertex(number, |v, place| {
-            places[v as usize].store(Widths::WIDEST.pack(Some(place)), Relaxed);
+        partition.for_each_vertex(number, |v, location| {
+            locations[v.0 as usize].store(Widths::WIDEST.pack(Some(location)), Relaxed);
             Ok(())
         })?;
-        let crossings = (0..cells.len() as u32)
-            .map(|cell| partition.crossing(CellRef { partition: number, cell }));
-        let crossings = crossings.collect::<Result<_>>()?;
-        let slot = keep(partition, writer, allowance)?;
-        stage.advance(1).map(|()| (slot, crossings))
+        let tables = (0..cells.len() as u32)
+            .map(|cell| partition.boundary_table(CellRef { partition: number, cell }));
+        let tables = tables.collect::<Result<_>>()?;
+        let part = keep(partition, output, allowance)?;
+        stage.advance(1).map(|()| (part, tables))
     };
-    let (partitions, crossings): (Vec<_>, Vec<_>) =
-        strategy::each_in_parallel(0..layout.partitions(), build_partition)?.into_iter().unzip();
+    let (partitions, tables): (Vec<_>, Vec<_>) =
+        each_in_parallel(0..layout.partitions(), build_partition)?.into_iter().unzip();
     drop(searcher);
 
-    let mut places: Vec<u64> = places.into_iter().map(AtomicU64::into_inner).collect();
+    let mut locations: Vec<u64> = locations.into_iter().map(AtomicU64::into_inner).collect();
     let vertices = layout.overlay().to_vec();
     (0..).zip(&vertices).for_each(|(id, &v)| {
-        places[v as usize] = Widths::WIDEST.pack(Some(Location::Overlay(StableId(id))))
+        locations[v as usize] = Widths::WIDEST.pack(Some(Location::Overlay(StableId(id))))
     });
     let mut arcs = layout.arcs(layout.ports.len() as u32);
-    super::numbering::renumber(&mut arcs, |v| match Widths::WIDEST.unpack(places[v as usize]) {
+    super::numbering::renumber(&mut arcs, |v| match Widths::WIDEST.unpack(locations[v as usize]) {
         Some(Location::Overlay(id)) => id.0,
         _ => 0,
     });
-    let (facts, order) = (
-        facts(graph, vertices.len()),
+    let (figures, order) = (
+        figures(graph, vertices.len()),
         layout.ordered.then(|| (0..vertices.len() as u32).collect()),
     );
     let ports = layout.into_ports();
     let mut draft = OverlayDraft { vertices, levels, arcs, visits: Vec::new(), order };
-    draft.arcs.reserve_exact(crossings.iter().flatten().map(|crossing| crossing.table.len()).sum());
-    crossings.into_iter().flatten().for_each(|crossing| draft.add(&crossing));
+    draft.arcs.reserve_exact(tables.iter().flatten().map(|boundary| boundary.table.len()).sum());
+    tables.into_iter().flatten().for_each(|boundary| draft.add(&boundary));
 
     monitor.stage("indexing the overlay", 1);
-    let (overlay, directory) = rayon::join(
-        || keep(draft.assemble(None, &recipe, &Context { monitor, ..quiet })?.0, writer, allowance),
-        move || keep(Directory::new(graph, places)?, writer, allowance),
+    let (overlay, stored_locations) = rayon::join(
+        || keep(draft.assemble(None, &recipe, &Context { monitor, ..quiet })?.0, output, allowance),
+        move || keep(Locations::new(locations)?, output, allowance),
     );
     let boundaries = BoundaryRowCache::new(partitions.len());
-    let (recipe, cache) = (Arc::new(recipe), writer.cache.clone());
-    let mut state = State {
+    let (recipe, cache) = (Arc::new(recipe), output.cache().clone());
+    let mut scheme = Scheme {
         recipe,
-        facts,
+        figures,
         cache,
-        directory: directory?,
+        locations: stored_locations?,
         overlay: overlay?,
         partitions,
         boundaries,
-        routes: Arc::default(),
+        crossings: Arc::default(),
     };
-    if state.recipe.strategy == Strategy::Post {
-        strategy::post::check_work(&state, &ports, allowance)?;
+    if scheme.recipe.strategy == Strategy::Post {
+        strategy::post::check_work(&scheme, &ports, allowance)?;
     }
-    if strategy::extends_cells(state.recipe.strategy) {
-        let stage = monitor.stage("extending partitions", state.partitions.len() as u64);
-        state.partitions = strategy::each_in_parallel(0..state.partition_count(), |number| {
-            // A slot of its own, so that the first version is unmapped as soon as it is replaced.
-            let first = Lazy::<Partition>::open(
-                &state.cache,
-                &state.partitions[number as usize].segment_set(),
-            );
-            let partition = strategy::extend(&state, first.get(&state.recipe)?, None, &quiet)?;
+    if strategy::extends_cells(scheme.recipe.strategy) {
+        let stage = monitor.stage("extending partitions", scheme.partitions.len() as u64);
+        scheme.partitions = each_in_parallel(0..scheme.partition_count(), |number| {
+            // Opened anew, so that the first version is unmapped as soon as it is replaced.
+            let first = match (output, &scheme.partitions[number as usize]) {
+                (Output::Segments(writer), part) => Lazy::open(&writer.cache, &part.segment_set()),
+                (Output::Memory(_), part) => part.clone(),
+            };
+            let partition = strategy::extend(&scheme, first.get(&scheme.recipe)?, None, &quiet)?;
             allowance.release(first.stored_bytes());
-            let slot = keep(partition, writer, allowance)?;
-            stage.advance(1).map(|()| slot)
+            let part = keep(partition, output, allowance)?;
+            stage.advance(1).map(|()| part)
         })?;
     }
-    Ok(state)
+    Ok(scheme)
 }

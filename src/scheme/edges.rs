@@ -1,59 +1,53 @@
-//! The user's edges, read back from the subgraphs that hold them.
+//! The edges of the routing graph, read back from the subgraphs that hold them.
 
-use super::location::StableId;
-use super::{CellRef, Location, State};
-use crate::graph::{IdRef, Ids};
+use super::location::{CellRef, LocalId, Location, OverlayPosition, RoutingVertex, StableId};
+use super::version::Scheme;
+use crate::error::{Error, Result};
 use crate::subgraph::{Cell, Direction, Origin, Subgraph, SubgraphArc};
-use crate::{Graph, Result};
 
-/// An edge between two vertex numbers. An undirected edge appears once for each direction.
+/// An edge of the routing graph. An undirected edge appears once for each direction.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct StoredEdge {
-    pub tail: u32,
-    pub head: u32,
+    pub tail: RoutingVertex,
+    pub head: RoutingVertex,
     pub weight: u64,
+    /// The weight that it was built or inserted with.
+    pub built: u64,
     pub closed: bool,
     pub id: u64,
+    /// How many edges with the same ends and id come before it.
+    pub nth: u32,
+}
+
+/// Whose subgraph holds an edge.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Owner {
+    Overlay,
+    Partition(u32),
 }
 
 /// A range of one subgraph's vertices that edges never leave: a cell, or the overlay.
 #[derive(Clone, Copy)]
 pub(super) struct Region<'a> {
-    pub state: &'a State,
-    /// `None` for the overlay.
-    pub partition: Option<u32>,
-    pub subgraph: &'a Subgraph,
+    scheme: &'a Scheme,
+    owner: Owner,
+    subgraph: &'a Subgraph,
     pub cell: Cell,
 }
 
 impl Region<'_> {
-    /// The vertex number of a vertex of the subgraph.
-    pub fn vertex(&self, local: u32) -> Result<u32> {
-        let overlay = self.state.overlay()?;
-        let Some(number) = self.partition else { return overlay.vertex(overlay.stable_id(local)?) };
-        let partition = self.state.partition(number)?;
-        if self.cell.port_vertices().contains(&local) {
-            overlay.vertex(partition.stable_id(local)?)
-        } else {
-            partition.vertex(local)
-        }
-    }
-
-    fn edge(
-        &self,
-        arc: SubgraphArc,
-        visit: &mut impl FnMut(StoredEdge) -> Result<()>,
-    ) -> Result<()> {
-        let (Origin::Edge(id), Some((weight, closed))) = (arc.origin, arc.state.parts()) else {
-            return Ok(());
+    /// The routing vertex of a vertex of the subgraph.
+    pub fn vertex(&self, v: u32) -> Result<RoutingVertex> {
+        let overlay = self.scheme.overlay()?;
+        let Owner::Partition(number) = self.owner else {
+            return overlay.vertex(overlay.stable_id(OverlayPosition(v))?);
         };
-        visit(StoredEdge {
-            tail: self.vertex(arc.tail)?,
-            head: self.vertex(arc.head)?,
-            weight,
-            closed,
-            id,
-        })
+        let partition = self.scheme.partition(number)?;
+        if self.cell.port_vertices().contains(&v) {
+            overlay.vertex(partition.stable_id(LocalId(v))?)
+        } else {
+            partition.vertex(LocalId(v))
+        }
     }
 
     fn edges_at(
@@ -62,79 +56,79 @@ impl Region<'_> {
         direction: Direction,
         visit: &mut impl FnMut(StoredEdge) -> Result<()>,
     ) -> Result<()> {
+        let (mut last, mut nth) = (None, 0);
+        let mut edge = |arc: SubgraphArc| {
+            let (Origin::Edge(id), Some((weight, closed))) = (arc.origin, arc.state.parts()) else {
+                return Ok(());
+            };
+            let key = (arc.tail, arc.head, id);
+            nth = if last.replace(key) == Some(key) { nth + 1 } else { 0 };
+            let (tail, head) = (self.vertex(arc.tail)?, self.vertex(arc.head)?);
+            let built = arc.built.parts().map_or(weight, |(built, _)| built);
+            visit(StoredEdge { tail, head, weight, built, closed, id, nth })
+        };
         if direction == Direction::Forward {
-            return self.subgraph.for_each_arc(v, |arc| self.edge(arc, visit));
+            return self.subgraph.for_each_arc(v, edge);
         }
-        let mut last = None;
-        for tail in self
-            .subgraph
-            .arcs(v, direction)?
-            .ends()
-            .filter(|&tail| last.replace(tail) != Some(tail))
-        {
+        let (tails, mut last) = (self.subgraph.arcs(v, direction)?.ends(), None);
+        for tail in tails.filter(|&tail| last.replace(tail) != Some(tail)) {
             let arcs = self.subgraph.parallel(tail, v)?;
             for at in arcs.positions.clone() {
-                self.edge(
-                    SubgraphArc {
-                        tail,
-                        head: v,
-                        state: self.subgraph.state(&arcs, at)?,
-                        origin: self.subgraph.origin(&arcs, at)?,
-                    },
-                    visit,
-                )?;
+                let (state, built) =
+                    (self.subgraph.state(&arcs, at)?, self.subgraph.built(&arcs, at)?);
+                let origin = self.subgraph.origin(&arcs, at)?;
+                edge(SubgraphArc { tail, head: v, state, built, origin })?;
             }
         }
         Ok(())
     }
 }
 
-impl State {
-    pub(super) fn region(&self, cell: Option<CellRef>) -> Result<Region<'_>> {
-        let subgraph = match cell {
-            Some(cell) => &self.partition(cell.partition)?.layer.subgraph,
-            None => &self.overlay()?.layer.subgraph,
-        };
-        Ok(Region {
-            state: self,
-            partition: cell.map(|cell| cell.partition),
-            subgraph,
-            cell: subgraph.cell(cell.map_or(0, |cell| cell.cell))?,
+impl Scheme {
+    pub(super) fn subgraph(&self, owner: Owner) -> Result<&Subgraph> {
+        Ok(match owner {
+            Owner::Partition(number) => &self.partition(number)?.layer.subgraph,
+            Owner::Overlay => &self.overlay()?.layer.subgraph,
         })
     }
 
-    /// The vertex number of what is, or was, at `place`.
-    pub fn vertex_at(&self, place: Location) -> Result<u32> {
-        match place {
+    pub(super) fn region(&self, owner: Owner, cell: u32) -> Result<Region<'_>> {
+        let subgraph = self.subgraph(owner)?;
+        Ok(Region { scheme: self, owner, subgraph, cell: subgraph.cell(cell)? })
+    }
+
+    /// The vertex that is, or was, at `location`.
+    pub fn vertex_at(&self, location: Location) -> Result<RoutingVertex> {
+        match location {
             Location::Cell(cell, local) => self.partition(cell.partition)?.vertex(local),
             Location::Overlay(id) => self.overlay()?.vertex(id),
-            Location::Nowhere => Err(crate::Error::damaged("a vertex has no place")),
+            Location::Nowhere => Err(Error::damaged("a vertex has no place")),
         }
     }
 
     /// The local number of the overlay vertex `id` as a port of `cell`, if it is one.
-    pub fn port(&self, cell: CellRef, id: StableId) -> Result<Option<u32>> {
+    pub(super) fn port(&self, cell: CellRef, id: StableId) -> Result<Option<LocalId>> {
         let partition = self.partition(cell.partition)?;
         partition.port(partition.layer.subgraph.cell(cell.cell)?, id)
     }
 
-    /// Calls `visit` with each edge that leaves the vertex at `place`, or backward enters it.
+    /// Calls `visit` with each edge that leaves `v`, or backward enters it.
     pub fn edges_at(
         &self,
-        place: Location,
+        v: RoutingVertex,
         direction: Direction,
         mut visit: impl FnMut(StoredEdge) -> Result<()>,
     ) -> Result<()> {
-        match place {
-            Location::Cell(cell, local) => {
-                self.region(Some(cell))?.edges_at(local, direction, &mut visit)
-            }
+        let region = |cell: CellRef| self.region(Owner::Partition(cell.partition), cell.cell);
+        match self.location(v)? {
+            Location::Cell(cell, local) => region(cell)?.edges_at(local.0, direction, &mut visit),
             Location::Overlay(id) => {
                 let overlay = self.overlay()?;
-                self.region(None)?.edges_at(overlay.position(id)?, direction, &mut visit)?;
+                let own = self.region(Owner::Overlay, 0)?;
+                own.edges_at(overlay.position(id)?.0, direction, &mut visit)?;
                 for cell in overlay.visits(id)? {
                     if let Some(port) = self.port(cell, id)? {
-                        self.region(Some(cell))?.edges_at(port, direction, &mut visit)?;
+                        region(cell)?.edges_at(port.0, direction, &mut visit)?;
                     }
                 }
                 Ok(())
@@ -143,85 +137,23 @@ impl State {
         }
     }
 
-    /// Calls `visit` with each edge of one partition, or of the overlay for `None`.
+    /// Calls `visit` with each edge of one owner.
     pub fn edges_of(
         &self,
-        partition: Option<u32>,
+        owner: Owner,
         mut visit: impl FnMut(StoredEdge) -> Result<()>,
     ) -> Result<()> {
-        let cells = partition.map_or(Ok(1), |number| {
-            self.partition(number).map(|p| p.layer.subgraph.cell_count())
-        })?;
-        for cell in 0..cells {
-            let region = self.region(partition.map(|partition| CellRef { partition, cell }))?;
-            region
-                .cell
-                .vertices()
-                .try_for_each(|v| region.edges_at(v, Direction::Forward, &mut visit))?;
+        for cell in 0..self.subgraph(owner)?.cell_count() {
+            let region = self.region(owner, cell)?;
+            for v in region.cell.vertices() {
+                region.edges_at(v, Direction::Forward, &mut visit)?;
+            }
         }
         Ok(())
     }
 
-    /// The overlay and then each partition, as [`edges_of`](Self::edges_of) takes them.
-    pub fn owners(&self) -> impl Iterator<Item = Option<u32>> + use<> {
-        [None].into_iter().chain((0..self.partition_count()).map(Some))
-    }
-
-    /// The current graph, with its vertices in the order of their ids and its edges in that of theirs.
-    pub fn to_graph(&self) -> Result<Graph> {
-        let directory = self.directory()?;
-        let mut live: Vec<(IdRef, u32)> = Vec::new();
-        for v in 0..directory.len() {
-            if directory.live_place(v)?.is_some() {
-                live.push((directory.id(v)?, v));
-            }
-        }
-        live.sort_unstable();
-        let mut numbers = vec![0; directory.len() as usize];
-        (0..).zip(&live).for_each(|(number, &(_, v))| numbers[v as usize] = number);
-
-        let mut edges = Vec::new();
-        for owner in self.owners() {
-            self.edges_of(owner, |edge| {
-                let (tail, head) = (numbers[edge.tail as usize], numbers[edge.head as usize]);
-                edges.extend((!self.facts.undirected || tail <= head).then_some(StoredEdge {
-                    tail,
-                    head,
-                    ..edge
-                }));
-                Ok(())
-            })?;
-        }
-        edges.sort_by_key(|edge| (edge.id, edge.tail, edge.head));
-        let point = |&(_, v): &(IdRef, u32)| Ok(directory.coordinates(v)?.unwrap_or([f64::NAN; 2]));
-        Ok(Graph {
-            coordinates: directory
-                .has_coordinates()
-                .then(|| live.iter().map(point).collect::<Result<_>>())
-                .transpose()?,
-            ids: ids_of(&live),
-            tails: edges.iter().map(|edge| edge.tail).collect(),
-            heads: edges.iter().map(|edge| edge.head).collect(),
-            weights: edges.iter().map(|edge| edge.weight).collect(),
-            edge_ids: Some(edges.iter().map(|edge| edge.id).collect()),
-            closed: (0..).zip(&edges).filter(|(_, edge)| edge.closed).map(|(at, _)| at).collect(),
-            decimals: self.facts.decimals,
-            undirected: self.facts.undirected,
-            ..Graph::default()
-        })
-    }
-}
-
-fn ids_of(sorted: &[(IdRef, u32)]) -> Ids {
-    let number =
-        |&(id, _): &(IdRef, u32)| if let IdRef::Number(number) = id { Some(number) } else { None };
-    match sorted.iter().map(number).collect::<Option<Vec<u64>>>() {
-        None => Ids::Mixed(sorted.iter().map(|(id, _)| id.to_id()).collect()),
-        Some(numbers) => match (numbers.first(), numbers.last()) {
-            (Some(&first), Some(&last)) if last - first == numbers.len() as u64 - 1 => {
-                Ids::Dense { first, count: numbers.len() as u32 }
-            }
-            _ => Ids::Numbers(numbers),
-        },
+    /// The overlay and then each partition.
+    pub fn owners(&self) -> impl Iterator<Item = Owner> + use<> {
+        [Owner::Overlay].into_iter().chain((0..self.partition_count()).map(Owner::Partition))
     }
 }

@@ -85,16 +85,18 @@ impl Layer {
 /// A copy of a layer's subgraph whose arcs are being changed.
 pub(super) struct Edit {
     pub subgraph: Subgraph,
+    /// The tails and heads of the arcs whose states changed.
     pairs: Vec<(u32, u32)>,
+    redefined: bool,
 }
 
 impl Edit {
-    pub fn new(layer: &Layer) -> Self {
-        Self { subgraph: layer.subgraph.clone(), pairs: Vec::new() }
+    pub fn new(subgraph: &Subgraph) -> Self {
+        Self { subgraph: subgraph.clone(), pairs: Vec::new(), redefined: false }
     }
 
     pub fn is_empty(&self) -> bool {
-        self.pairs.is_empty()
+        self.pairs.is_empty() && !self.redefined
     }
 
     pub fn set(
@@ -111,22 +113,29 @@ impl Edit {
         Ok(())
     }
 
+    /// Sets the state that an arc counts as built with.
+    pub fn define(&mut self, arcs: &Parallel, position: usize, built: ArcState) -> Result<()> {
+        if self.subgraph.built(arcs, position)? != built {
+            self.subgraph.set_built(arcs, position, built)?;
+            self.redefined = true;
+        }
+        Ok(())
+    }
+
     /// Sets the length of the derived arc with this tag.
     pub fn set_derived(&mut self, (tail, head): (u32, u32), tag: u64, distance: u64) -> Result<()> {
         let arcs = self.subgraph.parallel(tail, head)?;
-        let std::ops::Range { start: mut low, end: mut high } = arcs.positions;
-        while high - low > 1 {
-            let middle = low + (high - low) / 2;
-            if self.subgraph.origin(&arcs, middle)? <= Origin::Derived(tag) {
-                low = middle
-            } else {
-                high = middle
-            }
-        }
-        if low == high {
-            return Err(Error::damaged("an arc between two boundary vertices is missing"));
-        }
-        self.set((tail, head), &arcs, low, ArcState::of_distance(distance))
+        let at = match arcs.positions.len() {
+            0 => return Err(Error::damaged("an arc between two boundary vertices is missing")),
+            1 => arcs.positions.start,
+            _ => self.subgraph.partition_point(&arcs, |origin| origin < Origin::Derived(tag))?,
+        };
+        self.set(
+            (tail, head),
+            &arcs,
+            at.min(arcs.positions.end - 1),
+            ArcState::of_distance(distance),
+        )
     }
 
     /// Repairs the index of `old`, the layer that the edit began with.

@@ -2,15 +2,16 @@
 
 use rayon::prelude::*;
 
+use super::location::StableId;
 use super::partition::CellDraft;
-use super::{Recipe, StableId};
+use super::recipe::Recipe;
 use crate::index::Allowance;
 use crate::partition::{MAX_PARTS, OVERLAY, Partitioning};
 use crate::subgraph::{ArcState, Origin, SubgraphArc, bucket_sort};
 use crate::{Error, ErrorKind, Graph, Result};
 
 /// The bytes that an arc takes while a subgraph is being made.
-const BYTES_PER_DRAFT_ARC: u64 = 48;
+const BYTES_PER_DRAFT_ARC: u64 = 56;
 
 /// Items grouped by a key.
 pub(super) struct Groups(Vec<u32>, Vec<u32>);
@@ -104,8 +105,7 @@ impl<'a> Layout<'a> {
             let state = ArcState::new(weights[at], closed.binary_search(&edge).is_ok());
             let origin = Origin::Edge(edge_ids.as_ref().map_or(edge.into(), |ids| ids[at]));
             arcs.extend(
-                SubgraphArc { tail: tails[at], head: heads[at], state, origin }
-                    .both_ways_if(*undirected),
+                SubgraphArc::new(tails[at], heads[at], state, origin).both_ways_if(*undirected),
             );
         }
         arcs

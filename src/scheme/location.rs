@@ -1,9 +1,4 @@
-//! Where a vertex lives.
-//!
-//! A vertex has three numbers. Its *vertex number* indexes the directory and lasts until the graph
-//! is partitioned afresh. In a cell, its *local number* is its number in the partition's subgraph. In
-//! the overlay, its *stable id* is what partitions call it, and outlasts its *position* in the
-//! overlay's subgraph.
+//! Where a vertex of the routing graph lives, and the numbers that it goes by there.
 
 use crate::{Error, ErrorKind, Result};
 
@@ -30,16 +25,27 @@ impl CellRef {
     }
 }
 
-/// The stable id of an overlay vertex.
+/// A vertex of the routing graph. Its number outlasts a new partitioning.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct RoutingVertex(pub u32);
+
+/// A vertex's number in its partition's subgraph. It lasts until that partition is rebuilt.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct LocalId(pub u32);
+
+/// What partitions call an overlay vertex. It lasts until the graph is partitioned afresh.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct StableId(pub u32);
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// An overlay vertex's number in the overlay's subgraph. It lasts until the overlay is rebuilt.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct OverlayPosition(pub u32);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Location {
-    /// In this cell, with this local number.
-    Cell(CellRef, u32),
+    Cell(CellRef, LocalId),
     Overlay(StableId),
-    /// Deleted, or inserted by the batch being applied and not yet placed.
+    /// Deleted, or inserted by the update being applied and not yet placed.
     Nowhere,
 }
 

@@ -1,15 +1,17 @@
-//! The place of each vertex, in as few bits as the store needs, since every query starts here.
+//! The location of each vertex, in as few bits as the store needs, since every query starts here.
 //!
-//! An entry is 0 for a deleted vertex and 1 for one that awaits its place. Any other has, from the
+//! An entry is 0 for a deleted vertex and 1 for one that awaits its location. Any other has, from the
 //! top, the partition plus 2 (1 for the overlay), the cell, and the local number or stable id.
 
-use super::{CellRef, Location, StableId};
-use crate::storage::column::{ColumnId, Packed, Sink, Source};
+use super::location::{CellRef, LocalId, Location, RoutingVertex, StableId};
+use crate::storage::column::{ColumnId, Packed, Persistent, Sink, Source};
 use crate::{Error, Result};
 
 const DELETED: u64 = 0;
 const UNPLACED: u64 = 1;
 
+/// Format version 1 keeps these columns beside the directory's, and so they have a scope.
+const SCOPE: u8 = 2;
 const ENTRIES: ColumnId = ColumnId::topology(0);
 const CELL_BITS: ColumnId = ColumnId::topology(1);
 const LOCAL_BITS: ColumnId = ColumnId::topology(2);
@@ -22,16 +24,16 @@ pub(super) struct Widths {
 }
 
 impl Widths {
-    /// With these, any place fits.
+    /// With these, any location fits.
     pub const WIDEST: Self = Self { cell: 18, local: 28 };
     const NARROWEST: Self = Self { cell: 0, local: 1 };
 
-    /// The least widths that are at least these and fit `place`.
-    fn fitting(self, place: Option<Location>) -> Self {
+    /// The least widths that are at least these and fit `location`.
+    fn fitting(self, location: Option<Location>) -> Self {
         let bits = |value: u32| u32::BITS - value.leading_zeros();
-        match place {
+        match location {
             Some(Location::Cell(cell, local)) => {
-                Self { cell: self.cell.max(bits(cell.cell)), local: self.local.max(bits(local)) }
+                Self { cell: self.cell.max(bits(cell.cell)), local: self.local.max(bits(local.0)) }
             }
             Some(Location::Overlay(id)) => {
                 Self { local: self.local.max(bits(id.0).saturating_sub(self.cell)), ..self }
@@ -41,11 +43,11 @@ impl Widths {
     }
 
     /// `None` is a deleted vertex.
-    pub fn pack(self, place: Option<Location>) -> u64 {
-        match place {
+    pub fn pack(self, location: Option<Location>) -> u64 {
+        match location {
             Some(Location::Cell(CellRef { partition, cell }, local)) => {
                 ((u64::from(partition) + 2) << self.cell | u64::from(cell)) << self.local
-                    | u64::from(local)
+                    | u64::from(local.0)
             }
             Some(Location::Overlay(id)) => 1 << (self.cell + self.local) | u64::from(id.0),
             Some(Location::Nowhere) => UNPLACED,
@@ -62,27 +64,21 @@ impl Widths {
             1 => Some(Location::Overlay(StableId(low(entry, self.cell + self.local)))),
             owner => Some(Location::Cell(
                 CellRef { partition: owner - 2, cell: low(upper, self.cell) },
-                low(entry, self.local),
+                LocalId(low(entry, self.local)),
             )),
         }
     }
 }
 
 #[derive(Clone)]
-pub(super) struct Locations {
+pub(crate) struct Locations {
     entries: Packed,
     widths: Widths,
 }
 
-impl Default for Locations {
-    fn default() -> Self {
-        Self { entries: Packed::default(), widths: Widths::NARROWEST }
-    }
-}
-
 impl Locations {
     /// From entries that were packed with [`Widths::WIDEST`].
-    pub fn new(mut entries: Vec<u64>) -> Result<Self> {
+    pub(super) fn new(mut entries: Vec<u64>) -> Result<Self> {
         let widths = entries
             .iter()
             .fold(Widths::NARROWEST, |widths, &entry| widths.fitting(Widths::WIDEST.unpack(entry)));
@@ -96,44 +92,52 @@ impl Locations {
 
     /// `None` if the vertex was deleted.
     #[inline(always)]
-    pub fn get(&self, v: u32) -> Result<Option<Location>> {
-        Ok(self.widths.unpack(self.entries.get(v)?))
+    pub fn get(&self, v: RoutingVertex) -> Result<Option<Location>> {
+        Ok(self.widths.unpack(self.entries.get(v.0)?))
     }
 
     /// The cell and local number of `v`, if it has those and its entry is warm.
     #[inline(always)]
-    pub fn warm_cell(&self, v: u32) -> Option<(CellRef, u32)> {
-        match self.widths.unpack(self.entries.warm(v)?)? {
+    pub fn warm_cell(&self, v: RoutingVertex) -> Option<(CellRef, LocalId)> {
+        match self.widths.unpack(self.entries.warm(v.0)?)? {
             Location::Cell(cell, local) => Some((cell, local)),
             _ => None,
         }
     }
 
     #[inline(always)]
-    pub fn prefetch(&self, v: u32) -> Result<()> {
-        self.entries.prefetch(v)
+    pub fn prefetch(&self, v: RoutingVertex) -> Result<()> {
+        self.entries.prefetch(v.0)
     }
 
-    /// Sets a place, or adds one at the end. One that needs more bits rewrites them all.
-    pub fn set(&mut self, v: u32, place: Option<Location>) -> Result<()> {
-        let widths = self.widths.fitting(place);
+    /// Sets a location, or adds one at the end. One that needs more bits rewrites them all.
+    pub(super) fn set(&mut self, v: RoutingVertex, location: Option<Location>) -> Result<()> {
+        let widths = self.widths.fitting(location);
         if widths != self.widths {
-            let entries = (0..self.len() as u32).map(|v| Ok(widths.pack(self.get(v)?)));
+            let entries =
+                (0..self.len() as u32).map(|v| Ok(widths.pack(self.get(RoutingVertex(v))?)));
             *self = Self { entries: Packed::flat(&entries.collect::<Result<Vec<_>>>()?)?, widths };
         }
-        self.entries.set(v, widths.pack(place))
+        self.entries.set(v.0, widths.pack(location))
+    }
+}
+
+impl Persistent for Locations {
+    type Context = ();
+
+    fn save(&self, sink: &mut Sink) {
+        sink.scope(SCOPE, |sink| {
+            self.entries.save(sink, ENTRIES);
+            sink.number(CELL_BITS, self.widths.cell.into());
+            sink.number(LOCAL_BITS, self.widths.local.into());
+        });
     }
 
-    pub fn save(&self, sink: &mut Sink) {
-        self.entries.save(sink, ENTRIES);
-        sink.number(CELL_BITS, self.widths.cell.into());
-        sink.number(LOCAL_BITS, self.widths.local.into());
-    }
-
-    pub fn load(source: &Source) -> Result<Self> {
+    fn load(source: &Source, (): &()) -> Result<Self> {
+        let source = &source.scope(SCOPE);
         let (cell, local) = (source.number(CELL_BITS)?, source.number(LOCAL_BITS)?);
         if cell > Widths::WIDEST.cell.into() || local > Widths::WIDEST.local.into() {
-            return Err(Error::damaged("the places are wider than any store's"));
+            return Err(Error::damaged("the locations are wider than any store's"));
         }
         Ok(Self {
             entries: Packed::load(source, ENTRIES)?,

@@ -1,31 +1,32 @@
-//! The partitioned shortest-path scheme: cells and an overlay, each with any index, joined by a
-//! boundary strategy. Everything here is written once, over [`Index`](crate::index::Index).
+//! The partitioned shortest-path scheme on one routing graph: cells and an overlay, each with any
+//! index, joined by a boundary strategy. Everything here is written once, over
+//! [`Index`](crate::index::Index), and knows nothing of the user's ids, metrics or turns.
 
 mod boundary_rows;
 mod build;
-mod directory;
+mod crossing_cache;
 mod edges;
-mod kd_tree;
+mod hub_rows;
 mod layer;
 mod layout;
 mod location;
 mod locations;
 mod numbering;
 mod overlay;
+mod parallel;
 mod partition;
 pub(crate) mod recipe;
-mod routes;
-mod state;
+mod searcher;
 mod strategy;
 mod update;
+mod version;
 
-pub(crate) use build::build;
-pub(crate) use directory::{Directory, key};
-pub(crate) use edges::StoredEdge;
-pub(crate) use location::{CellRef, Location, StableId};
-pub(crate) use overlay::Overlay;
+pub(crate) use build::{Output, build};
+pub(crate) use crossing_cache::{CrossingKey, Steps};
+pub(crate) use edges::{Owner, StoredEdge};
+pub(crate) use location::{CellRef, LocalId, Location, OverlayPosition, RoutingVertex, StableId};
+pub(crate) use locations::Locations;
 pub(crate) use partition::Partition;
 pub(crate) use recipe::{Recipe, Strategy};
-pub(crate) use routes::{RouteKey, Steps};
-pub(crate) use state::State;
-pub(crate) use update::Applied;
+pub(crate) use update::{EdgeChange, Effect, Update, Which, too_heavy};
+pub(crate) use version::{Chore, Scheme, reopen};

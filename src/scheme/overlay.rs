@@ -1,10 +1,9 @@
 //! The overlay: its own edges, an arc through each cell for each pair of its ports, and an index.
 
 use super::layer::{Edit, Layer, Touched, off_diagonal};
-use super::location::StableId;
+use super::location::{CellRef, Location, OverlayPosition, RoutingVertex, StableId};
 use super::numbering::{inverse, order, renumber};
-use super::partition::BoundaryTable;
-use super::{CellRef, Location, Recipe};
+use super::recipe::Recipe;
 use crate::Result;
 use crate::index::{Context, Index};
 use crate::storage::column::{Column, ColumnId, Packed, Persistent, RowLayout, Sink, Source};
@@ -32,6 +31,14 @@ const VERTICES: ColumnId = ColumnId::topology(3);
 const VISIT_SHAPE: ColumnId = ColumnId::topology(4);
 const VISITS: ColumnId = ColumnId::topology(5);
 
+/// What the overlay needs to know of a cell.
+pub(super) struct BoundaryTable {
+    pub cell: CellRef,
+    pub ports: Vec<StableId>,
+    /// The distances between the ports, row by row.
+    pub table: Vec<u64>,
+}
+
 /// An overlay before it is numbered and indexed. Everything goes by stable id.
 #[derive(Default)]
 pub(super) struct OverlayDraft {
@@ -47,11 +54,13 @@ pub(super) struct OverlayDraft {
 impl OverlayDraft {
     pub fn add(&mut self, BoundaryTable { cell, ports, table }: &BoundaryTable) {
         self.visits.extend(ports.iter().map(|&port| (port, *cell)));
-        self.arcs.extend(off_diagonal(ports.len()).map(|(i, j, at)| SubgraphArc {
-            tail: ports[i].0,
-            head: ports[j].0,
-            state: ArcState::of_distance(table[at]),
-            origin: Origin::Derived(cell.tag()),
+        self.arcs.extend(off_diagonal(ports.len()).map(|(i, j, at)| {
+            SubgraphArc::new(
+                ports[i].0,
+                ports[j].0,
+                ArcState::of_distance(table[at]),
+                Origin::Derived(cell.tag()),
+            )
         }));
     }
 
@@ -114,19 +123,19 @@ impl Overlay {
     }
 
     #[inline(always)]
-    pub fn position(&self, id: StableId) -> Result<u32> {
-        Ok(self.positions.get(id.0)? as u32)
+    pub fn position(&self, id: StableId) -> Result<OverlayPosition> {
+        Ok(OverlayPosition(self.positions.get(id.0)? as u32))
     }
 
     #[inline(always)]
-    pub fn stable_id(&self, position: u32) -> Result<StableId> {
-        Ok(StableId(self.stable_ids.get(position)? as u32))
+    pub fn stable_id(&self, position: OverlayPosition) -> Result<StableId> {
+        Ok(StableId(self.stable_ids.get(position.0)? as u32))
     }
 
-    /// The vertex number. The vertex may have been deleted since.
+    /// The vertex may have been deleted since.
     #[inline(always)]
-    pub fn vertex(&self, id: StableId) -> Result<u32> {
-        Ok(self.vertices.get(id.0)? as u32)
+    pub fn vertex(&self, id: StableId) -> Result<RoutingVertex> {
+        Ok(RoutingVertex(self.vertices.get(id.0)? as u32))
     }
 
     /// The cells that have this vertex as a port.
@@ -146,7 +155,7 @@ impl Overlay {
             .filter(|&(.., at)| before.is_none_or(|old| old[at] != table[at]))
         {
             edit.set_derived(
-                (self.position(ports[i])?, self.position(ports[j])?),
+                (self.position(ports[i])?.0, self.position(ports[j])?.0),
                 cell.tag(),
                 table[at],
             )?;
@@ -179,7 +188,7 @@ impl Overlay {
             OverlayDraft { vertices: self.vertices.to_u32s()?, ..OverlayDraft::default() };
         draft.arcs.reserve(subgraph.arc_count() + subgraph.arc_count() / 16);
         for id in (0..self.len()).map(StableId) {
-            let position = self.position(id)?;
+            let position = self.position(id)?.0;
             draft.levels.extend(levels.get(position as usize));
             draft
                 .visits

@@ -2,12 +2,13 @@
 
 use rustc_hash::FxHashMap;
 
+use super::hub_rows::HubRows;
 use super::layer::{Layer, off_diagonal};
-use super::location::StableId;
+use super::location::{CellRef, LocalId, Location, OverlayPosition, RoutingVertex, StableId};
 use super::numbering::{inverse, order, renumber};
-use super::strategy::full::Hubs;
-use super::strategy::pre::Searcher;
-use super::{CellRef, Location, Overlay, Recipe, Strategy};
+use super::overlay::{BoundaryTable, Overlay};
+use super::recipe::{Recipe, Strategy};
+use super::searcher::Searcher;
 use crate::Result;
 use crate::index::Context;
 use crate::storage::column::{ColumnId, Packed, Persistent, Sink, Source};
@@ -16,12 +17,12 @@ use crate::subgraph::{ArcState, Cell, Origin, Subgraph, SubgraphArc};
 #[derive(Clone)]
 pub(crate) struct Partition {
     pub layer: Layer,
-    /// For each local number: a port's stable id, ascending within a cell, or else a vertex number.
+    /// For each local number: a port's stable id, ascending within a cell, or else a routing vertex.
     names: Packed,
     /// Under `post`: the cells with their true boundary distances, numbered alike.
     pub copy: Option<Layer>,
     /// Under `full`, while all lanes are narrow.
-    pub hubs: Option<Hubs>,
+    pub hubs: Option<HubRows>,
 }
 
 const NAMES: ColumnId = ColumnId::topology(0);
@@ -30,23 +31,15 @@ const HAS_HUBS: ColumnId = ColumnId::metric(1);
 const COPY: u8 = 3;
 const HUBS: u8 = 4;
 
-/// A cell before it is numbered and indexed. Its arcs join vertex numbers.
+/// A cell before it is numbered and indexed. Its arcs join routing vertices.
 #[derive(Default)]
 pub(super) struct CellDraft {
-    /// Ascending, each with its vertex number unless it was deleted.
+    /// Ascending, each with its routing vertex unless it was deleted.
     pub ports: Vec<(StableId, Option<u32>)>,
     pub inner: Vec<u32>,
     pub arcs: Vec<SubgraphArc>,
     /// `inner` is in an order of elimination that is worth keeping.
     pub ordered: bool,
-}
-
-/// What the overlay needs to know of a cell.
-pub(super) struct BoundaryTable {
-    pub cell: CellRef,
-    pub ports: Vec<StableId>,
-    /// The distances between the ports, row by row.
-    pub table: Vec<u64>,
 }
 
 impl Partition {
@@ -82,12 +75,7 @@ impl Partition {
                     let state = table
                         .as_ref()
                         .map_or(ArcState::GONE, |table| ArcState::of_distance(table[at]));
-                    SubgraphArc {
-                        tail: i as u32,
-                        head: j as u32,
-                        state,
-                        origin: Origin::Derived(0),
-                    }
+                    SubgraphArc::new(i as u32, j as u32, state, Origin::Derived(0))
                 }));
             }
             renumber(&mut arcs, |v| start + positions[v as usize]);
@@ -106,48 +94,48 @@ impl Partition {
         Ok(Self { layer, names: Packed::flat(&names)?, copy: None, hubs: None })
     }
 
-    /// The vertex number of the inner vertex `local`. It may have been deleted since.
+    /// The routing vertex of the inner vertex `local`. It may have been deleted since.
     #[inline(always)]
-    pub fn vertex(&self, local: u32) -> Result<u32> {
-        Ok(self.names.get(local)? as u32)
+    pub fn vertex(&self, local: LocalId) -> Result<RoutingVertex> {
+        Ok(RoutingVertex(self.names.get(local.0)? as u32))
     }
 
     /// Starts to bring what [`vertex`](Self::vertex) reads into the cache.
     #[inline(always)]
-    pub fn prefetch_vertex(&self, local: u32) -> Result<()> {
-        self.names.prefetch(local)
+    pub fn prefetch_vertex(&self, local: LocalId) -> Result<()> {
+        self.names.prefetch(local.0)
     }
 
     /// The stable ids of the cell's ports, ascending.
     pub fn ports(&self, cell: Cell) -> Result<Vec<StableId>> {
-        cell.port_vertices().map(|port| self.stable_id(port)).collect()
+        cell.port_vertices().map(|port| self.stable_id(LocalId(port))).collect()
     }
 
     /// Where the cell's ports are in the overlay's subgraph.
-    pub fn positions(&self, cell: Cell, overlay: &Overlay) -> Result<Vec<u32>> {
-        cell.port_vertices().map(|port| overlay.position(self.stable_id(port)?)).collect()
+    pub fn positions(&self, cell: Cell, overlay: &Overlay) -> Result<Vec<OverlayPosition>> {
+        cell.port_vertices().map(|port| overlay.position(self.stable_id(LocalId(port))?)).collect()
     }
 
     #[inline]
-    pub fn stable_id(&self, port: u32) -> Result<StableId> {
-        Ok(StableId(self.names.get(port)? as u32))
+    pub fn stable_id(&self, port: LocalId) -> Result<StableId> {
+        Ok(StableId(self.names.get(port.0)? as u32))
     }
 
     /// The local number of the cell's port for the overlay vertex `id`, if it has one.
-    pub fn port(&self, cell: Cell, id: StableId) -> Result<Option<u32>> {
+    pub fn port(&self, cell: Cell, id: StableId) -> Result<Option<LocalId>> {
         let mut range = cell.port_vertices();
         while !range.is_empty() {
             let middle = range.start + range.len() as u32 / 2;
-            match self.stable_id(middle)?.cmp(&id) {
+            match self.stable_id(LocalId(middle))?.cmp(&id) {
                 std::cmp::Ordering::Less => range.start = middle + 1,
-                std::cmp::Ordering::Equal => return Ok(Some(middle)),
+                std::cmp::Ordering::Equal => return Ok(Some(LocalId(middle))),
                 std::cmp::Ordering::Greater => range.end = middle,
             }
         }
         Ok(None)
     }
 
-    pub(super) fn crossing(&self, reference: CellRef) -> Result<BoundaryTable> {
+    pub(super) fn boundary_table(&self, reference: CellRef) -> Result<BoundaryTable> {
         let cell = self.layer.subgraph.cell(reference.cell)?;
         Ok(BoundaryTable {
             cell: reference,
@@ -156,14 +144,14 @@ impl Partition {
         })
     }
 
-    /// Calls `visit` with the vertex number and place of each inner vertex, deleted or not.
+    /// Calls `visit` with the routing vertex and location of each inner vertex, deleted or not.
     pub fn for_each_vertex(
         &self,
         number: u32,
-        mut visit: impl FnMut(u32, Location) -> Result<()>,
+        mut visit: impl FnMut(RoutingVertex, Location) -> Result<()>,
     ) -> Result<()> {
         for (index, cell) in (0..).zip(self.layer.subgraph.cells()?) {
-            for local in cell.inner_vertices() {
+            for local in cell.inner_vertices().map(LocalId) {
                 visit(
                     self.vertex(local)?,
                     Location::Cell(CellRef { partition: number, cell: index }, local),
@@ -192,7 +180,7 @@ impl Persistent for Partition {
             layer: Layer::load(source, recipe.cells)?,
             names: Packed::load(source, NAMES)?,
             copy: has_copy.then(|| Layer::load(&source.scope(COPY), recipe.cells)).transpose()?,
-            hubs: has_hubs.then(|| Hubs::load(&source.scope(HUBS))).transpose()?,
+            hubs: has_hubs.then(|| HubRows::load(&source.scope(HUBS))).transpose()?,
         })
     }
 }

@@ -36,6 +36,7 @@ pub(crate) struct PartitionOptions {
     pub file: Option<PathBuf>,
 }
 
+#[derive(Clone)]
 pub(crate) struct Recipe {
     /// The named index that the parts started from.
     pub name: String,

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::options::OpenOptions;
-use crate::scheme::Applied;
+use crate::network::Applied;
 
 /// Replaying a partition or overlay that is built afresh costs about this many changes of weight.
 const REBUILD_COST: u64 = 64;

@@ -2,10 +2,18 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{OpenOptions, Store, destination};
-use crate::plan::{self, Choices};
-use crate::storage::column::{SegmentCache, Writer};
-use crate::{Advice, Graph, Monitor, Optimize, Result};
+use super::destination;
+use super::generation::Folder;
+use super::handle::Store;
+use super::options::OpenOptions;
+use super::replay;
+use crate::error::{Error, ErrorKind, Result};
+use crate::graph::Graph;
+use crate::monitor::Monitor;
+use crate::network::{self, State};
+use crate::plan::{Advice, Choices, Optimize};
+use crate::storage::column::{SegmentCache, Writer, unique};
+use crate::system::pool::parallel;
 
 /// Options for building a store. With none, it picks the index that suits the graph.
 ///
@@ -216,7 +224,7 @@ impl Builder {
     /// ```
     pub fn advise(&self, graph: &Graph) -> Result<Advice> {
         self.choices.resolve(graph.vertex_count())?;
-        crate::system::pool::parallel(|| plan::advise(graph, &self.choices, &self.monitor))
+        parallel(|| network::advise(graph, &self.choices, &self.monitor))
     }
 
     /// Builds a store in the directory `path`, syncs it to disk, and opens it as its writer.
@@ -231,7 +239,45 @@ impl Builder {
     /// ```
     pub fn build(&self, graph: &Graph, path: impl AsRef<Path>) -> Result<Store> {
         let path = path.as_ref();
-        crate::system::pool::parallel(|| self.build_with(graph, path, OpenOptions::new()))
+        parallel(|| self.build_with(graph, path, OpenOptions::new()))
+    }
+
+    /// Builds a store in place of the one at `path`, and keeps that one's closures, changed weights
+    /// and token: tomorrow's map with today's traffic. Readers go from the one to the other in one
+    /// step. With no store there, this is a plain build.
+    ///
+    /// Edges are matched by their ends, and an OSM way that was closed as a whole by its id. Each
+    /// change that finds no edge is returned, as the error that says why. Insertions, deletions,
+    /// turn rules and added metrics are not kept.
+    ///
+    /// ```
+    #[doc = doc_store!()]
+    /// let mut batch = pspdb::Batch::new();
+    /// batch.close(2, 3).token("offset 1042");
+    /// store.commit(batch)?;
+    /// drop(store);
+    /// let (store, lost) = pspdb::Builder::new().rebuild(&graph, &path)?;
+    /// assert!(lost.is_empty() && store.snapshot().edges_between(2, 3)?[0].closed);
+    /// # Ok::<(), pspdb::Error>(())
+    /// ```
+    pub fn rebuild(&self, graph: &Graph, path: impl AsRef<Path>) -> Result<(Store, Vec<Error>)> {
+        let (path, mut lost) = (path.as_ref(), Vec::new());
+        let store = parallel(|| {
+            self.clone().force(true).create(graph, path, OpenOptions::new(), |writer| {
+                let (disk, path) = (&*writer.cache.disk, &*writer.cache.directory);
+                let old = match replay::load(Folder { disk, path }, &OpenOptions::new(), None) {
+                    Err(error) if error.kind() == ErrorKind::NotAStore => None,
+                    old => Some(old?.0),
+                };
+                let fresh = network::build(graph, &self.choices, writer, &self.monitor)?;
+                let Some(old) = old else { return Ok(fresh) };
+                let streets = graph.snap_to_edges && graph.edge_ids.is_some();
+                let (state, left_out) = fresh.with_changes_of(&old.state, streets)?;
+                lost = left_out;
+                state.write(writer)
+            })
+        })?;
+        Ok((store, lost))
     }
 
     pub(super) fn build_with(
@@ -240,23 +286,25 @@ impl Builder {
         path: &Path,
         options: OpenOptions,
     ) -> Result<Store> {
+        self.create(graph, path, options, |writer| {
+            network::build(graph, &self.choices, writer, &self.monitor)
+        })
+    }
+
+    /// Makes the state of `graph` that `write` gives a store at `path`.
+    fn create(
+        &self,
+        graph: &Graph,
+        path: &Path,
+        options: OpenOptions,
+        write: impl FnOnce(&Writer) -> Result<State>,
+    ) -> Result<Store> {
         self.choices.resolve(graph.vertex_count())?;
         let path = destination::absolute(path)?;
         let lock =
             destination::create(&*options.disk, &path, self.force, |directory, generation| {
-                let cache = SegmentCache::new(
-                    options.disk.clone(),
-                    directory,
-                    crate::storage::column::unique(),
-                    None,
-                );
-                Ok(plan::build(
-                    graph,
-                    &self.choices,
-                    &Writer::new(&cache, generation),
-                    &self.monitor,
-                )?
-                .manifest(generation))
+                let cache = SegmentCache::new(options.disk.clone(), directory, unique(), None);
+                Ok(write(&Writer::new(&cache, generation))?.manifest(generation))
             })?;
         Store::open_with(path, options, Some(lock))
     }

@@ -16,8 +16,8 @@ use super::journal::Journal;
 use super::replay;
 use super::writing::{Guard, Hold, Running, Writing};
 use crate::error::{Error, Result};
+use crate::network::State;
 use crate::query::Version;
-use crate::scheme::State;
 use crate::storage::column::Writer;
 use crate::system::pool::isolated;
 

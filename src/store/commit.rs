@@ -96,7 +96,7 @@ pub(super) fn commit(writing: &Arc<Writing>, batch: Batch) -> Result<Receipt> {
         (applied, time) = isolated(threads, || apply(&base))?;
     }
 
-    let entry = batch.into_entry(&applied.skipped);
+    let entry = batch.into_entry(&mut applied.skipped);
     let sequence =
         control.journal.commit(&entry, writing.options.durability == Durability::Synced)?;
     control.journal.backlog_mut().add(entry.changes.len(), &applied, time);

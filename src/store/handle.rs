@@ -5,7 +5,6 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use arc_swap::ArcSwap;
-use pspdb_format::manifest::Facts;
 
 use super::batch::{Batch, Receipt};
 use super::checkpoint::{Job, checkpoint, sweep};
@@ -17,9 +16,8 @@ use super::writing::{Hold, Writing};
 use super::{background, commit, destination, replay};
 use crate::error::{Error, ErrorKind, Result};
 use crate::monitor::Monitor;
-use crate::plan::{self, Choices};
+use crate::network::State;
 use crate::query::{Snapshot, Version};
-use crate::scheme::State;
 use crate::storage::column::{SegmentCache, Writer};
 use crate::storage::disk::Lock;
 use crate::system::fork::Process;
@@ -243,10 +241,10 @@ impl Store {
     /// # Ok::<(), pspdb::Error>(())
     /// ```
     pub fn compact(&self, monitor: &Monitor) -> Result<()> {
-        self.rebuild(None, monitor)
+        self.rewrite(|old, writer| old.compacted(None, writer, monitor))
     }
 
-    /// As [`compact`](Self::compact), and keeps weights to `decimals` places from then on.
+    /// As [`compact`](Self::compact), and keeps the first metric's weights to `decimals` places from then on.
     /// It is refused if a weight would be rounded or a distance could overflow.
     ///
     /// ```
@@ -258,21 +256,7 @@ impl Store {
     /// # Ok::<(), pspdb::Error>(())
     /// ```
     pub fn rescale(&self, decimals: u8, monitor: &Monitor) -> Result<()> {
-        self.rebuild(Some(decimals), monitor)
-    }
-
-    fn rebuild(&self, decimals: Option<u8>, monitor: &Monitor) -> Result<()> {
-        let make = |old: &State, writer: &Writer| {
-            let mut graph = old.to_graph()?;
-            graph.rescale(decimals.unwrap_or(old.facts.decimals))?;
-            let choices =
-                Choices::again(&old.recipe, graph.vertex_count(), old.partition_count() as usize);
-            let mut state = plan::build(&graph, &choices, writer, monitor)?;
-            let Facts { sequence, token, next_edge, .. } = old.facts.clone();
-            state.facts = Facts { sequence, token, next_edge, ..state.facts };
-            Ok(state)
-        };
-        self.rewrite(make)
+        self.rewrite(|old, writer| old.compacted(Some(decimals), writer, monitor))
     }
 
     /// Copies the latest snapshot to a new store at `destination`, checking every checksum on the

@@ -18,7 +18,7 @@ mod replay;
 mod tests;
 mod writing;
 
-pub use batch::{Batch, Receipt};
+pub use batch::{Batch, Edges, Receipt};
 pub use builder::Builder;
 pub use handle::Store;
 pub use options::{Durability, OpenOptions};

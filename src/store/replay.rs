@@ -13,8 +13,8 @@ use super::backlog::Backlog;
 use super::generation::Folder;
 use super::options::OpenOptions;
 use crate::error::{Error, ErrorKind, Result};
+use crate::network::State;
 use crate::query::Version;
-use crate::scheme::State;
 use crate::storage::column::{SegmentCache, format_error};
 use crate::system::pool::parallel;
 

@@ -58,10 +58,16 @@ pub(crate) struct SubgraphArc {
     pub tail: u32,
     pub head: u32,
     pub state: ArcState,
+    /// The state that it was built or inserted with, whose weight a reset goes back to.
+    pub built: ArcState,
     pub origin: Origin,
 }
 
 impl SubgraphArc {
+    pub fn new(tail: u32, head: u32, state: ArcState, origin: Origin) -> Self {
+        Self { tail, head, state, built: state, origin }
+    }
+
     /// This arc, and its reverse too if the edge is `undirected` and no self-loop.
     pub fn both_ways_if(self, undirected: bool) -> impl Iterator<Item = Self> {
         let reverse = Self { tail: self.head, head: self.tail, ..self };
@@ -111,10 +117,36 @@ impl Subgraph {
         self.origin_at(arcs.span.at(position))
     }
 
-    /// The origin with 0 for its number, which saves reading that.
     #[inline]
-    pub fn kind(&self, arcs: &Parallel, position: usize) -> Result<Origin> {
-        self.origin_with(arcs.span.at(position), 0)
+    pub fn built(&self, arcs: &Parallel, position: usize) -> Result<ArcState> {
+        self.built.at(arcs.span.at(position)).map(ArcState)
+    }
+
+    /// The first position among `arcs` whose origin is not `before`, which holds up to some point.
+    pub fn partition_point(
+        &self,
+        arcs: &Parallel,
+        before: impl Fn(Origin) -> bool,
+    ) -> Result<usize> {
+        let Range { start: mut low, end: mut high } = arcs.positions;
+        while low < high {
+            let middle = low + (high - low) / 2;
+            if before(self.origin(arcs, middle)?) { low = middle + 1 } else { high = middle }
+        }
+        Ok(low)
+    }
+
+    /// The positions among `arcs` of the edges with this id, or of all edges.
+    #[inline]
+    pub fn edges_among(&self, arcs: &Parallel, id: Option<u64>) -> Result<Range<usize>> {
+        Ok(match id.map(Origin::Edge) {
+            None if self.derived.chunks() == 0 => arcs.positions.clone(),
+            None => arcs.positions.start..self.partition_point(arcs, |o| o < Origin::Derived(0))?,
+            Some(edge) => {
+                self.partition_point(arcs, |origin| origin < edge)?
+                    ..self.partition_point(arcs, |origin| origin <= edge)?
+            }
+        })
     }
 
     #[inline(always)]
@@ -175,6 +207,7 @@ impl Subgraph {
         let span = side.shape.span(tail)?;
         let (heads, states, numbers) =
             (side.ends.slice(span)?, side.states.slice(span)?, self.origins.slice(span)?);
+        let built = self.built.slice(span)?;
         let derived = if self.derived.chunks() > 0 { self.derived.slice(span)? } else { &[] };
         for at in 0..heads.len() {
             let origin =
@@ -183,6 +216,7 @@ impl Subgraph {
                 tail,
                 head: heads.get(at) as u32,
                 state: ArcState(states.get(at)),
+                built: ArcState(built.get(at)),
                 origin,
             })?;
         }

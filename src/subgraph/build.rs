@@ -75,9 +75,14 @@ impl Subgraph {
             rayon::join(with_origins, reversed)
         };
         let (out, origins, derived) = out?;
+        let built = match arcs.iter().all(|arc| arc.built == arc.state) {
+            true => out.states.clone(),
+            false => out.shape.packed(|at| arc(forward[at]).built.0)?,
+        };
         let sides = [out, into?];
         let mut subgraph = Self {
             sides,
+            built,
             origins,
             derived,
             cells: Column::flat(cells)?,

@@ -39,6 +39,11 @@ impl Subgraph {
         backward.states.write(span.at(first + position - arcs.positions.start), once(state.0))
     }
 
+    /// Sets the state that one of `arcs` counts as built with.
+    pub fn set_built(&mut self, arcs: &Parallel, position: usize, built: ArcState) -> Result<()> {
+        self.built.write(arcs.span.at(position), once(built.0))
+    }
+
     /// The changes from `old` among these pairs of tail and head, sorted by tail and head.
     /// Also notes whether the subgraph is still symmetric, and gives it a version of its own.
     pub fn changes_since(&mut self, old: &Self, mut pairs: Vec<(u32, u32)>) -> Result<Vec<Change>> {

@@ -89,6 +89,8 @@ struct Side {
 #[derive(Clone)]
 pub(crate) struct Subgraph {
     sides: [Side; 2],
+    /// Forward only: the state that each arc was built with. It shares the chunks that are the same.
+    built: Packed,
     /// Forward only: the number in each arc's [`Origin`].
     origins: Packed,
     /// Forward only: 1 where the arc is derived. Empty if none is.
@@ -113,6 +115,7 @@ const SHAPES: [ColumnId; 2] = [ColumnId::topology(4), ColumnId::topology(5)];
 const ENDS: [ColumnId; 2] = [ColumnId::topology(6), ColumnId::topology(7)];
 const STATES: [ColumnId; 2] = [ColumnId::metric(0), ColumnId::metric(1)];
 const SYMMETRIC: ColumnId = ColumnId::metric(2);
+const BUILT: ColumnId = ColumnId::metric(3);
 
 /// The arcs at one vertex in one direction, sorted by their other end.
 #[derive(Clone, Copy)]
@@ -263,6 +266,7 @@ impl Subgraph {
             side.ends.save(sink, ENDS[at]);
             side.states.save(sink, STATES[at]);
         }
+        self.built.save(sink, BUILT);
         self.origins.save(sink, ORIGINS);
         self.derived.save(sink, DERIVED);
         sink.number(CLOSED_PORTS, self.closed_ports.into());
@@ -279,6 +283,8 @@ impl Subgraph {
         };
         Ok(Self {
             sides: [side(0)?, side(1)?],
+            // Format version 1 did not keep them.
+            built: Packed::load(source, if source.has(BUILT)? { BUILT } else { STATES[0] })?,
             origins: Packed::load(source, ORIGINS)?,
             derived: Column::load(source, DERIVED)?,
             cells: Column::load(source, CELLS)?,

@@ -1,5 +1,7 @@
 //! Reading graphs and the files that go with them.
 
+#![allow(clippy::unwrap_used)]
+
 #[path = "../common/data.rs"]
 mod data;
 mod formats;

@@ -23,7 +23,6 @@ mod places;
 mod speeds;
 mod updates;
 
-pub use areas::Area;
 pub use coordinates::Position;
 pub(super) use coordinates::attach;
 pub use field::csv_field;

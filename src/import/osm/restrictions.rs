@@ -47,9 +47,8 @@ pub(super) fn rules(streets: &Streets<'_>) -> (Vec<GivenRule>, Option<String>) {
 fn resolve(streets: &Streets<'_>, restriction: &Restriction) -> Result<Vec<GivenRule>, LeftOut> {
     let Restriction { from, via_nodes, via_ways, to, .. } = restriction;
     let sign = restriction.sign?;
-    if [from, via_ways, to].iter().any(|ways| ways.len() > MOST_MEMBERS) {
-        return Err(LeftOut::Broken);
-    } else if from.is_empty() || to.is_empty() || via_ways.is_empty() && via_nodes.len() != 1 {
+    let is_huge = [from, via_ways, to].iter().any(|ways| ways.len() > MOST_MEMBERS);
+    if is_huge || from.is_empty() || to.is_empty() || via_ways.is_empty() && via_nodes.len() != 1 {
         return Err(LeftOut::Broken);
     }
     // `no_entry` has several `from` ways and `no_exit` several `to` ways. Each pair stands alone.

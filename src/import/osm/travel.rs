@@ -130,7 +130,7 @@ impl Rules {
             return Access::Allowed;
         }
         let vehicle = &self.vehicle;
-        let (metres, tonnes): (fn(&str) -> _, fn(&str) -> _) = (tags::metres, tags::tonnes);
+        let [metres, tonnes]: [fn(&str) -> _; 2] = [tags::metres, tags::tonnes];
         let limits = [
             ("maxheight", vehicle.height, metres),
             ("maxheight:physical", vehicle.height, metres),

@@ -53,12 +53,12 @@ impl<'a> Trees<'a> {
         let (count, mut arcs) = (subgraph.len() as u32, Vec::with_capacity(subgraph.arc_count()));
         for tail in 0..count {
             subgraph.arcs(tail, Direction::Forward)?.for_each(|head, weight| {
-                arcs.push(SubgraphArc {
+                arcs.push(SubgraphArc::new(
                     tail,
                     head,
-                    state: ArcState::of_distance(weight),
-                    origin: Origin::Edge(0),
-                });
+                    ArcState::of_distance(weight),
+                    Origin::Edge(0),
+                ));
             });
         }
         let topology = Topology::new(count as usize, arcs.iter().map(|arc| (arc.tail, arc.head)));

@@ -43,11 +43,8 @@ impl Model {
     }
 
     fn subgraph(&self) -> Subgraph {
-        let arc = |(&(tail, head), &weight)| SubgraphArc {
-            tail,
-            head,
-            state: ArcState::of_distance(weight),
-            origin: Origin::Edge(0),
+        let arc = |(&(tail, head), &weight)| {
+            SubgraphArc::new(tail, head, ArcState::of_distance(weight), Origin::Edge(0))
         };
         let arcs: Vec<_> = self.weights.iter().map(arc).collect();
         Subgraph::new(&[Cell { start: 0, ports: self.ports, end: self.vertices }], &arcs, false)

@@ -5,15 +5,22 @@ mod oracle;
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
-use super::{Path, Snapshot};
-use crate::scheme::Location;
-use crate::{Error, Graph, Monitor, Result, VertexId, Weight};
-use oracle::Oracle;
+use self::oracle::{Oracle, Route};
+use super::path::Path;
+use super::snapshot::Snapshot;
+use crate::error::{Error, Result};
+use crate::graph::{Graph, VertexId, Weight};
+use crate::monitor::Monitor;
+use crate::network::step::{Position, VertexNumber};
+use crate::scheme::CellRef;
+use crate::system::pool::parallel;
 
 /// Up to this many vertices, all pairs are checked.
 const TINY: u32 = 100;
 /// The sources of a larger graph: as many as search this many edges in all, within these limits.
 const SEARCHED_EDGES: usize = 12_000_000;
+/// A search under turn rules takes about this many times longer.
+const TURN_FACTOR: usize = 4;
 const SOURCES: (usize, usize) = (4, 64);
 /// The targets for each source that are drawn from its cell, and as many from anywhere.
 const DRAWN: usize = 6;
@@ -22,8 +29,8 @@ struct Check<'a> {
     snapshot: &'a Snapshot,
     graph: &'a Graph,
     oracle: Oracle<'a>,
-    /// Where each vertex of the graph is in the store.
-    places: Vec<Location>,
+    /// The store's number for each vertex of the graph, and its cell.
+    places: &'a [(VertexNumber, Option<CellRef>)],
 }
 
 impl Check<'_> {
@@ -38,29 +45,38 @@ impl Check<'_> {
         if count <= TINY {
             return (0..count).collect();
         }
-        let own = self.places[source as usize].cell();
-        let neighbours = (0..count).filter(|&v| self.places[v as usize].cell() == own);
+        let own = self.places[source as usize].1;
+        let neighbours = (0..count).filter(|&v| self.places[v as usize].1 == own);
         let mut targets = random.choose_multiple(neighbours, DRAWN);
         targets.extend((0..DRAWN).map(|_| random.u32(..count)));
         targets.extend((0..=order.len().ilog2()).map(|rank| order[(1 << rank) - 1]));
         targets
     }
 
-    /// The length of `path`, if it is a simple path over open edges between these two.
+    /// The length of `path`, if it goes between these two over open edges and obeys the turn rules.
+    /// Without those it must repeat no vertex.
     fn length(&self, path: &Path, source: u32, target: u32) -> Option<u64> {
         let (first, rest) = path.vertices.split_first()?;
-        let (mut seen, mut at, mut length) = (FxHashSet::from_iter([source]), source, 0);
+        let mut ways = vec![(0, Route::from(source))];
         for (next, &edge) in rest.iter().zip(&path.edges) {
-            let (weight, head) = self.oracle.step(at, edge, |head| self.id(head) == *next)?;
-            (at, length) = (seen.insert(head).then_some(head)?, length + weight);
+            let onward = ways.iter().flat_map(|(length, route)| {
+                let steps = self.oracle.steps(route, edge, |head| self.id(head) == *next);
+                steps.into_iter().map(move |(cost, route)| (length + cost, route))
+            });
+            ways = onward.collect();
+            ways.sort_unstable_by(|a, b| (&a.1, a.0).cmp(&(&b.1, b.0)));
+            ways.dedup_by(|a, b| a.1 == b.1);
         }
-        (*first == self.id(source) && at == target && rest.len() == path.edges.len())
-            .then_some(length)
+        let is_simple = FxHashSet::from_iter(&path.vertices).len() == path.vertices.len();
+        let (length, route) = ways.into_iter().min()?;
+        let has_ends =
+            *first == self.id(source) && route.end() == target && rest.len() == path.edges.len();
+        (has_ends && (is_simple || !self.graph.turns.is_empty())).then_some(length)
     }
 
     fn source(&self, source: u32, monitor: &Monitor) -> Result<()> {
         let (snapshot, (truth, order)) = (self.snapshot, self.oracle.search(source));
-        let weight = |units: u64| Weight::from_units(units, self.graph.decimals);
+        let weight = |units: u64| Weight::from_units(units, snapshot.state().metric().decimals);
         let compare = |what: &str, target: u32, found: Option<Weight>| {
             let expected = truth[target as usize].map(weight);
             if found == expected {
@@ -74,8 +90,8 @@ impl Check<'_> {
             )))
         };
         let all = snapshot.one_to_all(self.id(source))?;
-        for (target, &place) in (0..).zip(&self.places) {
-            compare("the swept distance", target, snapshot.weight(all.units(place)?))?;
+        for (target, &(v, _)) in (0..).zip(self.places) {
+            compare("the swept distance", target, all.at(Position::Vertex(v))?)?;
         }
         for target in self.targets(source, &order) {
             monitor.check()?;
@@ -95,14 +111,18 @@ impl Check<'_> {
 }
 
 impl Snapshot {
-    /// Checks the recorded counts and the answers against `graph`.
+    /// Checks the recorded counts and the answers in the selected metric against `graph`.
     fn compare(&self, graph: &Graph, monitor: &Monitor) -> Result<()> {
-        let (facts, directory) = (&self.state().facts, self.state().directory()?);
-        let total = graph.weights.iter().fold(0, |sum: u64, &weight| sum.saturating_add(weight));
+        let (state, facts) = (self.state(), &self.state().facts);
+        let total = graph
+            .metric_units(state.selected)
+            .0
+            .iter()
+            .fold(0, |sum: u64, &weight| sum.saturating_add(weight));
         for (what, recorded, found) in [
             ("number of vertices", facts.vertices, graph.vertex_count() as u64),
             ("number of edges", facts.edges, graph.edge_count() as u64),
-            ("sum of all weights", facts.total_weight, total),
+            ("sum of all weights", state.metric().total_weight, total),
         ] {
             if recorded != found {
                 return Err(Error::damaged(format!(
@@ -111,20 +131,20 @@ impl Snapshot {
             }
         }
         let count = graph.vertex_count() as u32;
-        let places =
-            (0..count).map(|v| Ok(directory.find(graph.ids.get(v)).map_err(Error::damaged)?.1));
-        let check = Check {
-            snapshot: self,
-            graph,
-            oracle: Oracle::new(graph),
-            places: places.collect::<Result<_>>()?,
+        let place = |v| {
+            let v = state.find(graph.ids.get(v)).map_err(Error::damaged)?;
+            Ok((v, state.cell_of(v)?))
         };
+        let places: &Vec<_> = &(0..count).map(place).collect::<Result<_>>()?;
+        let check =
+            Check { snapshot: self, graph, oracle: Oracle::new(graph, state.selected), places };
         let mut sources: Vec<u32> = (0..count).collect();
         if count > TINY {
-            let wanted = (SEARCHED_EDGES / (graph.edge_count() + graph.vertex_count()))
+            let size = (graph.edge_count() + graph.vertex_count()) * state.metrics.len();
+            let wanted = (SEARCHED_EDGES / size / if state.has_turns() { TURN_FACTOR } else { 1 })
                 .clamp(SOURCES.0, SOURCES.1);
             let mut random = fastrand::Rng::with_seed(facts.sequence);
-            let in_overlay = (0..count).filter(|&v| check.places[v as usize].cell().is_none());
+            let in_overlay = (0..count).filter(|&v| check.places[v as usize].1.is_none());
             sources = random.choose_multiple(in_overlay, wanted / 4);
             sources.resize_with(wanted, || random.u32(..count));
         }
@@ -145,11 +165,12 @@ impl Snapshot {
     /// ```
     pub fn verify(&self, monitor: &Monitor) -> Result<()> {
         let stage = monitor.stage("checking segments", 1);
-        self.state().verify_segments(monitor).and_then(|()| stage.advance(1))
+        parallel(|| self.state().verify_segments(monitor)).and_then(|()| stage.advance(1))
     }
 
     /// As [`verify`](Self::verify), and then checks the recorded counts, and distances and paths
-    /// against a plain Dijkstra on the [graph](Self::graph), which it holds in memory.
+    /// against a plain Dijkstra on the [graph](Self::graph), which it holds in memory. It does so
+    /// for each metric, under the turn rules.
     ///
     /// Up to 100 vertices that covers all pairs. A larger graph gets up to 64 sources, the same in
     /// each run. For each, all of [`one_to_all`](Self::one_to_all) is compared, and single queries
@@ -162,7 +183,12 @@ impl Snapshot {
     /// ```
     pub fn verify_deep(&self, monitor: &Monitor) -> Result<()> {
         self.verify(monitor)?;
-        self.compare(&self.graph()?, monitor)
+        let graph = self.graph()?;
+        parallel(|| {
+            self.metrics()
+                .into_iter()
+                .try_for_each(|name| self.metric(name)?.compare(&graph, monitor))
+        })
     }
 }
 

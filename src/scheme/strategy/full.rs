@@ -4,119 +4,15 @@
 //! The rows exist only while the cell and the overlay both have 32-bit lanes. Otherwise queries
 //! take the way of `no`, which gives the same answers.
 
-use std::sync::Arc;
-
-use super::Staleness;
+use super::staleness::Staleness;
+use crate::error::Result;
 use crate::index::{Context, STRIP, Td};
-use crate::scheme::{Overlay, Partition};
+use crate::scheme::hub_rows::{CHUNK_ROWS, HubRows, Placement};
+use crate::scheme::overlay::Overlay;
+use crate::scheme::partition::Partition;
 use crate::simd::{BLOCK, Kernel, Lane, Task};
-use crate::storage::column::{Column, ColumnId, Sink, Source, Span};
+use crate::storage::column::{Column, Span};
 use crate::subgraph::{Cell, Direction};
-use crate::{Error, Result};
-
-/// A chunk has this many rows of one cell, or its last ones.
-const CHUNK_ROWS: u32 = 128;
-
-/// Where the rows of one cell are.
-#[derive(
-    Clone,
-    Copy,
-    zerocopy::FromBytes,
-    zerocopy::IntoBytes,
-    zerocopy::Immutable,
-    zerocopy::KnownLayout,
-)]
-#[repr(C)]
-struct Placement {
-    /// The local number of its first inner vertex.
-    first: u32,
-    chunk: u32,
-    /// The length of each row, in whole blocks; 0 if the cell has no port.
-    lanes: u32,
-    /// The last of its ports' overlay positions.
-    anchor: u32,
-}
-
-impl Placement {
-    #[inline(always)]
-    fn span(self, v: u32) -> Span {
-        let row = v.wrapping_sub(self.first);
-        Span {
-            chunk: self.chunk + row / CHUNK_ROWS,
-            start: row % CHUNK_ROWS * self.lanes,
-            len: self.lanes,
-        }
-    }
-}
-
-/// For each inner vertex, its distance to each overlay ancestor of its cell, by depth.
-/// An entry is the sum of two stored distances, so two of them still add up without wrapping.
-#[derive(Clone)]
-pub(crate) struct Hubs {
-    /// By cell. Queries read the copy in memory.
-    placements: (Column<Placement>, Arc<[Placement]>),
-    rows: [Column<u32>; 2],
-}
-
-const PLACEMENTS: ColumnId = ColumnId::topology(0);
-const ROWS: [ColumnId; 2] = [ColumnId::metric(0), ColumnId::metric(1)];
-
-impl Hubs {
-    fn new(placements: Column<Placement>, rows: [Column<u32>; 2]) -> Result<Self> {
-        let copy = placements.to_vec()?.into();
-        Ok(Self { placements: (placements, copy), rows })
-    }
-
-    /// Rows of zeros for `cells`.
-    fn blank(cells: &[Ported], top: &Td<u32>, symmetric: bool, context: &Context) -> Result<Self> {
-        let (mut placements, mut lengths) = (Vec::new(), Vec::new());
-        for Ported { cell, positions, .. } in cells {
-            let (anchor, inner) = (positions.iter().max().copied(), cell.inner_vertices());
-            let hubs = anchor.map_or(Ok(0), |anchor| top.prefix(anchor, anchor))?;
-            let (chunk, lanes) = (lengths.len() as u32, hubs.next_multiple_of(BLOCK) as u32);
-            placements.push(Placement {
-                first: inner.start,
-                chunk,
-                lanes,
-                anchor: anchor.unwrap_or(0),
-            });
-            let firsts = inner.step_by(CHUNK_ROWS as usize).filter(|_| lanes > 0);
-            lengths.extend(firsts.map(|v| ((cell.end - v).min(CHUNK_ROWS) * lanes) as usize));
-        }
-        let bytes = lengths.iter().sum::<usize>() as u64 * if symmetric { 4 } else { 8 };
-        context.allowance.check("the rows of the strategy `full`", bytes)?;
-        let rows = Column::from_chunks(lengths.into_iter().map(|length| vec![0; length]))?;
-        Self::new(
-            Column::flat(&placements)?,
-            [rows.clone(), if symmetric { Column::default() } else { rows }],
-        )
-    }
-
-    /// The row of `v`, in a cell that has ports.
-    #[inline(always)]
-    pub fn row(&self, cell: u32, v: u32, direction: Direction) -> Result<&[u32]> {
-        let placement = self.placements.1.get(cell as usize);
-        let placement = placement.ok_or_else(|| Error::damaged("a cell has no rows"))?;
-        self.rows[direction as usize].slice(placement.span(v))
-    }
-
-    /// The row of `v` if it is warm, and the overlay position whose ancestors are its hubs.
-    #[inline(always)]
-    pub fn warm_row(&self, cell: u32, v: u32, direction: Direction) -> Option<(&[u32], u32)> {
-        let placement = self.placements.1.get(cell as usize)?;
-        Some((self.rows[direction as usize].warm_slice(placement.span(v))?, placement.anchor))
-    }
-
-    pub(in crate::scheme) fn save(&self, sink: &mut Sink) {
-        self.placements.0.save(sink, PLACEMENTS);
-        self.rows.iter().zip(ROWS).for_each(|(rows, id)| rows.save(sink, id));
-    }
-
-    pub(in crate::scheme) fn load(source: &Source) -> Result<Self> {
-        let rows = [Column::load(source, ROWS[0])?, Column::load(source, ROWS[1])?];
-        Self::new(Column::load(source, PLACEMENTS)?, rows)
-    }
-}
 
 /// A cell, and where its ports and their rows are in the overlay.
 struct Ported {
@@ -124,6 +20,31 @@ struct Ported {
     cell: Cell,
     positions: Vec<u32>,
     rows: Vec<Span>,
+}
+
+/// Rows of zeros for `cells`.
+fn blank(cells: &[Ported], top: &Td<u32>, symmetric: bool, context: &Context) -> Result<HubRows> {
+    let (mut placements, mut lengths) = (Vec::new(), Vec::new());
+    for Ported { cell, positions, .. } in cells {
+        let (anchor, inner) = (positions.iter().max().copied(), cell.inner_vertices());
+        let hubs = anchor.map_or(Ok(0), |anchor| top.prefix(anchor, anchor))?;
+        let (chunk, lanes) = (lengths.len() as u32, hubs.next_multiple_of(BLOCK) as u32);
+        placements.push(Placement {
+            first: inner.start,
+            chunk,
+            lanes,
+            anchor: anchor.unwrap_or(0),
+        });
+        let firsts = inner.step_by(CHUNK_ROWS as usize).filter(|_| lanes > 0);
+        lengths.extend(firsts.map(|v| ((cell.end - v).min(CHUNK_ROWS) * lanes) as usize));
+    }
+    let bytes = lengths.iter().sum::<usize>() as u64 * if symmetric { 4 } else { 8 };
+    context.allowance.check("the rows of the strategy `full`", bytes)?;
+    let rows = Column::from_chunks(lengths.into_iter().map(|length| vec![0; length]))?;
+    HubRows::new(
+        Column::flat(&placements)?,
+        [rows.clone(), if symmetric { Column::default() } else { rows }],
+    )
 }
 
 /// Works out one direction of the rows of one cell.
@@ -167,13 +88,14 @@ pub(super) fn hubs(
     partition: &Partition,
     stale: Option<Staleness>,
     context: &Context,
-) -> Result<Option<Hubs>> {
+) -> Result<Option<HubRows>> {
     let (Some(local), Some(top)) = (&partition.layer.td, &overlay.layer.td) else {
         return Ok(None);
     };
     let mut cells = Vec::new();
     for (index, cell) in partition.layer.subgraph.cells()?.into_iter().enumerate() {
-        let positions = partition.positions(cell, overlay)?;
+        let positions: Vec<u32> =
+            partition.positions(cell, overlay)?.iter().map(|at| at.0).collect();
         let rows: Vec<Span> =
             positions.iter().map(|&position| top.span(position)).collect::<Result<_>>()?;
         cells.push(Ported { index, cell, positions, rows });
@@ -189,7 +111,7 @@ pub(super) fn hubs(
             });
             hubs.clone()
         }
-        _ => Hubs::blank(&cells, top, symmetric, context)?,
+        _ => blank(&cells, top, symmetric, context)?,
     };
     for Ported { index, cell, rows: ports, .. } in cells.iter().filter(|cell| !cell.rows.is_empty())
     {

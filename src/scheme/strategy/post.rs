@@ -2,12 +2,15 @@
 //! overlay. Queries inside a cell use the copy alone; the first copy still feeds the overlay, so an
 //! update never has to undo what the overlay taught a cell.
 
-use super::Staleness;
-use super::pre::Searcher;
+use super::staleness::Staleness;
 use crate::Result;
 use crate::index::{Allowance, Context, search_seconds};
 use crate::scheme::layer::{Edit, Layer};
-use crate::scheme::{Overlay, Partition, StableId, State};
+use crate::scheme::location::StableId;
+use crate::scheme::overlay::Overlay;
+use crate::scheme::partition::Partition;
+use crate::scheme::searcher::Searcher;
+use crate::scheme::version::Scheme;
 use crate::subgraph::{ArcState, Cell, Direction, Origin, Subgraph, SubgraphArc};
 
 /// The tags of the copy's arcs: the lightest edge between two vertices, and a true distance.
@@ -17,20 +20,22 @@ const TRUE: u64 = 1;
 /// Refuses a build whose true distances would take too long, if the overlay finds them by search.
 /// `cells` has each cell's ports.
 pub(in crate::scheme) fn check_work(
-    state: &State,
+    scheme: &Scheme,
     cells: &[Vec<StableId>],
     allowance: &Allowance,
 ) -> Result<()> {
     const WHAT: &str = "the searches of the strategy `post`";
-    let (overlay, ports) = (state.overlay()?, cells.iter().map(Vec::len).sum::<usize>());
+    let (overlay, ports) = (scheme.overlay()?, cells.iter().map(Vec::len).sum::<usize>());
     let subgraph = &overlay.layer.subgraph;
     let at_most = ports as f64 * search_seconds(subgraph.len(), subgraph.arc_count());
-    if state.recipe.overlay.traits.looks_up_distances || allowance.check_work(WHAT, at_most).is_ok()
+    if scheme.recipe.overlay.traits.looks_up_distances
+        || allowance.check_work(WHAT, at_most).is_ok()
     {
         return Ok(());
     }
-    let positions: Vec<u32> =
-        (0..overlay.len()).map(|id| overlay.position(StableId(id))).collect::<Result<_>>()?;
+    let positions: Vec<u32> = (0..overlay.len())
+        .map(|id| Ok(overlay.position(StableId(id))?.0))
+        .collect::<Result<_>>()?;
     allowance.check_work(
         WHAT,
         Searcher(subgraph.to_csr(Direction::Forward)?).seconds(cells, &positions)?,
@@ -47,7 +52,7 @@ fn true_distances(
     mut visit: impl FnMut((u32, u32), u64) -> Result<()>,
 ) -> Result<()> {
     let Layer { subgraph, index, .. } = &overlay.layer;
-    let positions = partition.positions(cell, overlay)?;
+    let positions: Vec<u32> = partition.positions(cell, overlay)?.iter().map(|at| at.0).collect();
     let all = 2 * positions.iter().filter(|&&position| stale(position)).count() >= positions.len();
     let mut row = vec![0; positions.len()];
     for (port, &position) in
@@ -66,15 +71,15 @@ fn true_distances(
 }
 
 pub(super) fn copy(
-    state: &State,
+    scheme: &Scheme,
     partition: &Partition,
     stale: Option<Staleness>,
     context: &Context,
 ) -> Result<Layer> {
-    let (overlay, subgraph) = (state.overlay()?, &partition.layer.subgraph);
+    let (overlay, subgraph) = (scheme.overlay()?, &partition.layer.subgraph);
     let cells = subgraph.cells()?;
     if let (Some(copy), Some(stale)) = (&partition.copy, stale) {
-        let mut edit = Edit::new(copy);
+        let mut edit = Edit::new(&copy.subgraph);
         for change in stale.changes {
             edit.set_derived((change.tail, change.head), OWN, change.new)?;
         }
@@ -82,14 +87,11 @@ pub(super) fn copy(
             let set = |ends, distance| edit.set_derived(ends, TRUE, distance);
             true_distances(overlay, partition, cell, |position| stale.touches(position), set)?;
         }
-        return Ok(edit.finish(copy, state.recipe.cells, context)?.0);
+        return Ok(edit.finish(copy, scheme.recipe.cells, context)?.0);
     }
 
-    let arc = |(tail, head), tag, length| SubgraphArc {
-        tail,
-        head,
-        state: ArcState::of_distance(length),
-        origin: Origin::Derived(tag),
+    let arc = |(tail, head), tag, length| {
+        SubgraphArc::new(tail, head, ArcState::of_distance(length), Origin::Derived(tag))
     };
     let mut arcs: Vec<SubgraphArc> = Vec::new();
     for tail in 0..subgraph.len() as u32 {
@@ -110,5 +112,5 @@ pub(super) fn copy(
             },
         )?;
     }
-    Layer::build(Subgraph::new(&cells, &arcs, false)?, state.recipe.cells, context)
+    Layer::build(Subgraph::new(&cells, &arcs, false)?, scheme.recipe.cells, context)
 }

@@ -8,9 +8,8 @@ use rustc_hash::FxHashMap;
 
 use crate::Result;
 use crate::index::Tree;
-use crate::scheme::Overlay;
 use crate::scheme::location::StableId;
-use crate::scheme::overlay::OverlayDraft;
+use crate::scheme::overlay::{Overlay, OverlayDraft};
 
 /// Where a vertex sits: just below this old position, or above all if `None`.
 type Host = Option<u32>;
@@ -56,7 +55,7 @@ pub(super) fn lift(old: &Overlay, draft: &mut OverlayDraft, linked: &[StableId])
     // New vertices stay last, and have no host, unless they are linked.
     let mut keys: Vec<(Host, bool)> = vec![(Some(u32::MAX), true); draft.vertices.len()];
     for id in 0..old.len() {
-        keys[id as usize] = (Some(old.position(StableId(id))?), false);
+        keys[id as usize] = (Some(old.position(StableId(id))?.0), false);
     }
     for (v, others) in linked() {
         let hosts = others

@@ -11,9 +11,14 @@ use crate::Result;
 use crate::index::Context;
 use crate::scheme::boundary_rows::BoundaryRowCache;
 use crate::scheme::layer::{Edit, Touched};
-use crate::scheme::partition::{BoundaryTable, CellDraft};
-use crate::scheme::strategy::{self, Staleness, each_in_parallel, pre};
-use crate::scheme::{CellRef, Partition, State, Strategy};
+use crate::scheme::location::{CellRef, OverlayPosition};
+use crate::scheme::overlay::BoundaryTable;
+use crate::scheme::parallel::each_in_parallel;
+use crate::scheme::partition::{CellDraft, Partition};
+use crate::scheme::recipe::Strategy;
+use crate::scheme::strategy::staleness::Staleness;
+use crate::scheme::strategy::{self, pre};
+use crate::scheme::version::Scheme;
 use crate::storage::column::Lazy;
 use crate::subgraph::Change;
 
@@ -29,67 +34,68 @@ struct Done {
     /// `None` if it was built afresh.
     changes: Option<Vec<Change>>,
     /// The cells whose ports are as before, each with its old table where that was cheap to get.
-    crossings: Vec<(BoundaryTable, Option<Vec<u64>>)>,
+    tables: Vec<(BoundaryTable, Option<Vec<u64>>)>,
     /// The cells whose ports changed.
     reshaped: Vec<BoundaryTable>,
 }
 
-fn run(state: &State, number: u32, job: Job, context: &Context) -> Result<Done> {
-    let old = (number < state.partition_count()).then(|| state.partition(number)).transpose()?;
+fn run(scheme: &Scheme, number: u32, job: Job, context: &Context) -> Result<Done> {
+    let old = (number < scheme.partition_count()).then(|| scheme.partition(number)).transpose()?;
     let reference = |cell| CellRef { partition: number, cell };
-    let (mut crossings, mut reshaped) = (Vec::new(), Vec::new());
+    let (mut tables, mut reshaped) = (Vec::new(), Vec::new());
     let (partition, changes) = match job {
         Job::Repair(edit) => {
-            let mut partition = state.partition(number)?.clone();
-            let (layer, changes, _) = edit.finish(&partition.layer, state.recipe.cells, context)?;
+            let mut partition = scheme.partition(number)?.clone();
+            let (layer, changes, _) =
+                edit.finish(&partition.layer, scheme.recipe.cells, context)?;
             let before = std::mem::replace(&mut partition.layer, layer);
             let mut rest = &changes[..];
             while let Some(first) = rest.first() {
                 let index = before.subgraph.cell_index(first.tail)?;
                 let cell = before.subgraph.cell(index)?;
                 rest = &rest[rest.partition_point(|change| change.tail < cell.end)..];
-                let is_stored = state.recipe.cells.traits.stores_port_distances;
-                crossings.push((
-                    partition.crossing(reference(index))?,
+                let is_stored = scheme.recipe.cells.traits.stores_port_distances;
+                tables.push((
+                    partition.boundary_table(reference(index))?,
                     is_stored.then(|| before.through(cell)).transpose()?,
                 ));
             }
             (partition, Some(changes))
         }
         Job::Rebuild(drafts) => {
-            let partition = Partition::assemble(drafts, &state.recipe, None, context)?;
+            let partition = Partition::assemble(drafts, &scheme.recipe, None, context)?;
             for cell in 0..partition.layer.subgraph.cell_count() {
-                let crossing = partition.crossing(reference(cell))?;
+                let boundary = partition.boundary_table(reference(cell))?;
                 let old = old.filter(|old| cell < old.layer.subgraph.cell_count());
                 match old
                     .map(|old| old.ports(old.layer.subgraph.cell(cell)?))
                     .transpose()?
                     .unwrap_or_default()
                 {
-                    ports if ports == crossing.ports => crossings.push((crossing, None)),
-                    _ => reshaped.push(crossing),
+                    ports if ports == boundary.ports => tables.push((boundary, None)),
+                    _ => reshaped.push(boundary),
                 }
             }
             (partition, None)
         }
     };
-    Ok(Done { number, partition, changes, crossings, reshaped })
+    Ok(Done { number, partition, changes, tables, reshaped })
 }
 
 /// Returns which overlay distances changed, and whether the overlay was built afresh.
 fn repair_overlay(
-    state: &mut State,
+    scheme: &mut Scheme,
     done: &[Done],
     mut edit: Option<Edit>,
     growth: Growth,
     context: &Context,
 ) -> Result<(Touched, bool)> {
-    let old = state.overlay()?;
-    for (crossing, before) in done.iter().flat_map(|done| &done.crossings) {
-        if before.as_ref() != Some(&crossing.table) {
+    let old = scheme.overlay()?;
+    for (boundary, before) in done.iter().flat_map(|done| &done.tables) {
+        if before.as_ref() != Some(&boundary.table) {
             old.cross(
-                edit.get_or_insert_with(|| Edit::new(&old.layer)),
-                crossing,
+                edit.get_or_insert_with(|| Edit::new(&old.layer.subgraph)),
+                boundary,
                 before.as_deref(),
             )?;
         }
@@ -99,25 +105,25 @@ fn repair_overlay(
         reshaped().next().is_some() || !growth.vertices.is_empty() || !growth.arcs.is_empty();
     let (overlay, touched) = match edit.filter(|edit| !edit.is_empty()) {
         edit if rebuild => {
-            let dropped: FxHashSet<CellRef> = reshaped().map(|crossing| crossing.cell).collect();
+            let dropped: FxHashSet<CellRef> = reshaped().map(|boundary| boundary.cell).collect();
             let subgraph = edit.as_ref().map_or(&old.layer.subgraph, |edit| &edit.subgraph);
             let mut draft = old.draft(subgraph, |cell| dropped.contains(&cell))?;
             draft.vertices.extend(growth.vertices);
             draft.arcs.extend(growth.arcs);
-            reshaped().for_each(|crossing| draft.add(crossing));
+            reshaped().for_each(|boundary| draft.add(boundary));
             lift(old, &mut draft, &growth.linked)?;
-            draft.assemble(Some(old), &state.recipe, context)?
+            draft.assemble(Some(old), &scheme.recipe, context)?
         }
-        Some(edit) => old.finish(edit, &state.recipe, context)?,
+        Some(edit) => old.finish(edit, &scheme.recipe, context)?,
         None => return Ok((Touched::Only(Vec::new()), false)),
     };
-    state.overlay = Lazy::changed(overlay, Some(&state.overlay));
+    scheme.overlay = Lazy::changed(overlay, Some(&scheme.overlay));
     Ok((touched, rebuild))
 }
 
 /// Updates what `post` and `full` keep in the partitions that `changes` or the overlay affect.
 fn extend(
-    state: &mut State,
+    scheme: &mut Scheme,
     mut changes: BTreeMap<u32, Vec<Change>>,
     mut touched: Touched,
     afresh: bool,
@@ -125,69 +131,69 @@ fn extend(
 ) -> Result<()> {
     let mut affect = |number| changes.entry(number).or_default().len();
     match &mut touched {
-        Touched::All => (0..state.partition_count()).for_each(|number| _ = affect(number)),
+        Touched::All => (0..scheme.partition_count()).for_each(|number| _ = affect(number)),
         Touched::Only(positions) => {
             positions.sort_unstable();
             positions.dedup();
-            let overlay = state.overlay()?;
+            let overlay = scheme.overlay()?;
             for &position in &*positions {
                 overlay
-                    .visits(overlay.stable_id(position)?)?
+                    .visits(overlay.stable_id(OverlayPosition(position))?)?
                     .for_each(|cell| _ = affect(cell.partition));
             }
         }
     }
     let extended = each_in_parallel(changes, |(number, changes)| {
         let stale = (!afresh).then_some(Staleness { changes: &changes, overlay: &touched });
-        let partition = strategy::extend(state, state.partition(number)?, stale, context)?;
-        Ok((number, Lazy::changed(partition, Some(&state.partitions[number as usize]))))
+        let partition = strategy::extend(scheme, scheme.partition(number)?, stale, context)?;
+        Ok((number, Lazy::changed(partition, Some(&scheme.partitions[number as usize]))))
     })?;
-    extended.into_iter().for_each(|(number, slot)| state.partitions[number as usize] = slot);
+    extended.into_iter().for_each(|(number, part)| scheme.partitions[number as usize] = part);
     Ok(())
 }
 
-fn carry_out(state: &mut State, plan: RepairPlan, context: &Context) -> Result<usize> {
-    let RepairPlan { mut directory, edits, drafts, overlay, growth } = plan;
+fn carry_out(scheme: &mut Scheme, plan: RepairPlan, context: &Context) -> Result<usize> {
+    let RepairPlan { mut locations, edits, drafts, overlay, growth } = plan;
     let rebuilt = drafts.len();
     let repairs = edits.into_iter().map(|(number, edit)| (number, Job::Repair(Box::new(edit))));
     let jobs =
         repairs.chain(drafts.into_iter().map(|(number, drafts)| (number, Job::Rebuild(drafts))));
-    let done = each_in_parallel(jobs, |(number, job)| run(state, number, job, context))?;
-    let (touched, renumbered) = repair_overlay(state, &done, overlay, growth, context)?;
+    let done = each_in_parallel(jobs, |(number, job)| run(scheme, number, job, context))?;
+    let (touched, renumbered) = repair_overlay(scheme, &done, overlay, growth, context)?;
 
     let mut changed = BTreeMap::new();
     for Done { number, partition, changes, .. } in done {
         if changes.is_none() {
-            let mut copy = directory.take().map_or_else(|| state.directory().cloned(), Ok)?;
-            partition.for_each_vertex(number, |v, place| copy.set_place(v, place))?;
-            directory = Some(copy);
+            let mut copy = locations.take().map_or_else(|| scheme.locations().cloned(), Ok)?;
+            partition.for_each_vertex(number, |v, location| copy.set(v, Some(location)))?;
+            locations = Some(copy);
         }
-        match state.partitions.get_mut(number as usize) {
-            Some(slot) => *slot = Lazy::changed(partition, Some(slot)),
-            None => state.partitions.push(Lazy::changed(partition, None)),
+        match scheme.partitions.get_mut(number as usize) {
+            Some(part) => *part = Lazy::changed(partition, Some(part)),
+            None => scheme.partitions.push(Lazy::changed(partition, None)),
         }
         changed.insert(number, changes.unwrap_or_default());
     }
-    if let Some(directory) = directory {
-        state.directory = Lazy::changed(directory, Some(&state.directory));
+    if let Some(locations) = locations {
+        scheme.locations = Lazy::changed(locations, Some(&scheme.locations));
     }
     if rebuilt > 0 || renumbered {
-        state.boundaries = BoundaryRowCache::new(state.partitions.len());
+        scheme.boundaries = BoundaryRowCache::new(scheme.partitions.len());
     }
-    if strategy::extends_cells(state.recipe.strategy) {
+    if strategy::extends_cells(scheme.recipe.strategy) {
         // The rows of `full` follow the overlay's order.
-        let afresh = renumbered && state.recipe.strategy == Strategy::Full;
-        extend(state, changed, touched, afresh, context)?;
+        let afresh = renumbered && scheme.recipe.strategy == Strategy::Full;
+        extend(scheme, changed, touched, afresh, context)?;
     }
     Ok(rebuilt + usize::from(renumbered))
 }
 
 /// Returns how many partitions and overlays were built afresh.
-pub(super) fn repair(state: &mut State, plan: RepairPlan, context: &Context) -> Result<usize> {
-    let rebuilt = carry_out(state, plan, context)?;
-    if state.recipe.strategy == Strategy::Pre {
-        let edits = pre::edits(state, context.monitor)?;
-        carry_out(state, RepairPlan { edits, ..RepairPlan::default() }, context)?;
+pub(super) fn repair(scheme: &mut Scheme, plan: RepairPlan, context: &Context) -> Result<usize> {
+    let rebuilt = carry_out(scheme, plan, context)?;
+    if scheme.recipe.strategy == Strategy::Pre {
+        let edits = pre::edits(scheme, context.monitor)?;
+        carry_out(scheme, RepairPlan { edits, ..RepairPlan::default() }, context)?;
     }
     Ok(rebuilt)
 }

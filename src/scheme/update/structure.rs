@@ -6,12 +6,14 @@
 
 use std::collections::BTreeMap;
 
-use super::Update;
+use super::pending::Update;
 use crate::partition::MAX_PARTS;
+use crate::scheme::edges::Owner;
 use crate::scheme::layer::Edit;
-use crate::scheme::location::StableId;
+use crate::scheme::location::{CellRef, LocalId, Location, RoutingVertex, StableId};
+use crate::scheme::locations::Locations;
 use crate::scheme::partition::CellDraft;
-use crate::scheme::{CellRef, Directory, Location, State};
+use crate::scheme::version::Scheme;
 use crate::subgraph::{ArcState, Origin, SubgraphArc};
 use crate::{Error, ErrorKind, Result};
 
@@ -26,7 +28,7 @@ const REORDER: usize = 128;
 /// What the overlay gains.
 #[derive(Default)]
 pub(super) struct Growth {
-    /// The vertex numbers of the stable ids after the present ones.
+    /// The routing vertices of the stable ids after the present ones.
     pub vertices: Vec<u32>,
     /// Between stable ids.
     pub arcs: Vec<SubgraphArc>,
@@ -37,7 +39,7 @@ pub(super) struct Growth {
 /// The work that a batch leaves for the indexes.
 #[derive(Default)]
 pub(super) struct RepairPlan {
-    pub directory: Option<Directory>,
+    pub locations: Option<Locations>,
     pub edits: Vec<(u32, Edit)>,
     /// The partitions to build afresh. Numbers beyond the present ones follow on without gaps.
     pub drafts: BTreeMap<u32, Vec<CellDraft>>,
@@ -59,38 +61,42 @@ pub(super) fn plan(mut update: Update) -> Result<RepairPlan> {
         planner.place_edge(edge)?;
     }
     for v in vertices {
-        if planner.update.directory()?.live_place(v)? == Some(Location::Nowhere) {
-            planner.start_cell(v)?;
+        if planner.update.locations()?.get(v)? == Some(Location::Nowhere) {
+            planner.start_cell(v.0)?;
         }
     }
-    let Planner { update: Update { directory, mut edits, .. }, drafts, growth } = planner;
+    let Planner { update: Update { locations, mut edits, .. }, drafts, growth } = planner;
     edits.retain(|_, edit| !edit.is_empty());
-    let overlay = edits.remove(&None);
-    let edits = edits.into_iter().filter_map(|(owner, edit)| Some((owner?, edit))).collect();
-    Ok(RepairPlan { directory, edits, drafts, overlay, growth })
+    let overlay = edits.remove(&Owner::Overlay);
+    let of_partition = |(owner, edit)| match owner {
+        Owner::Partition(number) => Some((number, edit)),
+        Owner::Overlay => None,
+    };
+    let edits = edits.into_iter().filter_map(of_partition).collect();
+    Ok(RepairPlan { locations, edits, drafts, overlay, growth })
 }
 
 /// The cells of a partition with the arcs of `edit`, less what was deleted.
 fn take_apart(
-    state: &State,
-    directory: &Directory,
+    scheme: &Scheme,
+    locations: &Locations,
     number: u32,
     edit: Option<Edit>,
 ) -> Result<Vec<CellDraft>> {
-    let partition = state.partition(number)?;
+    let partition = scheme.partition(number)?;
     let subgraph = edit.as_ref().map_or(&partition.layer.subgraph, |edit| &edit.subgraph);
     let mut drafts = Vec::new();
     for reference in (0..subgraph.cell_count()).map(|cell| CellRef { partition: number, cell }) {
-        let region = state.region(Some(reference))?;
+        let region = scheme.region(Owner::Partition(number), reference.cell)?;
         let (cell, mut draft) = (region.cell, CellDraft { ordered: true, ..CellDraft::default() });
         let vertices: Vec<u32> =
-            cell.vertices().map(|local| region.vertex(local)).collect::<Result<_>>()?;
+            cell.vertices().map(|local| Ok(region.vertex(local)?.0)).collect::<Result<_>>()?;
         for (local, &v) in cell.vertices().zip(&vertices) {
-            let place = directory.place(v)?;
+            let place = locations.get(RoutingVertex(v))?.unwrap_or(Location::Nowhere);
             if cell.port_vertices().contains(&local) {
-                let id = partition.stable_id(local)?;
+                let id = partition.stable_id(LocalId(local))?;
                 draft.ports.push((id, (place == Location::Overlay(id)).then_some(v)));
-            } else if place == Location::Cell(reference, local) {
+            } else if place == Location::Cell(reference, LocalId(local)) {
                 draft.inner.push(v);
             }
             subgraph.for_each_arc(local, |arc| {
@@ -110,15 +116,15 @@ fn take_apart(
 
 impl Planner<'_> {
     fn place(&self, v: u32) -> Result<Location> {
-        self.update.directory()?.place(v)
+        self.update.location(RoutingVertex(v))
     }
 
     fn cells(&mut self, number: u32) -> Result<&mut Vec<CellDraft>> {
         if !self.drafts.contains_key(&number) && number < self.update.old.partition_count() {
-            let edit = self.update.edits.remove(&Some(number));
+            let edit = self.update.edits.remove(&Owner::Partition(number));
             self.drafts.insert(
                 number,
-                take_apart(self.update.old, self.update.directory()?, number, edit)?,
+                take_apart(self.update.old, self.update.locations()?, number, edit)?,
             );
         }
         Ok(self.drafts.entry(number).or_default())
@@ -133,13 +139,13 @@ impl Planner<'_> {
     /// Puts `v` in a cell. Its local number is settled when the partition is assembled.
     fn join(&mut self, v: u32, cell: CellRef) -> Result<()> {
         self.cell(cell)?.inner.push(v);
-        self.update.directory_mut()?.set_place(v, Location::Cell(cell, 0))
+        self.update.locations_mut()?.set(RoutingVertex(v), Some(Location::Cell(cell, LocalId(0))))
     }
 
     fn add_to_overlay(&mut self, v: u32) -> Result<StableId> {
         let id = StableId(self.update.old.overlay()?.len() + self.growth.vertices.len() as u32);
         self.growth.vertices.push(v);
-        self.update.directory_mut()?.set_place(v, Location::Overlay(id))?;
+        self.update.locations_mut()?.set(RoutingVertex(v), Some(Location::Overlay(id)))?;
         Ok(id)
     }
 
@@ -241,6 +247,6 @@ impl Planner<'_> {
             let [(size, small, v), (_, large, _)] = ends;
             if size <= TINY { self.merge(small, large)? } else { self.promote(v, small)? }
         }
-        edge.both_ways_if(self.update.old.facts.undirected).try_for_each(|arc| self.add_arc(arc))
+        edge.both_ways_if(self.update.old.figures.undirected).try_for_each(|arc| self.add_arc(arc))
     }
 }

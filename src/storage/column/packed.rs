@@ -83,7 +83,11 @@ impl<'a> Ints<'a> {
     pub fn equal_range(self, value: u64) -> std::ops::Range<usize> {
         with_ints!(self, |slice| {
             let start = slice.partition_point(|&x| u64::from(x) < value);
-            start..start + slice[start..].iter().take_while(|&&x| u64::from(x) == value).count()
+            // Most runs are short, and a scan is quickest for those.
+            match slice[start..].iter().take(8).take_while(|&&x| u64::from(x) == value).count() {
+                8 => start..slice.partition_point(|&x| u64::from(x) <= value),
+                count => start..start + count,
+            }
         })
     }
 }
@@ -134,6 +138,16 @@ impl Packed {
 
     pub fn len(&self) -> usize {
         with_column!(self, |column| column.len())
+    }
+
+    /// The size of its elements.
+    pub fn bytes(&self) -> u64 {
+        let width = match self {
+            Self::U16(_) => 2,
+            Self::U32(_) => 4,
+            Self::U64(_) => 8,
+        };
+        width * self.len() as u64
     }
 
     #[inline(always)]

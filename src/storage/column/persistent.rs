@@ -81,14 +81,21 @@ impl<'a> Source<'a> {
         Self { scope: nested(self.scope, scope), ..*self }
     }
 
-    fn descriptor(&self, id: ColumnId) -> Result<&Descriptor> {
+    fn find(&self, id: ColumnId) -> Result<Option<&Descriptor>> {
         let columns =
             self.segments[id.class()].first().map_or(Ok(&[][..]), |first| first.columns())?;
-        let found = columns
-            .iter()
-            .map(|column| &column.descriptor)
-            .find(|descriptor| descriptor.id.get() == self.scope | id.0);
-        found.ok_or_else(|| Error::damaged(format!("column {:#x} is missing", self.scope | id.0)))
+        let mut descriptors = columns.iter().map(|column| &column.descriptor);
+        Ok(descriptors.find(|descriptor| descriptor.id.get() == self.scope | id.0))
+    }
+
+    fn descriptor(&self, id: ColumnId) -> Result<&Descriptor> {
+        let missing = || Error::damaged(format!("column {:#x} is missing", self.scope | id.0));
+        self.find(id)?.ok_or_else(missing)
+    }
+
+    /// Whether the column is there. One that an earlier format lacked may not be.
+    pub fn has(&self, id: ColumnId) -> Result<bool> {
+        Ok(self.find(id)?.is_some())
     }
 
     pub(super) fn column(&self, id: ColumnId) -> Result<Raw> {

@@ -4,7 +4,7 @@ use fastrand::Rng;
 
 use super::common::{Mix, Model, Shape};
 use super::on;
-use crate::scheme::State;
+use crate::network::State;
 use crate::storage::disk::simulated::Simulated;
 use crate::store::checkpoint::Job;
 use crate::store::writing::Hold;

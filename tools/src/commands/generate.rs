@@ -113,7 +113,7 @@ enum Kind {
         #[arg(long, value_name = "N")]
         links: Option<u32>,
         #[command(flatten)]
-        graph: GraphOptions,
+        graph: Box<GraphOptions>,
     },
 }
 

@@ -121,7 +121,8 @@ macro_rules! into_json {
 
 into_json! {
     bool => |value| Self::Bool(value);
-    u8, u32, u64 => |number| Self::Integer(number.into());
+    u8, u32 => |number| Self::Integer(number.into());
+    u64 => |number| Self::Integer(number);
     usize => |number| Self::Integer(number as u64);
     f64 => |value| Self::Float(value);
     Weight => |weight| Self::Bare(weight.to_string());

@@ -1,0 +1,327 @@
+//! Builds the network of a graph, with an index for each metric.
+//!
+//! The first metric's index is built from nothing. Each other is a copy of it under new weights, so
+//! all share one partitioning, order and topology.
+
+use std::sync::Arc;
+
+use pspdb_format::manifest::{Facts, UTurns};
+use rustc_hash::FxHashMap;
+
+use super::costs::{Costs, Quantity};
+use super::directory::Directory;
+use super::edge_ids::{EdgeIdIndex, owner};
+use super::optional::Optional;
+use super::routing::derive::{add_routing_vertices, bring_up_to_date, routing_arcs};
+use super::routing::history::Automaton;
+use super::spatial::edge_boxes::EdgeBoxes;
+use super::state::{Metric, State};
+use super::step::VertexNumber;
+use super::table::columns::EdgeTable;
+use super::table::weights::Weights;
+use crate::error::{Error, ErrorKind, Result};
+use crate::graph::turns::UTurn;
+use crate::graph::{Graph, Ids, MAX_TOTAL_WEIGHT};
+use crate::index::bytes_text;
+use crate::monitor::Monitor;
+use crate::plan::{self, Advice, Choices};
+use crate::scheme::{Chore, EdgeChange, Effect, Output, RoutingVertex, Scheme, Which, too_heavy};
+use crate::storage::column::{Lazy, Writer, unique};
+
+/// The index of edge ids is left out, and worked out when needed, if it would add more than this
+/// share to the rest of the store.
+const EDGE_IDS_ONE_IN: u64 = 14;
+
+fn u_turns(graph: &Graph) -> Option<UTurns> {
+    (!graph.turns.is_empty()).then_some(match graph.turns.u_turn {
+        None | Some(UTurn::Cost(0)) => UTurns::Free,
+        Some(UTurn::Cost(_)) => UTurns::Costly,
+        Some(UTurn::No) => UTurns::Forbidden,
+    })
+}
+
+fn needs_table(graph: &Graph) -> bool {
+    !(graph.turns.is_empty() && graph.attributes.is_empty() && graph.shapes.points.is_empty())
+}
+
+fn u_turn_cost(graph: &Graph, metric: usize) -> u64 {
+    if let (0, Some(UTurn::Cost(units))) = (metric, graph.turns.u_turn) { units } else { 0 }
+}
+
+/// An edge table with its routing vertices.
+struct Expansion {
+    table: EdgeTable,
+    u_turns: Option<UTurns>,
+    junctions: Vec<VertexNumber>,
+    /// The junction of each routing vertex.
+    routing_vertices: Vec<VertexNumber>,
+}
+
+impl Expansion {
+    fn new(graph: &Graph, monitor: &Monitor) -> Result<Self> {
+        monitor.stage("deriving the routing graph", 0);
+        let u_turns = u_turns(graph);
+        let mut table = EdgeTable::new(graph, u_turns.is_some())?;
+        let junctions = table.all_junctions()?;
+        let routing_vertices = add_routing_vertices(&mut table, u_turns, &junctions, monitor)?;
+        Ok(Self { table, u_turns, junctions, routing_vertices })
+    }
+
+    fn automaton(&self) -> Automaton<'_> {
+        Automaton { table: &self.table, u_turns: self.u_turns }
+    }
+
+    fn routing_graph(&self, graph: &Graph, costs: Costs) -> Result<Graph> {
+        let arcs = routing_arcs(self.automaton(), &self.junctions, costs)?;
+        if arcs.iter().fold(0u64, |sum, arc| sum.saturating_add(arc.weight)) >= MAX_TOTAL_WEIGHT {
+            return Err(too_heavy("the sum of all weights and turn costs"));
+        }
+        if arcs.len() > i32::MAX as usize {
+            return Err(Error::new(ErrorKind::TooLarge, "the graph has 2^31 turns or more"));
+        }
+        let at_junctions =
+            |points: &Vec<_>| self.routing_vertices.iter().map(|v| points[v.0 as usize]).collect();
+        Ok(Graph {
+            ids: Ids::Dense { first: 0, count: self.routing_vertices.len() as u32 },
+            tails: arcs.iter().map(|arc| arc.tail.0).collect(),
+            heads: arcs.iter().map(|arc| arc.head.0).collect(),
+            weights: arcs.iter().map(|arc| arc.weight).collect(),
+            decimals: graph.decimals,
+            edge_ids: Some(arcs.iter().map(|arc| arc.link.0.into()).collect()),
+            closed: (0..).zip(&arcs).filter(|(_, arc)| arc.closed).map(|(at, _)| at).collect(),
+            coordinates: graph.coordinates.as_ref().map(at_junctions),
+            ..Graph::default()
+        })
+    }
+}
+
+fn costs<'a>(graph: &Graph, metric: usize, weights: &'a Weights) -> Costs<'a> {
+    let (row_shift, u_turn) = (graph.undirected.into(), u_turn_cost(graph, metric));
+    Costs::of(Quantity::Weights {
+        weights: &weights.current,
+        row_shift,
+        key: metric as u16,
+        u_turn,
+    })
+}
+
+/// `scheme`, whose routing graph is `graph`, with these weights and those that a reset goes back to.
+/// An edge for which both are as in `present` is left alone.
+pub(super) fn reweighed(
+    scheme: &Scheme,
+    graph: &Graph,
+    weights: &[u64],
+    built: &[u64],
+    present: Option<&[u64]>,
+) -> Result<Scheme> {
+    let (mut seen, mut changes) = (FxHashMap::<_, u32>::default(), Vec::new());
+    for (edge, (&weight, &built)) in weights.iter().zip(built).enumerate() {
+        let tail = owner(graph, edge);
+        let head = graph.tails[edge] ^ graph.heads[edge] ^ tail;
+        let which = graph.edge_ids.as_ref().map_or(Which::Id(edge as u64), |ids| {
+            let count = seen.entry((ids[edge], [tail, head])).or_default();
+            *count += 1;
+            Which::One { id: ids[edge], nth: *count - 1 }
+        });
+        if present.is_none_or(|present| [weight, built] != [present[edge]; 2]) {
+            let (tail, head) = (RoutingVertex(tail), RoutingVertex(head));
+            changes.push(EdgeChange {
+                tail,
+                head,
+                which,
+                effect: Effect::Define { weight, built },
+            });
+        }
+    }
+    let mut update = scheme.update();
+    update.change_edges(&changes)?;
+    Ok(update.finish()?.0)
+}
+
+/// What a build is given.
+#[derive(Clone, Copy)]
+pub(super) struct Request<'a> {
+    pub graph: &'a Graph,
+    /// For each metric, the weights that a reset goes back to. Empty if those are the present ones.
+    pub built: &'a [Vec<u64>],
+    pub choices: &'a Choices,
+    pub output: Output<'a>,
+    pub monitor: &'a Monitor,
+}
+
+impl Request<'_> {
+    fn metric_count(self) -> usize {
+        self.graph.more_metrics.len() + 1
+    }
+
+    /// The index of the first metric, within that metric's share of any size budget.
+    fn first_scheme(self, routing: &Graph) -> Result<Scheme> {
+        let mut choices = self.choices.clone();
+        let count = &mut choices.options.partitions;
+        *count = count.map(|count| count.min(routing.vertex_count()).max(1));
+        choices.size_budget = choices.size_budget.map(|bytes| bytes / self.metric_count() as u64);
+        let mut scheme = plan::build(routing, &choices, self.output, self.monitor)?;
+        Arc::make_mut(&mut scheme.recipe).size_budget = self.choices.size_budget;
+        Ok(scheme)
+    }
+
+    fn metric(self, number: usize, scheme: Scheme, weights: Option<Weights>) -> Result<Metric> {
+        self.monitor.check()?;
+        let scheme = match self.output {
+            Output::Segments(writer) => scheme.after(Chore::Write(writer))?,
+            Output::Memory(_) => scheme,
+        };
+        let (units, decimals) = self.graph.metric_units(number);
+        Ok(Metric {
+            name: self.graph.name_of_metric(number).into(),
+            key: number as u16,
+            decimals,
+            total_weight: units.iter().sum(),
+            u_turn: u_turn_cost(self.graph, number),
+            weights: weights.map(|weights| self.output.keep(weights)).transpose()?,
+            scheme: Arc::new(scheme),
+        })
+    }
+
+    fn plain_metrics(self) -> Result<Vec<Metric>> {
+        let first = self.first_scheme(self.graph)?;
+        let metric = |number: usize| {
+            let weights = self.graph.metric_units(number).0;
+            let built = self.built.get(number).map_or(weights, Vec::as_slice);
+            let scheme = match number == 0 && weights == built {
+                true => first.clone(),
+                false => reweighed(&first, self.graph, weights, built, Some(&self.graph.weights))?,
+            };
+            self.metric(number, scheme, None)
+        };
+        (0..self.metric_count()).map(metric).collect()
+    }
+
+    fn derived_metrics(self, expansion: &Expansion) -> Result<Vec<Metric>> {
+        let mut metrics: Vec<Metric> = Vec::new();
+        for number in 0..self.metric_count() {
+            let built = self.built.get(number).map(Vec::as_slice);
+            let weights = Weights::new(self.graph.metric_units(number).0, built)?;
+            let costs = costs(self.graph, number, &weights);
+            let scheme = match metrics.first() {
+                None => self.first_scheme(&expansion.routing_graph(self.graph, costs)?)?,
+                Some(first) => {
+                    self.monitor.stage("indexing another metric", 0);
+                    bring_up_to_date(
+                        expansion.automaton(),
+                        &first.scheme,
+                        &expansion.junctions,
+                        costs,
+                    )?
+                    .0
+                }
+            };
+            metrics.push(self.metric(number, scheme, Some(weights))?);
+        }
+        Ok(metrics)
+    }
+
+    /// The state of the graph, with this `directory` of its vertices or else a new one.
+    pub fn run(self, directory: Option<Arc<Lazy<Directory>>>) -> Result<State> {
+        let Self { graph, output, .. } = self;
+        if self.choices.options.file.is_some() && !graph.turns.is_empty() {
+            let message = "a partition file cannot cut a graph with turn rules, whose routing graph \
+                           has other vertices; use a partitioner, or build with `--turns none`";
+            return Err(Error::new(ErrorKind::Options, message));
+        }
+        let (metrics, table) = match needs_table(graph) {
+            true => {
+                let expansion = Expansion::new(graph, self.monitor)?;
+                (self.derived_metrics(&expansion)?, Some(expansion.table))
+            }
+            false => (self.plain_metrics()?, None),
+        };
+        let others = metrics[0].scheme.stored_bytes() + metrics[0].scheme.dirty_bytes();
+        let edge_ids = || -> Result<_> {
+            let index = EdgeIdIndex::new(graph)?;
+            let is_small = table.is_some() || index.bytes() * EDGE_IDS_ONE_IN <= others;
+            is_small.then(|| output.keep(index)).transpose()
+        };
+        let edge_boxes =
+            || graph.coordinates.as_ref().map(|_| output.keep(EdgeBoxes::new(graph)?)).transpose();
+        let directory = || directory.map_or_else(|| output.keep(Directory::new(graph)?), Ok);
+        let (directory, (edge_ids, edge_boxes)) =
+            rayon::join(directory, || rayon::join(edge_ids, edge_boxes));
+        let mut state = State {
+            facts: facts(graph),
+            cache: output.cache().clone(),
+            metrics,
+            selected: 0,
+            stamp: unique(),
+            directory: directory?,
+            table: table.map(|table| output.keep(table)).transpose()?,
+            edge_ids: edge_ids?.map_or_else(Optional::default, Optional::Stored),
+            edge_boxes: edge_boxes?.map_or_else(Optional::default, Optional::Stored),
+            paired: Arc::default(),
+        };
+        if state.table.is_none() {
+            state.facts.dense_ids = state.directory()?.dense_ids();
+        }
+        if graph.coordinates.is_some() {
+            state.facts.anchors = state.find_anchors()?;
+        }
+        self.check_size(&state).map(|()| state)
+    }
+
+    fn check_size(self, state: &State) -> Result<()> {
+        let Some(budget) = self.choices.size_budget else { return Ok(()) };
+        let files: FxHashMap<u64, u64> =
+            state.manifest(0).segments().map(|s| (s.id, s.bytes)).collect();
+        let bytes: u64 = files.values().sum();
+        if bytes <= budget {
+            return Ok(());
+        }
+        let (bytes, budget) = (bytes_text(bytes), bytes_text(budget));
+        let message = format!(
+            "the store would take {bytes}, over the {budget} of the size budget; allow more space"
+        );
+        Err(Error::new(ErrorKind::TooLarge, message))
+    }
+}
+
+fn facts(graph: &Graph) -> Facts {
+    let last_edge = graph
+        .edge_ids
+        .as_ref()
+        .map_or((graph.tails.len() as u64).checked_sub(1), |ids| ids.iter().max().copied());
+    Facts {
+        numbering: unique(),
+        undirected: graph.undirected,
+        vertices: graph.vertex_count() as u64,
+        edges: graph.edge_count() as u64,
+        next_edge: last_edge.map_or(Some(0), |last| last.checked_add(1)),
+        built_vertices: graph.vertex_count() as u64,
+        u_turns: u_turns(graph),
+        attributes: graph.attributes.iter().map(|attribute| attribute.name.clone()).collect(),
+        next_metric: graph.more_metrics.len() as u16 + 1,
+        snap_to_edges: graph.snap_to_edges,
+        crs: graph.crs.clone(),
+        ..Facts::default()
+    }
+}
+
+/// Writes the segments of `graph` under the index that `choices` ask for.
+pub(crate) fn build(
+    graph: &Graph,
+    choices: &Choices,
+    writer: &Writer,
+    monitor: &Monitor,
+) -> Result<State> {
+    Request { graph, built: &[], choices, output: Output::Segments(writer), monitor }.run(None)
+}
+
+/// Says which index `auto` would pick for the routing graph of `graph`. Sizes are for one metric.
+pub(crate) fn advise(graph: &Graph, choices: &Choices, monitor: &Monitor) -> Result<Advice> {
+    if graph.turns.is_empty() {
+        return plan::advise(graph, choices, monitor);
+    }
+    let weights = Weights::new(&graph.weights, None)?;
+    let routing =
+        Expansion::new(graph, monitor)?.routing_graph(graph, costs(graph, 0, &weights))?;
+    plan::advise(&routing, choices, monitor)
+}

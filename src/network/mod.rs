@@ -1,0 +1,33 @@
+//! The user's stored graph: its ids, edges, metrics, attributes, coordinates and turn rules.
+//!
+//! Each metric has an index on the *routing graph*. For most graphs that is the graph itself, and
+//! no other copy of the edges exists. A graph with attributes, shapes or turn rules is kept in an
+//! [edge table](table), from which its [routing graph](routing) is derived. This folder hides the
+//! difference: it turns positions into endpoints, and paths of the routing graph back into edges.
+
+pub(crate) mod along;
+mod build;
+mod carry_over;
+pub(crate) mod contents;
+mod costs;
+pub(crate) mod directory;
+mod edge_ids;
+pub(crate) mod edges;
+pub(crate) mod matrix;
+pub(crate) mod navigator;
+pub(crate) mod near;
+mod optional;
+pub(crate) mod rebuild;
+mod routing;
+pub(crate) mod snap;
+mod spatial;
+mod state;
+pub(crate) mod step;
+mod stops;
+mod table;
+pub(crate) mod trail;
+mod update;
+
+pub(crate) use build::{advise, build};
+pub(crate) use state::State;
+pub(crate) use update::Applied;

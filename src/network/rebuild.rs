@@ -1,0 +1,113 @@
+//! Builds the network of a state again, which undoes the wear of insertions and deletions.
+
+use std::sync::Arc;
+
+use pspdb_format::manifest::Facts;
+
+use super::build::Request;
+use super::contents::{Contents, Numbers};
+use super::state::State;
+use super::step::VertexNumber;
+use super::table::columns::vertex_flag;
+use crate::error::Result;
+use crate::graph::Weight;
+use crate::graph::turns::UTurn;
+use crate::monitor::Monitor;
+use crate::plan::Choices;
+use crate::scheme::Output;
+use crate::storage::column::{Lazy, Writer};
+
+impl State {
+    fn choices_again(&self, contents: &Contents) -> Choices {
+        let scheme = &self.metrics[0].scheme;
+        Choices::again(
+            &scheme.recipe,
+            contents.graph.vertex_count(),
+            scheme.partition_count() as usize,
+        )
+    }
+
+    /// The same graph, numbered, partitioned and indexed afresh. With `decimals`, the first metric
+    /// is kept to that many from then on.
+    pub fn compacted(
+        &self,
+        decimals: Option<u8>,
+        writer: &Writer,
+        monitor: &Monitor,
+    ) -> Result<Self> {
+        let mut contents = self.contents(Numbers::Afresh)?;
+        if let Some(decimals) = decimals {
+            let before = contents.graph.decimals;
+            contents.graph.rescale(decimals)?;
+            for (built, &weight) in contents.built[0].iter_mut().zip(&contents.graph.weights) {
+                let rescaled = Weight::from_units(*built, before).rounded_at(decimals);
+                *built = rescaled
+                    .filter(|&units| units < crate::graph::MAX_TOTAL_WEIGHT)
+                    .unwrap_or(weight);
+            }
+        }
+        let (choices, Contents { graph, built }) = (&self.choices_again(&contents), &contents);
+        let state = Request { graph, built, choices, output: Output::Segments(writer), monitor }
+            .run(None)?;
+        let Facts { sequence, token, next_edge, .. } = self.facts.clone();
+        Ok(Self { facts: Facts { sequence, token, next_edge, ..state.facts }, ..state })
+    }
+
+    /// The network of `contents`, which has this state's vertex numbers.
+    fn rebuilt(&self, contents: &Contents, output: Output, monitor: &Monitor) -> Result<Self> {
+        let (choices, Contents { graph, built }) = (&self.choices_again(contents), contents);
+        let mut state =
+            Request { graph, built, choices, output, monitor }.run(Some(self.directory.clone()))?;
+        let mut deleted = Vec::new();
+        for v in (0..graph.vertex_count() as u32).map(VertexNumber) {
+            deleted.extend((!self.is_live(v)?).then_some(v));
+        }
+        if !deleted.is_empty() {
+            state.mark_deleted(&deleted)?;
+        }
+        let Facts { dense_ids, u_turns, anchors, next_metric, .. } = state.facts;
+        state.facts = Facts {
+            dense_ids,
+            u_turns,
+            anchors,
+            next_metric,
+            structural_changes: 0,
+            ..self.facts.clone()
+        };
+        Ok(Self { stamp: self.stamp, selected: self.selected, ..state })
+    }
+
+    /// Deletes vertices that have no edges, as part of a build.
+    fn mark_deleted(&mut self, vertices: &[VertexNumber]) -> Result<()> {
+        if let Some(part) = &mut self.table {
+            let mut table = part.get(&())?.clone();
+            vertices
+                .iter()
+                .try_for_each(|&v| table.set_vertex_flag(v, vertex_flag::DELETED, true))?;
+            *part = Lazy::changed(table, Some(part));
+            return Ok(());
+        }
+        for metric in &mut self.metrics {
+            let mut update = metric.scheme.update();
+            vertices.iter().try_for_each(|v| update.delete_vertex(v.unexpanded()))?;
+            let mut scheme = update.finish()?.0;
+            scheme.figures.structural_changes = 0;
+            metric.scheme = Arc::new(scheme);
+        }
+        Ok(())
+    }
+
+    /// The same graph with the same vertex numbers, under an index that is chosen and partitioned
+    /// afresh. With [`Output::Segments`], a last [`write`](Self::write) is still needed.
+    #[allow(dead_code)] // PENDING
+    pub fn repartitioned(&self, output: Output, monitor: &Monitor) -> Result<Self> {
+        self.rebuilt(&self.contents(Numbers::Kept)?, output, monitor)
+    }
+
+    /// The same graph as a store with turn rules, of which it has none yet, in memory.
+    pub(super) fn ready_for_turns(&self) -> Result<Self> {
+        let mut contents = self.contents(Numbers::Kept)?;
+        contents.graph.turns.u_turn = Some(UTurn::Cost(0));
+        self.rebuilt(&contents, Output::Memory(&self.cache), &Monitor::new())
+    }
+}

@@ -1,0 +1,34 @@
+//! The weights of one metric, by row of the edge table.
+
+use crate::error::Result;
+use crate::storage::column::{ColumnId, Packed, Persistent, Sink, Source};
+
+const CURRENT: ColumnId = ColumnId::metric(0);
+const BUILT: ColumnId = ColumnId::metric(1);
+
+#[derive(Clone)]
+pub(crate) struct Weights {
+    pub current: Packed,
+    /// What each edge was built or inserted with. It shares the chunks that are still the same.
+    pub built: Packed,
+}
+
+impl Weights {
+    pub fn new(current: &[u64], built: Option<&[u64]>) -> Result<Self> {
+        let current = Packed::flat(current)?;
+        Ok(Self { built: built.map_or_else(|| Ok(current.clone()), Packed::flat)?, current })
+    }
+}
+
+impl Persistent for Weights {
+    type Context = ();
+
+    fn save(&self, sink: &mut Sink) {
+        self.current.save(sink, CURRENT);
+        self.built.save(sink, BUILT);
+    }
+
+    fn load(source: &Source, (): &()) -> Result<Self> {
+        Ok(Self { current: Packed::load(source, CURRENT)?, built: Packed::load(source, BUILT)? })
+    }
+}

@@ -1,0 +1,102 @@
+//! Adds and drops metrics. Neither touches the others.
+
+use std::sync::Arc;
+
+use pspdb_format::log::Decimal;
+
+use super::editor::{Editor, Resolved};
+use super::plain::PlainEditor;
+use super::resolve::weight_of;
+use crate::error::{Error, ErrorKind, Result};
+use crate::graph::MAX_TOTAL_WEIGHT;
+use crate::graph::metric::{MAX_METRICS, check_name};
+use crate::network::costs::Costs;
+use crate::network::edges::NetworkEdge;
+use crate::network::routing::derive::bring_up_to_date;
+use crate::network::state::{Metric, State};
+use crate::network::step::EdgeKey;
+use crate::network::table::weights::Weights;
+use crate::scheme::{Effect, too_heavy};
+use crate::storage::column::Lazy;
+
+impl State {
+    /// All edges, for an array of `count` weights.
+    pub(super) fn edges_for(&self, count: usize) -> Result<Vec<NetworkEdge>> {
+        if count as u64 != self.facts.edges {
+            let message = format!(
+                "{count} weights were given for {} edges; give one for each",
+                self.facts.edges
+            );
+            return Err(Error::new(ErrorKind::Input, message));
+        }
+        self.edge_list(&self.vertex_order()?)
+    }
+
+    /// Adds a metric, whose index is a copy of the first one's under these weights. They are kept to
+    /// `decimals`, or as they need.
+    pub(super) fn add_metric(
+        &mut self,
+        name: &str,
+        weights: &[Decimal],
+        decimals: Option<u8>,
+    ) -> Result<()> {
+        let taken = self.metrics.iter().map(|metric| &*metric.name);
+        check_name(name, taken.chain(self.facts.attributes.iter().map(String::as_str)))?;
+        let key = self.facts.next_metric;
+        if self.metrics.len() >= MAX_METRICS || key == u16::MAX {
+            let message =
+                "the store has no room for another metric; drop one, and compact the store";
+            return Err(Error::new(ErrorKind::TooLarge, message));
+        }
+        let edges = self.edges_for(weights.len())?;
+        let needed = || weights.iter().map(|&weight| weight_of(weight).normalized().decimals).max();
+        let (name, decimals) = (name.into(), decimals.or_else(needed).unwrap_or(0));
+        let mut metric = Metric { name, key, decimals, u_turn: 0, ..self.metrics[0].clone() };
+        let units = weights.iter().map(|&weight| metric.units(weight_of(weight), true));
+        let units: Vec<u64> = units.collect::<Result<_>>()?;
+        metric.total_weight = units.iter().fold(0, |sum, &units| units.saturating_add(sum));
+        if metric.total_weight >= MAX_TOTAL_WEIGHT {
+            return Err(too_heavy("the sum of all weights"));
+        }
+        if let Some(automaton) = self.automaton()? {
+            let mut rows = vec![0; automaton.table.rows() as usize];
+            for (edge, units) in edges.iter().zip(units) {
+                if let EdgeKey::Number(number) = edge.step.key {
+                    rows[automaton.table.row(number) as usize] = units;
+                }
+            }
+            metric.weights = Some(Lazy::changed(Weights::new(&rows, None)?, None));
+            let costs = Costs::of(metric.quantity(self.facts.undirected)?);
+            let junctions = automaton.table.all_junctions()?;
+            metric.scheme =
+                Arc::new(bring_up_to_date(automaton, &metric.scheme, &junctions, costs)?.0);
+        } else {
+            let alone = Self { metrics: vec![metric], selected: 0, ..self.clone() };
+            let define = |(edge, weight): (&NetworkEdge, u64)| {
+                Resolved::of_step(edge.step, Effect::Define { weight, built: weight }, None)
+            };
+            let (mut editor, mut weighed) = (PlainEditor::new(&alone), alone.clone());
+            editor.change_edges(&edges.iter().zip(units).map(define).collect::<Vec<_>>())?;
+            editor.finish(&mut weighed)?;
+            metric = weighed.metrics.remove(0);
+        }
+        self.metrics.push(metric);
+        self.facts.next_metric += 1;
+        Ok(())
+    }
+
+    pub(super) fn drop_metric(&mut self, name: &str) -> Result<()> {
+        let number = self.metric_named(name)?;
+        if self.metrics.len() == 1 {
+            let message = format!("`{name}` is the store's only metric; add another first");
+            return Err(Error::new(ErrorKind::Options, message));
+        }
+        self.metrics.remove(number);
+        self.selected = if self.selected == number {
+            0
+        } else {
+            self.selected - usize::from(self.selected > number)
+        };
+        Ok(())
+    }
+}

@@ -1,0 +1,93 @@
+//! Many distances at once: in parallel, and with the memory accesses of several pairs overlapped.
+
+use rayon::prelude::*;
+
+use super::direct::Direct;
+use super::endpoint::Endpoint;
+use super::router::Router;
+use crate::error::Result;
+use crate::scheme::Location;
+use crate::simd::Lane;
+
+/// The pairs whose rows are on their way at once.
+const WINDOW: usize = 16;
+/// The pairs that one thread takes at a time.
+const TASK: usize = 256;
+/// Beyond this many vertices, sorting the pairs pays.
+const SORT_FROM: u64 = 1 << 22;
+/// Sorted pairs take their sources from this many partitions at a time, which stay resident while
+/// the targets' partitions pass by in order.
+const SOURCE_PARTITIONS: u32 = 16;
+
+pub(crate) type Pair = (Location, Location);
+
+const UNKNOWN: Pair = (Location::Nowhere, Location::Nowhere);
+
+/// Has `work` fill each part of `out`, given where it starts. Of several errors it gives the first.
+pub(crate) fn in_tasks<T: Send>(
+    out: &mut [T],
+    work: impl Fn(usize, &mut [T]) -> Result<()> + Sync,
+) -> Result<()> {
+    out.par_chunks_mut(TASK)
+        .enumerate()
+        .find_map_first(|(task, out)| work(task * TASK, out).err())
+        .map_or(Ok(()), Err)
+}
+
+impl Router<'_> {
+    fn answer<T>(self, pairs: &[Pair], out: &mut [T], convert: impl Fn(u64) -> T) -> Result<()> {
+        for (pairs, out) in pairs.chunks(WINDOW).zip(out.chunks_mut(WINDOW)) {
+            let mut plans = [None; WINDOW];
+            for (plan, &(source, target)) in plans.iter_mut().zip(pairs) {
+                *plan = Direct::plan(self.0, source, target)?;
+            }
+            for ((plan, &(source, target)), out) in plans.into_iter().zip(pairs).zip(out) {
+                let general =
+                    || self.general_distance(&Endpoint::at(source), &Endpoint::at(target));
+                *out = convert(plan.map_or_else(general, u32::dispatch)?);
+            }
+        }
+        Ok(())
+    }
+
+    /// Answers pairs in the order of their partitions, so that each is read as seldom as can be.
+    fn answer_by_partition(self, pairs: &[Pair], mut put: impl FnMut(usize, u64)) -> Result<()> {
+        let partition =
+            |location: Location| location.cell().map_or(u32::MAX, |cell| cell.partition);
+        let key = |(row, &(source, target)): (usize, &Pair)| {
+            // Every other sweep runs backward, and so starts on the partitions that are resident.
+            let (sweep, along) = (partition(source) / SOURCE_PARTITIONS, partition(target));
+            let along = if sweep.is_multiple_of(2) { along } else { !along };
+            (u64::from(sweep) << 32 | u64::from(along), row)
+        };
+        let mut order: Vec<_> = pairs.iter().enumerate().map(key).collect();
+        order.par_sort_unstable();
+        let mut sorted = vec![0; pairs.len()];
+        in_tasks(&mut sorted, |first, out| {
+            let own: Vec<_> = order[first..][..out.len()].iter().map(|key| pairs[key.1]).collect();
+            self.answer(&own, out, |distance| distance)
+        })?;
+        order.iter().zip(sorted).for_each(|(key, distance)| put(key.1, distance));
+        Ok(())
+    }
+
+    /// Sets `out` to the distance of each pair, on all threads. `look_up` fills a list with the
+    /// pairs from some row on.
+    pub fn distances<T: Send>(
+        self,
+        look_up: impl Fn(usize, &mut [Pair]) -> Result<()> + Sync,
+        out: &mut [T],
+        convert: impl Fn(u64) -> T + Sync,
+    ) -> Result<()> {
+        if self.cache.has_budget() || self.figures.vertices > SORT_FROM {
+            let mut pairs = vec![UNKNOWN; out.len()];
+            in_tasks(&mut pairs, look_up)?;
+            return self.answer_by_partition(&pairs, |row, distance| out[row] = convert(distance));
+        }
+        in_tasks(out, |first, out| {
+            let pairs = &mut [UNKNOWN; TASK][..out.len()];
+            look_up(first, pairs)?;
+            self.answer(pairs, out, &convert)
+        })
+    }
+}

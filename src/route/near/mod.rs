@@ -1,0 +1,8 @@
+//! What is near a source. Both queries grow a ball in the overlay graph by Dijkstra's algorithm,
+//! which steps over a whole cell at a time, so they cost what the ball holds and not the graph.
+
+mod nearest;
+mod places;
+mod within;
+
+pub(crate) use places::{PlaceSet, Reached};

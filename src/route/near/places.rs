@@ -1,0 +1,150 @@
+//! Sets of places, prepared for finding the nearest.
+//!
+//! All that is prepared is the distance from each port of a cell to each place with an access in
+//! it. That depends on the cell's partition alone, so a commit spoils only what lies in the
+//! partitions that it rewrote.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+use crate::error::Result;
+use crate::index::Seed;
+use crate::route::endpoint::Endpoint;
+use crate::route::router::Router;
+use crate::scheme::{CellRef, Location, StableId};
+use crate::simd::INFINITY;
+use crate::subgraph::Direction;
+
+/// A place by its index, and a distance to it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Reached {
+    pub distance: u64,
+    pub place: u32,
+}
+
+/// The accesses in one cell, of places that are numbered from 0 within it.
+#[derive(Default, PartialEq, Eq)]
+pub(super) struct Accesses {
+    locals: Vec<u32>,
+    /// The offset of each, and its place. The places ascend.
+    owners: Vec<Reached>,
+}
+
+impl Accesses {
+    /// The finite distances to the places, ascending, given those to the accesses.
+    fn ranked(&self, distances: impl IntoIterator<Item = u64>) -> Vec<Reached> {
+        let mut list: Vec<Reached> = Vec::with_capacity(self.owners.len());
+        for (owner, distance) in self.owners.iter().zip(distances).filter(|way| way.1 < INFINITY) {
+            let distance = distance + owner.distance;
+            match list.last_mut().filter(|last| last.place == owner.place) {
+                Some(last) => last.distance = last.distance.min(distance),
+                None => list.push(Reached { distance, ..*owner }),
+            }
+        }
+        list.sort_unstable();
+        list
+    }
+
+    /// The ways from `seeds` in the cell that stay in it.
+    pub fn reached_from(
+        &self,
+        router: Router,
+        cell: CellRef,
+        seeds: &[Seed],
+    ) -> Result<Vec<Reached>> {
+        Ok(self.ranked(router.in_cell(cell, seeds, &self.locals)?))
+    }
+}
+
+/// The ways into one cell's places.
+pub(super) struct Approaches {
+    pub accesses: Accesses,
+    /// The cell's ports, ascending.
+    pub ports: Vec<StableId>,
+    /// For each port, the places that it reaches, nearest first.
+    pub from_ports: Vec<Vec<Reached>>,
+}
+
+impl Approaches {
+    fn new(router: Router, cell: CellRef, accesses: Accesses) -> Result<Self> {
+        let (partition, range) =
+            (router.partition(cell.partition)?, router.boundary_rows(cell)?.cell);
+        let (layer, ports) = (&partition.layer, partition.ports(range)?);
+        let from_ports = if accesses.locals.len() > ports.len() {
+            let from_port = |port| accesses.reached_from(router, cell, &[(port, 0)]);
+            range.port_vertices().map(from_port).collect::<Result<_>>()?
+        } else {
+            let mut rows = vec![0; accesses.locals.len() * ports.len()];
+            for (&v, row) in accesses.locals.iter().zip(rows.chunks_mut(ports.len())) {
+                layer.index.boundary(&layer.subgraph, range, v, Direction::Backward, row)?;
+            }
+            let column = |port| rows.iter().skip(port).step_by(ports.len()).copied();
+            (0..ports.len()).map(|port| accesses.ranked(column(port))).collect()
+        };
+        Ok(Self { accesses, ports, from_ports })
+    }
+}
+
+/// The places with an access in one cell.
+#[derive(Clone)]
+pub(super) struct CellPlaces {
+    /// The index in the whole set of each.
+    pub places: Vec<u32>,
+    pub approaches: Arc<Approaches>,
+}
+
+#[derive(Clone)]
+pub(crate) struct PlaceSet {
+    pub(super) count: usize,
+    pub(super) cells: FxHashMap<CellRef, CellPlaces>,
+    /// The places that each overlay vertex is an access of.
+    pub(super) in_overlay: FxHashMap<StableId, Vec<Reached>>,
+}
+
+impl PlaceSet {
+    /// Prepares `endpoints`, with what an `old` set has for the partitions that are the same.
+    pub fn new(
+        router: Router,
+        endpoints: &[Endpoint],
+        old: Option<(&Self, Router)>,
+    ) -> Result<Self> {
+        let mut in_cells = FxHashMap::<CellRef, (Vec<u32>, Accesses)>::default();
+        let mut in_overlay = FxHashMap::<StableId, Vec<Reached>>::default();
+        for (place, endpoint) in (0..).zip(endpoints) {
+            for access in endpoint.accesses() {
+                let distance = access.offset;
+                match access.location {
+                    Location::Cell(cell, v) => {
+                        let (places, accesses) = in_cells.entry(cell).or_default();
+                        places.extend((places.last() != Some(&place)).then_some(place));
+                        accesses.locals.push(v.0);
+                        accesses.owners.push(Reached { distance, place: places.len() as u32 - 1 });
+                    }
+                    Location::Overlay(id) => {
+                        in_overlay.entry(id).or_default().push(Reached { distance, place });
+                    }
+                    Location::Nowhere => {}
+                }
+            }
+        }
+        let (mut cells, mut missing) = (FxHashMap::default(), Vec::new());
+        for (cell, (places, accesses)) in in_cells {
+            let kept = old
+                .filter(|(_, before)| router.shares_partition(before, cell.partition))
+                .and_then(|(old, _)| Some(old.cells.get(&cell)?.approaches.clone()))
+                .filter(|kept| kept.accesses == accesses);
+            match kept {
+                Some(approaches) => cells.extend([(cell, CellPlaces { places, approaches })]),
+                None => missing.push((cell, places, accesses)),
+            }
+        }
+        let prepared = missing.into_par_iter().map(|(cell, places, accesses)| {
+            let approaches = Arc::new(Approaches::new(router, cell, accesses)?);
+            Ok((cell, CellPlaces { places, approaches }))
+        });
+        cells.extend(prepared.collect::<Result<Vec<_>>>()?);
+        Ok(Self { count: endpoints.len(), cells, in_overlay })
+    }
+}

@@ -1,0 +1,137 @@
+//! The router, and the steps that its algorithms share: leaving a cell, and searching within one.
+
+use std::ops::Deref;
+
+use super::endpoint::Endpoint;
+use crate::error::Result;
+use crate::index::Seed;
+use crate::scheme::{CellRef, Location, OverlayPosition, Scheme};
+use crate::simd::INFINITY;
+use crate::subgraph::Direction;
+
+/// Finding the distances to all of a cell costs about as much as asking for one in this many of its
+/// vertices.
+const ALL_COSTS_ONE_IN: usize = 16;
+
+/// Answers queries on the routing graph of one metric.
+#[derive(Clone, Copy)]
+pub(crate) struct Router<'a>(pub &'a Scheme);
+
+impl Deref for Router<'_> {
+    type Target = Scheme;
+
+    #[inline(always)]
+    fn deref(&self) -> &Scheme {
+        self.0
+    }
+}
+
+impl Router<'_> {
+    /// Appends the overlay positions by which paths leave `endpoint`, or backward enter it.
+    /// `row` is scratch space.
+    #[inline]
+    pub(super) fn exits(
+        self,
+        endpoint: &Endpoint,
+        direction: Direction,
+        row: &mut Vec<u64>,
+        seeds: &mut Vec<Seed>,
+    ) -> Result<()> {
+        for group in endpoint.by_cell() {
+            let cell = match group[0].location {
+                Location::Cell(cell, _) => cell,
+                Location::Overlay(id) => {
+                    seeds.push((self.overlay()?.position(id)?.0, group[0].offset));
+                    continue;
+                }
+                Location::Nowhere => continue,
+            };
+            let (layer, boundary) =
+                (&self.partition(cell.partition)?.layer, self.boundary_rows(cell)?);
+            let ports = boundary.positions.len();
+            row.clear();
+            row.resize(2 * ports, INFINITY);
+            let (own, least) = row.split_at_mut(ports);
+            for (v, offset) in endpoint.seeds_in(cell) {
+                layer.index.boundary(&layer.subgraph, boundary.cell, v, direction, own)?;
+                least
+                    .iter_mut()
+                    .zip(&*own)
+                    .for_each(|(least, own)| *least = (own + offset).min(*least));
+            }
+            let reached = boundary.positions.iter().zip(&*least).filter(|exit| *exit.1 < INFINITY);
+            seeds.extend(reached.map(|(position, &distance)| (position.0, distance)));
+        }
+        Ok(())
+    }
+
+    /// As [`exits`](Self::exits), in a list of their own.
+    pub(super) fn exit_list(self, endpoint: &Endpoint, direction: Direction) -> Result<Vec<Seed>> {
+        let mut seeds = Vec::with_capacity(32);
+        self.exits(endpoint, direction, &mut Vec::new(), &mut seeds).map(|()| seeds)
+    }
+
+    /// The local numbers at which paths from `source` start in a cell, given the distances to
+    /// overlay positions.
+    pub(super) fn entries(
+        self,
+        cell: CellRef,
+        source: &Endpoint,
+        distance: impl Fn(OverlayPosition) -> u64,
+    ) -> Result<Vec<Seed>> {
+        let boundary = self.boundary_rows(cell)?;
+        let ports =
+            boundary.cell.port_vertices().zip(boundary.positions.iter().map(|&at| distance(at)));
+        let mut seeds = Vec::with_capacity(boundary.positions.len() + 1);
+        seeds.extend(ports.filter(|port| port.1 < INFINITY).chain(source.seeds_in(cell)));
+        Ok(seeds)
+    }
+
+    /// Sets `out` to the distances from `seeds` to all vertices of a cell, ports first.
+    pub(super) fn to_whole_cell(
+        self,
+        cell: CellRef,
+        seeds: &[Seed],
+        out: &mut [u64],
+    ) -> Result<()> {
+        if seeds.is_empty() {
+            out.fill(INFINITY);
+            return Ok(());
+        }
+        let (layer, range) =
+            (&self.partition(cell.partition)?.layer, self.boundary_rows(cell)?.cell);
+        layer.index.one_to_all(&layer.subgraph, range, seeds, Direction::Forward, out)
+    }
+
+    /// Whether `count` vertices of a cell are best reached by finding the distances to all of it.
+    pub(super) fn is_crowded(self, cell: CellRef, count: usize) -> Result<bool> {
+        Ok(count * ALL_COSTS_ONE_IN > self.boundary_rows(cell)?.cell.len())
+    }
+
+    /// The distances from `seeds` to the local numbers `others`, picked from those to all their cell.
+    pub(super) fn picked_from_whole_cell(
+        self,
+        cell: CellRef,
+        seeds: &[Seed],
+        others: &[u32],
+    ) -> Result<Vec<u64>> {
+        let range = self.boundary_rows(cell)?.cell;
+        let mut all = vec![0; range.len()];
+        self.to_whole_cell(cell, seeds, &mut all)?;
+        Ok(others.iter().map(|&v| all[(v - range.start) as usize]).collect())
+    }
+
+    /// The distances from `seeds` to the local numbers `others` that their cell's own index knows.
+    pub(super) fn in_cell(self, cell: CellRef, seeds: &[Seed], others: &[u32]) -> Result<Vec<u64>> {
+        if self.is_crowded(cell, seeds.len() * others.len())? {
+            return self.picked_from_whole_cell(cell, seeds, others);
+        }
+        let layer = &self.partition(cell.partition)?.layer;
+        let (mut least, mut own) = (vec![INFINITY; others.len()], vec![0; others.len()]);
+        for &(v, offset) in seeds {
+            layer.index.each(&layer.subgraph, v, others, Direction::Forward, &mut own)?;
+            least.iter_mut().zip(&own).for_each(|(least, own)| *least = (own + offset).min(*least));
+        }
+        Ok(least)
+    }
+}

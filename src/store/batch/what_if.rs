@@ -1,0 +1,36 @@
+//! Snapshots with changes that the store never sees.
+
+use super::changes::Batch;
+use super::network::Edges;
+use crate::error::Result;
+use crate::query::Snapshot;
+use crate::system::pool::parallel;
+
+impl Snapshot {
+    /// What this snapshot would be after `batch`. It exists in memory only, with the same sequence
+    /// number, and the store never sees it.
+    ///
+    /// ```
+    #[doc = doc_store!()]
+    /// let detour = store.snapshot().what_if(pspdb::Batch::new().close(2, 3))?;
+    /// assert_eq!(detour.distance(1, 4)?, Some(10u32.into()));
+    /// assert_eq!(store.snapshot().distance(1, 4)?, Some(8u32.into()));
+    /// # Ok::<(), pspdb::Error>(())
+    /// ```
+    pub fn what_if(&self, batch: &Batch) -> Result<Self> {
+        Ok(self.with_state(parallel(|| batch.apply_to(self.state()))?.state))
+    }
+
+    /// This snapshot with `edges` closed: the tolls, say, or a flooded area. As with
+    /// [`what_if`](Self::what_if), that costs a repair of the index, so keep it for many queries.
+    ///
+    /// ```
+    #[doc = doc_store!()]
+    /// let detour = store.snapshot().avoid(pspdb::Edges::Id(1))?;
+    /// assert_eq!(detour.distance(1, 4)?, Some(10u32.into()));
+    /// # Ok::<(), pspdb::Error>(())
+    /// ```
+    pub fn avoid(&self, edges: Edges) -> Result<Self> {
+        self.what_if(Batch::new().close_all(edges)).map_err(|error| error.without_row())
+    }
+}
