@@ -1,0 +1,162 @@
+//! What running a fleet needs, on networks that are small enough to work out by hand.
+
+use pspdb::{
+    Area, Batch, Builder, Edges, ErrorKind, Graph, GraphBuilder, SnapOptions, Store, Turn, Weight,
+};
+use tempfile::TempDir;
+
+fn built(graph: &Graph) -> (TempDir, Store) {
+    let folder = tempfile::tempdir().unwrap();
+    let store = Builder::new().build(graph, folder.path().join("s")).unwrap();
+    (folder, store)
+}
+
+/// A two-way square of 1, 2, 3 and 4 with sides of 100 units and 10 seconds, whose ids are 12, 23,
+/// 34 and 41. With `split`, the side from 1 to 2 has the vertex 5 in its middle.
+fn square(split: bool) -> Graph {
+    let mut graph = GraphBuilder::directed();
+    graph.metrics(["time", "length"]).unwrap().snap_to_edges(true);
+    for (v, x, y) in
+        [(1, 0.0, 0.0), (2, 100.0, 0.0), (3, 100.0, 100.0), (4, 0.0, 100.0), (5, 50.0, 0.0)]
+    {
+        graph.vertex_at(v, 1000.0 + x, 1000.0 + y).unwrap();
+    }
+    let first: &[_] = if split { &[(1, 5, 12, 5), (5, 2, 12, 5)] } else { &[(1, 2, 12, 10)] };
+    for &(a, b, id, time) in first.iter().chain(&[(2, 3, 23, 10), (3, 4, 34, 10), (4, 1, 41, 10)]) {
+        for (a, b) in [(a, b), (b, a)] {
+            graph.edge_with_id(a, b, time, id).unwrap().weight("length", 10 * time).unwrap();
+        }
+    }
+    graph.build().unwrap()
+}
+
+fn seconds(store: &Store, source: u32, target: u32) -> Option<u64> {
+    store.snapshot().distance(source, target).unwrap().and_then(Weight::to_u64)
+}
+
+fn commit(
+    store: &Store,
+    change: impl FnOnce(&mut Batch) -> &mut Batch,
+) -> pspdb::Result<pspdb::Receipt> {
+    store.commit(change(&mut Batch::new()).clone())
+}
+
+#[test]
+fn a_speed_sets_the_time_from_the_length_and_zero_closes() {
+    let (_folder, store) = built(&square(false));
+    commit(&store, |batch| batch.speed(1, 2, 18.0)).unwrap();
+    assert_eq!((seconds(&store, 1, 2), seconds(&store, 2, 1)), (Some(20), Some(10)));
+    commit(&store, |batch| batch.speed_all(Edges::Id(12), 0.0)).unwrap();
+    assert_eq!(seconds(&store, 2, 1), Some(30));
+    commit(&store, |batch| batch.open_all(Edges::Id(12)).reset_all(Edges::Id(12))).unwrap();
+    assert_eq!(seconds(&store, 1, 2), Some(10));
+    assert_eq!(
+        commit(&store, |batch| batch.speed(1, 2, -1.0)).unwrap_err().kind(),
+        ErrorKind::Input
+    );
+}
+
+#[test]
+fn an_area_closes_the_edges_that_only_cross_it() {
+    let (_folder, store) = built(&square(false));
+    let ring = vec![[1040.0, 990.0], [1060.0, 990.0], [1060.0, 1010.0], [1040.0, 1010.0]];
+    let area = Area::new(vec![vec![ring]]).unwrap();
+    assert_eq!(
+        store.snapshot().avoid(Edges::Area(&area)).unwrap().distance(1, 2).unwrap(),
+        Some(30u32.into())
+    );
+    assert_eq!(seconds(&store, 1, 2), Some(10));
+}
+
+#[test]
+fn a_heading_picks_the_side_of_the_street() {
+    let (_folder, store) = built(&square(false));
+    let snapshot = store.snapshot();
+    let from = |options: SnapOptions| snapshot.snap_with(1020.0, 998.0, &options);
+    let to_1 = |options| {
+        snapshot.distance(from(options).unwrap().handle, 1).unwrap().and_then(Weight::to_u64)
+    };
+    assert_eq!(to_1(SnapOptions::new()), Some(2));
+    assert_eq!(to_1(SnapOptions::new().heading(80.0)), Some(18));
+    assert_eq!(from(SnapOptions::new().heading(0.0)).unwrap().edge, None);
+    assert!(from(SnapOptions::new().limit(1.5)).unwrap_err().to_string().contains("within 1.5"));
+}
+
+#[test]
+fn a_new_map_keeps_closures_weights_and_the_token() {
+    let (folder, store) = built(&square(false));
+    commit(&store, |batch| {
+        batch
+            .close_all(Edges::Id(12))
+            .set(3, 4, 15)
+            .insert(1, 3, 99)
+            .weight("length", 1)
+            .token("42")
+    })
+    .unwrap();
+    commit(&store, |batch| batch.close(1, 3)).unwrap();
+    let reader = Store::open_read_only(folder.path().join("s")).unwrap();
+    drop(store);
+    let (store, lost) = Builder::new().rebuild(&square(true), folder.path().join("s")).unwrap();
+    assert_eq!(
+        lost.iter().map(ToString::to_string).collect::<Vec<_>>(),
+        ["there is no edge with id 42"]
+    );
+    assert_eq!((seconds(&store, 2, 1), seconds(&store, 1, 5)), (Some(35), None));
+    assert_eq!(reader.refresh().unwrap().token(), Some(&b"42"[..]));
+    commit(&store, |batch| batch.reset(3, 4)).unwrap();
+    assert_eq!(seconds(&store, 2, 1), Some(30));
+}
+
+#[test]
+fn a_bad_change_names_its_row_and_leaves_the_store() {
+    let (_folder, store) = built(&square(false));
+    type Bad = fn(&mut Batch) -> &mut Batch;
+    let cases: [(Bad, &str); 6] = [
+        (|batch| batch.turn([1, 3, 4], Turn::No), "no edge from 1 to 3"),
+        (|batch| batch.metric("fuel").set(1, 2, 3), "unknown metric `fuel`"),
+        (|batch| batch.set_weights([1, 2]), "2 weights were given for 8 edges"),
+        (|batch| batch.add_metric("time", [1; 8], None), "`time` names two"),
+        (|batch| batch.close_all(Edges::Attribute("toll", "yes")), "unknown attribute `toll`"),
+        (|batch| batch.close_all(Edges::Id(7)), "no edge with id 7"),
+    ];
+    for (bad, cause) in cases {
+        let error = commit(&store, |batch| bad(batch.set(1, 2, 1))).unwrap_err();
+        assert!(error.row() == Some(1) && error.to_string().contains(cause), "{error}");
+        assert_eq!(seconds(&store, 1, 2), Some(10));
+    }
+}
+
+#[test]
+fn a_row_with_several_weights_counts_as_one() {
+    let (_folder, store) = built(&square(false));
+    let text = "op,source,target,time,length\nset,1,2,3,30\nset,1,3,3,30\nset,2,3,4,40\n";
+    let rows = pspdb::files::Input::new(text.as_bytes(), "feed")
+        .metrics(["time", "length"])
+        .updates()
+        .unwrap();
+    let mut batch = Batch::new();
+    rows.for_each(|row| _ = batch.push(&row.unwrap()));
+    assert_eq!((batch.len(), store.commit(batch.clone()).unwrap_err().row()), (3, Some(1)));
+    let skipped = store.commit(batch.skip_missing(true).clone()).unwrap().skipped;
+    assert_eq!(skipped.iter().map(pspdb::Error::row).collect::<Vec<_>>(), [Some(1)]);
+    assert_eq!(
+        store.snapshot().metric("length").unwrap().distance(1, 3).unwrap(),
+        Some(70u32.into())
+    );
+}
+
+#[test]
+fn a_change_of_one_metric_rewrites_nothing_of_the_other() {
+    let (folder, store) = built(&square(false));
+    let files = || {
+        std::fs::read_dir(folder.path().join("s")).unwrap().map(|entry| entry.unwrap().file_name())
+    };
+    let before: Vec<_> = files().collect();
+    let length = store.snapshot().metric("length").unwrap();
+    commit(&store, |batch| batch.set(1, 2, 3)).and_then(|_| store.checkpoint()).unwrap();
+    let fresh = files()
+        .filter(|name| !before.contains(name) && name.to_string_lossy().ends_with(".pspseg"));
+    assert_eq!(fresh.count(), 1);
+    assert_eq!(length.distance(1, 2).unwrap(), Some(100u32.into()));
+}
