@@ -48,6 +48,9 @@ impl Path {
                 }
                 Some(path) => steps(snapshot, path, self.style.table),
                 None if self.style.table.parquet => Table::new(COLUMNS, self.style.table).finish(),
+                None if self.style.table.empty_unreachable => {
+                    Table::new(COLUMNS, self.style.table).finish()
+                }
                 None => output::line(output::distance(None)),
             }
         })

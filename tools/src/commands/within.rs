@@ -25,7 +25,7 @@ pub struct Within {
     /// The greatest distance, in the units of the weights
     radius: Weight,
     /// Print the outline of all that is in range, as GeoJSON
-    #[arg(long, conflicts_with_all = ["json", "spreadsheet"], help_heading = "Output")]
+    #[arg(long, conflicts_with_all = ["json", "spreadsheet", "parquet"], help_heading = "Output")]
     polygon: bool,
     #[command(flatten)]
     style: MapStyle,

@@ -9,6 +9,7 @@ use std::io::{self, BufWriter, Write};
 
 use pspdb::Weight;
 
+pub use parquet::Kind;
 pub use table::{Field, MapStyle, Passed, Style, Table};
 
 /// Says where a write failed, and keeps its kind.

@@ -15,6 +15,8 @@ use parquet::file::properties::WriterProperties;
 use parquet::file::writer::{SerializedColumnWriter, SerializedFileWriter};
 use parquet::schema::types::Type;
 
+use super::json::LARGEST_NUMBER;
+
 /// The rows in a row group.
 const GROUP: usize = 1 << 18;
 
@@ -29,22 +31,30 @@ pub enum Kind {
     Double = 4,
     Boolean = 8,
     Text = 16,
+    /// An integer between 2^53 and 2^63, which a double would round.
+    Long = 32,
 }
 
 impl Kind {
     pub fn of_integer(value: u64) -> Self {
-        if i64::try_from(value).is_ok() { Self::Integer } else { Self::Unsigned }
+        match value {
+            ..=LARGEST_NUMBER => Self::Integer,
+            _ if i64::try_from(value).is_ok() => Self::Long,
+            _ => Self::Unsigned,
+        }
     }
 
     /// The type of a column whose fields are of these kinds.
     fn of_column(kinds: u8) -> Self {
-        match kinds {
-            1 => Self::Integer,
-            2 | 3 => Self::Unsigned,
-            0 | 4 => Self::Double,
-            8 => Self::Boolean,
-            _ => Self::Text,
-        }
+        let holds: [(Self, &[Self]); 5] = [
+            (Self::Double, &[]),
+            (Self::Integer, &[Self::Integer, Self::Long]),
+            (Self::Unsigned, &[Self::Integer, Self::Long, Self::Unsigned]),
+            (Self::Double, &[Self::Integer, Self::Double]),
+            (Self::Boolean, &[Self::Boolean]),
+        ];
+        let fits = |held: &[Self]| held.iter().fold(kinds, |rest, &kind| rest & !(kind as u8)) == 0;
+        holds.iter().find(|(_, held)| fits(held)).map_or(Self::Text, |(column, _)| *column)
     }
 }
 
@@ -133,7 +143,7 @@ fn decode(fields: &mut impl Read, text: &mut Vec<u8>) -> io::Result<u8> {
 fn schema(names: &[String], kinds: &[Kind]) -> Result<Arc<Type>, ParquetError> {
     let field = |(name, kind): (&String, &Kind)| {
         let (physical, logical) = match kind {
-            Kind::Integer => (Physical::INT64, None),
+            Kind::Integer | Kind::Long => (Physical::INT64, None),
             Kind::Unsigned => (Physical::INT64, Some(LogicalType::integer(64, false))),
             Kind::Null | Kind::Double => (Physical::DOUBLE, None),
             Kind::Boolean => (Physical::BOOLEAN, None),
@@ -166,7 +176,7 @@ impl Column {
 
     fn write(&self, out: &mut SerializedColumnWriter<'_>, kind: Kind) -> Result<(), ParquetError> {
         match kind {
-            Kind::Integer | Kind::Unsigned => {
+            Kind::Integer | Kind::Long | Kind::Unsigned => {
                 self.write_as::<Int64Type>(out, |text| text.parse().ok().map(u64::cast_signed))
             }
             Kind::Null | Kind::Double => self.write_as::<DoubleType>(out, |text| text.parse().ok()),

@@ -89,7 +89,8 @@ impl Field for VertexId {
 impl Field for Weight {
     fn kind(&self) -> Kind {
         // A weight that no double stands for makes text of its column, and keeps its digits.
-        let is_exact = self.to_f64().to_string().parse::<Self>().is_ok_and(|back| back == *self);
+        let is_exact = self.to_u64().is_some_and(|whole| whole <= LARGEST_NUMBER)
+            || self.to_f64().to_string() == self.to_string();
         if is_exact { Kind::Double } else { Kind::Text }
     }
 
@@ -119,6 +120,10 @@ impl Field for Option<Weight> {
 }
 
 impl Field for Option<VertexId> {
+    fn kind(&self) -> Kind {
+        self.as_ref().map_or(Kind::Null, Field::kind)
+    }
+
     fn write(&self, text: &mut Vec<u8>, style: Style) {
         match self {
             Some(id) => id.write(text, style),
@@ -129,10 +134,18 @@ impl Field for Option<VertexId> {
 
 /// A label or an attribute. As an id does, it gets an apostrophe if a spreadsheet would run it.
 impl Field for Option<&str> {
+    fn kind(&self) -> Kind {
+        self.map_or(Kind::Null, |_| Kind::Text)
+    }
+
     fn write(&self, text: &mut Vec<u8>, style: Style) {
         match *self {
             None => text.extend_from_slice(if style.json { b"null" } else { b"" }),
             Some(value) if style.json => _ = write!(text, "{}", Quoted(value)),
+            // Without quotes, readers take these for no value.
+            Some(value @ ("NA" | "NULL" | "NaN" | "nan" | "\\N" | "<NA>")) if !style.parquet => {
+                _ = write!(text, "\"{value}\"");
+            }
             Some(value)
                 if value.is_empty() || !style.spreadsheet && value.parse::<f64>().is_ok() =>
             {
@@ -168,8 +181,12 @@ pub struct Passed<'t>(pub &'t str);
 
 impl Field for Passed<'_> {
     fn kind(&self) -> Kind {
-        match self.0.parse::<u64>() {
-            Ok(number) if number.to_string() == self.0 => Kind::of_integer(number),
+        // A number that prints otherwise, such as the postal code 01067, is a text.
+        let bare = self.0.strip_suffix(".0").unwrap_or(self.0);
+        match (self.0.parse::<u64>(), self.0.parse::<f64>()) {
+            (Ok(number), _) if number.to_string() == self.0 => Kind::of_integer(number),
+            (_, Ok(number)) if number.is_finite() && number.to_string() == bare => Kind::Double,
+            _ if matches!(self.0, "true" | "false") => Kind::Boolean,
             _ if self.0.is_empty() => Kind::Null,
             _ => Kind::Text,
         }

@@ -4,7 +4,7 @@ use anyhow::Result;
 use pspdb::{Edge, Graph, Weight};
 
 use crate::numbering::Numbering;
-use crate::output::{self, Style, Table};
+use crate::output::{self, Kind, Style, Table};
 
 const COLUMNS: [&str; 5] = ["source", "target", "weight", "edge", "closed"];
 /// The edges that are formatted at a time.
@@ -85,6 +85,10 @@ fn line(graph: &Graph, numbering: &Numbering, listed: &Listed) -> Option<String>
 pub struct EdgeId(pub u64);
 
 impl output::Field for EdgeId {
+    fn kind(&self) -> Kind {
+        self.0.kind()
+    }
+
     fn write(&self, text: &mut Vec<u8>, _: Style) {
         self.0.write(text, Style::default());
     }

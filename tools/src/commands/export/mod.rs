@@ -29,7 +29,7 @@ pub struct Export {
     /// In CSV, put an apostrophe before vertex ids that a spreadsheet would alter, such as 007
     #[arg(long)]
     spreadsheet: bool,
-    /// Write the edges or the coordinates as Parquet
+    /// Write the edges, the coordinates or the turns as Parquet
     #[arg(long, conflicts_with = "spreadsheet")]
     parquet: bool,
     #[command(flatten)]
@@ -54,10 +54,10 @@ enum Format {
 
 impl Export {
     pub fn run(self) -> Result<()> {
-        let is_table = matches!(self.format, Format::Csv | Format::Coords);
+        let is_table = matches!(self.format, Format::Csv | Format::Coords | Format::Turns);
         ensure!(
             is_table || !self.parquet,
-            "--parquet applies only to the edges and the coordinates"
+            "--parquet applies only to the formats csv, coords and turns"
         );
         self.reader.read(&self.store, &[], |reader| {
             let graph = reader.snapshot.graph()?;

@@ -8,7 +8,7 @@ use pspdb::{Graph, Turn, VertexId};
 
 use super::edges::EdgeId;
 use crate::numbering::Numbering;
-use crate::output::{Field, Style, Table};
+use crate::output::{Field, Kind, Style, Table};
 
 /// A row. What it says goes in the column of its metric.
 #[derive(Default)]
@@ -101,6 +101,14 @@ fn rules(graph: &Graph, numbering: &Numbering) -> Vec<(Vec<VertexId>, Turn, usiz
 struct Via<'a>(&'a [VertexId]);
 
 impl Field for Via<'_> {
+    fn kind(&self) -> Kind {
+        match self.0 {
+            [] => Kind::Null,
+            [only] => only.kind(),
+            _ => Kind::Text,
+        }
+    }
+
     fn write(&self, text: &mut Vec<u8>, style: Style) {
         let word = |id| match csv_field(id, style.spreadsheet) {
             word if word.contains(' ') && !word.starts_with('"') => format!("\"{word}\""),
@@ -110,7 +118,7 @@ impl Field for Via<'_> {
             [only] => return only.write(text, style),
             several => several.iter().map(word).collect::<Vec<_>>().join(" "),
         };
-        match words.contains('"') {
+        match words.contains('"') && !style.parquet {
             true => text.extend(format!("\"{}\"", words.replace('"', "\"\"")).bytes()),
             false => text.extend(words.bytes()),
         }
