@@ -71,7 +71,7 @@ impl Report {
         let placed = graph.coordinates.iter().flatten().filter(|point| !point[0].is_nan()).count();
         let summary = format!(
             "format: {}\ngraph: {} and {}, {}{}{}\nweights: {}{}",
-            if format.is_empty() { "built in code" } else { &format },
+            Printable(if format.is_empty() { "built in code" } else { &format }),
             counted(graph.vertex_count() as u64, "vertex"),
             counted(graph.edge_count() as u64, "edge"),
             if graph.undirected { "undirected" } else { "directed" },
@@ -81,7 +81,7 @@ impl Report {
                 _ if placed == graph.vertex_count() => ", with coordinates".to_owned(),
                 _ => format!(", with coordinates for {}", counted(placed as u64, "vertex")),
             },
-            if weights.is_empty() { "as given" } else { &weights },
+            Printable(if weights.is_empty() { "as given" } else { &weights }),
             match graph.decimals {
                 0 => String::new(),
                 decimals => format!(", kept to {}", counted(decimals.into(), "decimal")),
@@ -103,7 +103,7 @@ impl Report {
 /// A line for several metrics, and one for attributes.
 fn columns(graph: &Graph) -> String {
     let line = |title, names: Vec<&str>, least| match names.len() >= least {
-        true => format!("\n{title}: {}", names.join(", ")),
+        true => format!("\n{title}: {}", Printable(&names.join(", "))),
         false => String::new(),
     };
     line("metrics", graph.metrics(), 2) + &line("attributes", graph.attributes(), 1)

@@ -92,3 +92,10 @@ fn graphml_that_would_be_misread_is_refused() {
     let text = format!(r#"<graphml><graph edgedefault="directed">{edge}</graph></graphml>"#);
     assert_refused("g", text, "inside an edge");
 }
+
+#[test]
+fn a_konect_file_with_fewer_edges_than_it_states_brings_a_warning() {
+    let warnings = |text| read("out.g", text).report().warnings;
+    assert!(warnings("% sym unweighted\n% 2 3 3\n1 2\n")[0].contains("states 2 edges"));
+    assert!(warnings("% sym unweighted\n% 2 3 3\n1 2\n2 3\n").is_empty());
+}

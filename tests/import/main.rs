@@ -4,10 +4,18 @@
 
 #[path = "../common/data.rs"]
 mod data;
+mod directions;
 mod formats;
+mod frames;
+#[cfg(feature = "graphml")]
+mod graphml;
+mod lines;
 #[cfg(feature = "osm")]
 mod osm;
+#[cfg(feature = "parquet")]
+mod parquet_files;
 mod real;
+mod road_files;
 mod side_files;
 mod streams;
 mod tables;
@@ -43,6 +51,17 @@ fn edge_ids(graph: &Graph) -> Vec<u64> {
     graph.edges().map(|edge| edge.id).collect()
 }
 
+/// The coordinates of each vertex.
+fn points(graph: &Graph) -> Vec<[f64; 2]> {
+    graph.vertices().filter_map(|vertex| vertex.1).collect()
+}
+
+#[track_caller]
+fn assert_tells(graph: &Graph, words: &str) {
+    let account = graph.report().to_string();
+    assert!(account.contains(words), "`{words}` is not in: {account}");
+}
+
 #[track_caller]
 fn read_with(options: &ReadOptions, name: &str, text: impl AsRef<[u8]>) -> Graph {
     options.read_from(text.as_ref(), name).unwrap_or_else(|error| panic!("{error}"))
@@ -55,7 +74,12 @@ fn read(name: &str, text: impl AsRef<[u8]>) -> Graph {
 
 #[track_caller]
 fn assert_refused(name: &str, text: impl AsRef<[u8]>, cause: &str) {
-    match ReadOptions::new().read_from(text.as_ref(), name) {
+    assert_refused_with(&ReadOptions::new(), name, text, cause);
+}
+
+#[track_caller]
+fn assert_refused_with(options: &ReadOptions, name: &str, text: impl AsRef<[u8]>, cause: &str) {
+    match options.read_from(text.as_ref(), name) {
         Ok(graph) => panic!("expected `{cause}`, but read {}", edges(&graph)),
         Err(error) => assert!(error.to_string().contains(cause), "`{cause}` is not in: {error}"),
     }

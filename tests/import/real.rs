@@ -29,6 +29,14 @@ fn published_graphs_have_their_published_counts() {
         ("formats/lesmis.graph", 77, 254, true),
         ("formats/foodweb-baydry.konect", 128, 2_137, false),
         ("formats/out.subelj_euroroad_euroroad", 1_174, 1_417, true),
+        #[cfg(feature = "geojson")]
+        ("formats/anaheim.geojson", 416, 914, false),
+        #[cfg(feature = "parquet")]
+        ("formats/apalachicola.parquet", 612, 1_782, true),
+        ("transport/berlin-mitte_net.tntp", 398, 871, false),
+        ("transport/lima_link.csv", 2_232, 6_095, false),
+        // Each of the 13 two-way rows among the 27 makes two edges.
+        ("transport/arlington_link.csv", 20, 27 + 13, false),
     ] {
         let graph = Graph::read(data.join(file)).unwrap();
         let found = (graph.vertex_count(), graph.edge_count(), graph.is_undirected());
@@ -71,4 +79,38 @@ fn an_extract_has_most_of_its_highway_nodes_on_foot_or_by_car() {
             if file.ends_with("pbf") { "cut short" } else { "line" },
         );
     }
+}
+
+/// The published counts are those of another profile for cars, which differs on some kinds of way.
+#[cfg(feature = "osm")]
+#[test]
+fn a_city_has_about_its_published_streets_and_all_its_restrictions() {
+    let Some(data) = data("osm") else { return };
+    for (file, vertices, edges, restrictions) in
+        [("porto.osm.pbf", 273_768, 522_795, 357), ("heidelberg.osm.pbf", 57_423, 108_951, 476)]
+    {
+        let graph = Graph::read(data.join(file)).unwrap();
+        for (found, published) in [(graph.vertex_count(), vertices), (graph.edge_count(), edges)] {
+            assert!(found.abs_diff(published) < published / 20, "{file}: {found}");
+        }
+        crate::assert_tells(&graph, &format!(" of {restrictions} turn restrictions"));
+    }
+}
+
+#[test]
+fn transport_networks_have_their_zones_movements_and_coordinates() {
+    let Some(data) = data("transport") else { return };
+    assert_eq!(Graph::read(data.join("berlin-mitte_net.tntp")).unwrap().no_through().len(), 36);
+    let options = ReadOptions::new().coordinates(data.join("lima_node.csv"));
+    let lima =
+        options.turns(data.join("lima_movement.csv")).read(data.join("lima_link.csv")).unwrap();
+    assert_eq!(crate::points(&lima).len(), 2_232);
+    for (file, advice) in [
+        ("lima_node.csv", "--coords"),
+        ("lima_movement.csv", "--turns"),
+        ("berlin-mitte_trips.tntp", "trips;"),
+    ] {
+        assert!(Graph::read(data.join(file)).unwrap_err().to_string().contains(advice), "{file}");
+    }
+    assert_eq!(lima.turns().filter(|rule| rule.turn == pspdb::Turn::Only).count(), 12_597);
 }

@@ -61,3 +61,21 @@ fn a_stream_reports_the_bytes_read_and_no_total() {
     ReadOptions::new().monitor(monitor).read_from(TEXT.as_bytes(), "input").unwrap();
     assert_eq!(reports.try_iter().max(), Some((TEXT.len() as u64, 0)));
 }
+
+#[test]
+fn gzip_may_be_padded_with_zeros() {
+    let mut gzip = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    gzip.write_all(TEXT.as_bytes()).unwrap();
+    let padded = [gzip.finish().unwrap(), vec![0; 100_000]].concat();
+    assert_eq!(edges(&read("input", &padded)), "1>🏁:5");
+    assert_eq!(read("input", padded.repeat(2)).edge_count(), 2);
+    assert_refused("input", [&padded[..], b"1,2,3\n"].concat(), "damaged");
+}
+
+#[cfg(feature = "zstd")]
+#[test]
+fn zstd_may_have_a_long_window() {
+    // A frame that asks for a window of 2^30 bytes, and has one last block without compression.
+    let start = [0x28, 0xB5, 0x2F, 0xFD, 0, 20 << 3, 4 << 3 | 1, 0, 0];
+    assert_eq!(edges(&read("input", [&start[..], b"1 2\n"].concat())), "1>2:1");
+}

@@ -1,6 +1,6 @@
 //! A file that is about to be read, and its rows.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::fmt;
 use std::io::Read;
 use std::path::Path;
@@ -139,36 +139,54 @@ impl fmt::Debug for Input<'_> {
 pub struct Rows<'a, T> {
     next: Option<Next<'a, T>>,
     pub(super) other_columns: Vec<String>,
-    blank_rows: Rc<Cell<u64>>,
-    budget: Option<Budget>,
+    tally: Rc<Tally>,
+}
+
+/// What [`Rows`] shares with the function that reads them.
+#[derive(Default)]
+pub(super) struct Tally {
+    blank_rows: Cell<u64>,
+    budget: RefCell<Option<Budget>>,
+}
+
+impl Tally {
+    /// Counts a row of this type with so many bytes of text, if the caller keeps the rows.
+    #[inline]
+    pub fn keep<T>(&self, text: usize) -> Result<()> {
+        let mut budget = self.budget.borrow_mut();
+        budget.as_mut().map_or(Ok(()), |budget| budget.keep(size_of::<T>() + 64 + text))
+    }
 }
 
 type Next<'a, T> = Box<dyn FnMut() -> Result<Option<T>> + 'a>;
 
 impl<'a, T> Rows<'a, T> {
-    pub(super) fn new(next: impl FnMut() -> Result<Option<T>> + 'a) -> Self {
-        Self {
-            next: Some(Box::new(next)),
-            other_columns: Vec::new(),
-            blank_rows: Rc::default(),
-            budget: None,
-        }
+    pub(super) fn new(mut next: impl FnMut(&Tally) -> Result<Option<T>> + 'a) -> Self {
+        let tally = Rc::<Tally>::default();
+        let shared = Rc::clone(&tally);
+        Self { next: Some(Box::new(move || next(&shared))), other_columns: Vec::new(), tally }
     }
 
-    pub(super) fn of(
+    /// One item for each row of a table.
+    pub(super) fn of(table: Table<'a>, mut row: impl FnMut(&Table<'a>) -> Result<T> + 'a) -> Self {
+        Self::some_of(table, move |table| row(table).map(Some))
+    }
+
+    /// As `of`, but passes over the rows that give `None`.
+    pub(super) fn some_of(
         mut table: Table<'a>,
-        mut row: impl FnMut(&Table<'a>) -> Result<T> + 'a,
+        mut row: impl FnMut(&Table<'a>) -> Result<Option<T>> + 'a,
     ) -> Self {
-        let blank_rows = Rc::<Cell<u64>>::default();
-        let shared = Rc::clone(&blank_rows);
-        let rows = Self::new(move || {
-            if !table.advance()? {
-                return Ok(None);
+        Self::new(move |tally| {
+            while table.advance()? {
+                tally.blank_rows.set(table.blank);
+                let item = tally.keep::<T>(table.row.bytes()).and_then(|()| row(&table));
+                if let Some(item) = item.map_err(|error| table.place(error))? {
+                    return Ok(Some(item));
+                }
             }
-            shared.set(table.blank);
-            row(&table).map(Some).map_err(|error| table.place(error))
-        });
-        Self { blank_rows, ..rows }
+            Ok(None)
+        })
     }
 
     /// The names of the columns that [`Input::keep_columns`] keeps.
@@ -176,7 +194,7 @@ impl<'a, T> Rows<'a, T> {
         &self.other_columns
     }
 
-    /// How many empty rows of a table of pairs or changes were skipped above the latest row.
+    /// How many empty rows of a table were skipped above the latest row.
     ///
     /// ```
     /// let mut rows = pspdb::files::Input::new("1,2\n,\n3,4\n\n".as_bytes(), "p.csv").pairs()?;
@@ -184,7 +202,7 @@ impl<'a, T> Rows<'a, T> {
     /// # Ok::<(), pspdb::Error>(())
     /// ```
     pub fn blank_rows(&self) -> u64 {
-        self.blank_rows.get()
+        self.tally.blank_rows.get()
     }
 
     /// For a caller that keeps every row: ends with an error once the rows would take a third of
@@ -197,7 +215,7 @@ impl<'a, T> Rows<'a, T> {
     /// # Ok::<(), pspdb::Error>(())
     /// ```
     pub fn limit_to_memory(&mut self) {
-        self.budget.get_or_insert_default();
+        self.tally.budget.borrow_mut().get_or_insert_default();
     }
 }
 
@@ -205,9 +223,7 @@ impl<T> Iterator for Rows<'_, T> {
     type Item = Result<T>;
 
     fn next(&mut self) -> Option<Result<T>> {
-        let next = self.next.as_mut()?;
-        let kept = self.budget.as_mut().map_or(Ok(()), |budget| budget.keep(size_of::<T>() + 64));
-        let item = kept.and_then(|()| next()).transpose();
+        let item = self.next.as_mut()?().transpose();
         if !matches!(item, Some(Ok(_))) {
             self.next = None;
         }

@@ -93,7 +93,12 @@ impl<'a> Input<'a> {
                 let target = vertex(target, "target", numeric_ids)?.to_id();
                 Ok(Pair { line, source, target, others: Vec::new() })
             };
-            return Ok(Rows::new(move || file.next(pair)));
+            return Ok(Rows::new(move |tally| {
+                file.next(|line, ends: [&[u8]; 2]| {
+                    tally.keep::<Pair>(ends[0].len() + ends[1].len())?;
+                    pair(line, ends)
+                })
+            }));
         }
         let is_header = |row: &Record| {
             let names = Names::of(row);

@@ -96,15 +96,10 @@ impl<'a> Input<'a> {
     /// ```
     pub fn ids(self) -> Result<Rows<'a, Listed>> {
         let numeric_ids = self.numeric_ids;
-        let mut table = open(self.source.lines()?, &|row| id_column(row, numeric_ids).is_some())?;
+        let table = open(self.source.lines()?, &|row| id_column(row, numeric_ids).is_some())?;
         let column = required_id_column(&table, numeric_ids)?;
-        Ok(Rows::new(move || {
-            while table.advance()? {
-                if let Some(id) = id_in(&table, column, numeric_ids).map_err(|e| table.place(e))? {
-                    return Ok(Some(Listed { line: table.line, id }));
-                }
-            }
-            Ok(None)
+        Ok(Rows::some_of(table, move |table| {
+            Ok(id_in(table, column, numeric_ids)?.map(|id| Listed { line: table.line, id }))
         }))
     }
 

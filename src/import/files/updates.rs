@@ -245,6 +245,9 @@ impl Reader {
         let (row, line) = (&table.row, table.line);
         let [op, source, target, weight, edge, lon, lat] = self.columns.map(|c| row.at(c));
         let Some(op) = Op::parse(op) else {
+            if op.is_empty() {
+                return Err(invalid("the `op` is missing"));
+            }
             let known = OPS.map(|(_, name)| name).join(", ");
             return Err(invalid(format!("`{}` is no operation; use one of {known}", shown(op))));
         };

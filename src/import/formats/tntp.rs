@@ -1,16 +1,18 @@
 //! TNTP network files: a block of `<NAME> value` lines, then one link a line, ended by `;`.
 
+use std::collections::BTreeSet;
+
 use super::common::{AS_THE_FILE_SAYS, check_count, declare, each_line, expected};
 use crate::error::Result;
 use crate::graph::{Draft, IdRef, counted};
 use crate::import::choices::Metric;
 use crate::import::options::ReadOptions;
-use crate::import::text::{Lines, count, words};
+use crate::import::text::{Lines, count, invalid, words};
 
 pub(crate) fn read(mut lines: Lines<'_>, draft: &mut Draft, options: &ReadOptions) -> Result<()> {
     let (mut nodes, mut links, mut first_through) = (None, None, None);
     let (mut least, mut most, mut shut) = (u64::MAX, 0, 0);
-    let (mut found, mut impassable, mut ends_seen) = (0, 0, Vec::new());
+    let (mut found, mut impassable, mut zones) = (0, 0, BTreeSet::new());
     // The columns are: init node, term node, capacity, length, free flow time, and others.
     let (skipped, name) = match options.metric {
         Some(Metric::Length) => (1, "length"),
@@ -23,6 +25,11 @@ pub(crate) fn read(mut lines: Lines<'_>, draft: &mut Draft, options: &ReadOption
                 b"number of nodes" => &mut nodes,
                 b"number of links" => &mut links,
                 b"first thru node" => &mut first_through,
+                b"total od flow" => {
+                    return Err(invalid(
+                        "this is a table of trips; build from the `_net.tntp` file",
+                    ));
+                }
                 _ => return Ok(()),
             };
             *field = Some(count(parts.next().and_then(|value| words(value).next()), "value")?);
@@ -40,7 +47,7 @@ pub(crate) fn read(mut lines: Lines<'_>, draft: &mut Draft, options: &ReadOption
         (least, most) = (least.min(tail).min(head), most.max(tail).max(head));
         let ends = [draft.codes.code(IdRef::Number(tail))?, draft.codes.code(IdRef::Number(head))?];
         found += 1;
-        ends_seen.extend([tail, head]);
+        zones.extend([tail, head].into_iter().filter(|&node| Some(node) < first_through));
         let cost = rest.clone().nth(skipped);
         if cost.is_some_and(|cost| {
             [&b"inf"[..], b"infinity"].iter().any(|word| cost.eq_ignore_ascii_case(word))
@@ -72,8 +79,7 @@ pub(crate) fn read(mut lines: Lines<'_>, draft: &mut Draft, options: &ReadOption
         draft.origin.notes.push(format!("left out {links} whose {name} is infinite"));
     }
     // The nodes below the first through node are zones.
-    let first_through = first_through.filter(|&first| first > 1 && !options.ignore_turns);
-    for node in ends_seen.into_iter().filter(|&node| Some(node) < first_through) {
+    for node in zones.into_iter().filter(|_| first_through > Some(1) && !options.ignore_turns) {
         let code = draft.codes.code(IdRef::Number(node))?;
         draft.no_through(code);
     }

@@ -65,7 +65,8 @@ impl Crs {
     pub fn of_epsg(code: u32) -> Self {
         let utm = |first: u32, south| Self::Utm { zone: code - first, south };
         match code {
-            4120..=4326 | 4490 | 4612 | 4617 | 4674 | 4979 | 6318 | 6668 | 7844 => Self::Degrees,
+            4120..=4216 | 4218..=4326 => Self::Degrees,
+            4490 | 4612 | 4617 | 4674 | 4979 | 6318 | 6668 | 7844 => Self::Degrees,
             3857 | 3785 | 900_913 | 102_100 => Self::WebMercator,
             32601..=32660 => utm(32600, false),
             32701..=32760 => utm(32700, true),
@@ -98,7 +99,14 @@ impl Crs {
     /// What the account says of coordinates in this system.
     pub fn note(&self) -> Option<String> {
         let from = match self {
-            Self::Degrees | Self::Plane(None) => return None,
+            Self::Degrees => return None,
+            Self::Plane(None) => {
+                return Some(
+                    "the coordinates are not degrees, and the file names no system, so they stay \
+                     plain x and y; name it with --crs, such as --crs EPSG:32633"
+                        .to_owned(),
+                );
+            }
             Self::Plane(Some(name)) if name == "plane" => return None,
             Self::Plane(Some(name)) => {
                 return Some(format!(

@@ -7,6 +7,8 @@ pub(crate) type Point = [f64; 2];
 
 /// No coordinate is larger, so that sums and squares of them stay finite.
 const LARGEST: f64 = 1e12;
+/// The most bytes in the text of one geometry. Its points may take eight times that.
+pub(super) const LONGEST: usize = 64 << 20;
 /// Collections nest no deeper.
 pub(super) const DEEPEST: usize = 16;
 

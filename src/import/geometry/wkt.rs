@@ -1,6 +1,6 @@
 //! Well-known text, with PostGIS's `SRID=…;`. Heights and measures are dropped.
 
-use super::shape::{DEEPEST, Point, Shape};
+use super::shape::{DEEPEST, LONGEST, Point, Shape};
 use crate::error::{Error, Result};
 use crate::import::text::{invalid, shown};
 
@@ -12,14 +12,19 @@ pub(super) fn parse(mut text: &[u8]) -> Result<Shape> {
 
 /// Takes one geometry, and the white space after it, off the front of a text.
 pub(crate) fn take(text: &mut &[u8]) -> Result<Shape> {
-    let (mut parser, mut shape) = (Parser(text), Shape::default());
+    let head = &text[..text.len().min(LONGEST)];
+    let (mut parser, mut shape) = (Parser(head), Shape::default());
     if parser.word_is("SRID") {
         parser.expect(b'=')?;
         shape.srid = Some(parser.number()? as u32).filter(|&srid| srid > 0);
         parser.expect(b';')?;
     }
-    parser.geometry(&mut shape, 0)?;
-    *text = parser.0.trim_ascii_start();
+    let read = parser.geometry(&mut shape, 0);
+    if read.is_err() && head.len() < text.len() && parser.0.trim_ascii_start().is_empty() {
+        return Err(invalid("the geometry is longer than 64 MiB, which is the limit"));
+    }
+    read?;
+    *text = text[head.len() - parser.0.len()..].trim_ascii_start();
     shape.checked()
 }
 

@@ -9,7 +9,7 @@ use super::relation::{Member, Restriction};
 use super::tags::Tags;
 use super::travel::{Obstacle, Travel};
 use crate::error::{Error, Result};
-use crate::import::text::invalid;
+use crate::import::text::{Budget, invalid};
 
 /// OpenStreetMap stores this many steps to a degree.
 const STEPS: f64 = 1e7;
@@ -36,6 +36,7 @@ pub(super) struct Extract<'p> {
     pub restrictions: Vec<Restriction>,
     /// PBF blocks of a type that the format leaves to others.
     pub unknown_blocks: u64,
+    budget: Budget,
 }
 
 /// The error for a file with several versions of an element, which `evidence` shows.
@@ -56,6 +57,7 @@ impl<'p> Extract<'p> {
             unusable_ways: Vec::new(),
             restrictions: Vec::new(),
             unknown_blocks: 0,
+            budget: Budget::default(),
         }
     }
 
@@ -64,7 +66,9 @@ impl<'p> Extract<'p> {
             return Err(invalid(format!("node {id} at {lon}, {lat} is not on the globe")));
         }
         self.nodes.push((id, [lon, lat].map(|degrees| (degrees * STEPS).round() as i32)));
-        self.obstacles.extend(self.rules.obstacle(tags).map(|obstacle| (id, obstacle)));
+        let obstacle = self.rules.obstacle(tags).map(|obstacle| (id, obstacle));
+        self.budget.keep(16 + obstacle.as_ref().map_or(0, size_of_val))?;
+        self.obstacles.extend(obstacle);
         Ok(())
     }
 
@@ -74,26 +78,43 @@ impl<'p> Extract<'p> {
         version: u32,
         nodes: impl Iterator<Item = i64>,
         tags: &Tags<'_>,
-    ) {
+    ) -> Result<()> {
         if let Some(travel) = self.rules.travel(tags) {
             let name = tags.get("name").or(tags.get("ref")).unwrap_or_default().into();
-            self.ways.push(Way { id, version, nodes: nodes.collect(), travel, name });
+            let way = Way { id, version, nodes: nodes.collect(), travel, name };
+            self.budget.keep(size_of::<Way<'_>>() + size_of_val(&*way.nodes) + way.name.len())?;
+            self.ways.push(way);
         } else if tags.get("highway").is_some() {
+            self.budget.keep(size_of_val(&id))?;
             self.unusable_ways.push(id);
         }
+        Ok(())
     }
 
-    pub fn relation(&mut self, id: i64, members: impl Iterator<Item = Member>, tags: &Tags<'_>) {
-        self.restrictions.extend(Restriction::new(id, members, tags, &self.rules.turns));
+    pub fn relation(
+        &mut self,
+        id: i64,
+        members: impl Iterator<Item = Member>,
+        tags: &Tags<'_>,
+    ) -> Result<()> {
+        let mut bytes = size_of::<Restriction>();
+        let members = members.inspect(|member| bytes += size_of_val(member));
+        let Some(restriction) = Restriction::new(id, members, tags, &self.rules.turns) else {
+            return Ok(());
+        };
+        self.restrictions.push(restriction);
+        self.budget.keep(bytes)
     }
 
-    pub fn append(&mut self, other: Self) {
+    pub fn append(&mut self, other: Self) -> Result<()> {
+        self.budget.absorb(&other.budget)?;
         self.nodes.extend(other.nodes);
         self.obstacles.extend(other.obstacles);
         self.ways.extend(other.ways);
         self.unusable_ways.extend(other.unusable_ways);
         self.restrictions.extend(other.restrictions);
         self.unknown_blocks += other.unknown_blocks;
+        Ok(())
     }
 
     /// Sorts by id, and drops what merged extracts repeat. Of a node or a relation the first is kept.

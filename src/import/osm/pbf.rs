@@ -24,7 +24,7 @@ pub(super) fn read(lines: &mut Lines<'_>, extract: &mut Extract<'_>) -> Result<(
         let parts: Vec<_> =
             parallel(|| blocks.par_iter().map(|block| decode(block, extract.rules)).collect());
         for part in parts {
-            extract.append(part.map_err(|error| error.at(&lines.name))?);
+            part.and_then(|part| extract.append(part)).map_err(|error| error.at(&lines.name))?;
         }
     }
 }
@@ -89,7 +89,7 @@ fn decode<'p>(block: &Block, rules: &'p Rules) -> Result<Extract<'p>> {
                 {
                     return Err(history_file(&format!("way {id} has several versions")));
                 }
-                extract.way(id, version, way.refs(), &Tags(&tags));
+                extract.way(id, version, way.refs(), &Tags(&tags))?;
             }
             Element::Relation(relation) => {
                 tags.extend(relation.tags());
@@ -97,7 +97,7 @@ fn decode<'p>(block: &Block, rules: &'p Rules) -> Result<Extract<'p>> {
                     relation.id(),
                     relation.members().filter_map(member),
                     &Tags(&tags),
-                );
+                )?;
             }
         }
     }

@@ -5,7 +5,7 @@ use super::relation::Member;
 use super::tags::Tags;
 use crate::error::Result;
 use crate::import::text::{Lines, coordinate, invalid, shown};
-use crate::import::xml::{self, Element, Item};
+use crate::import::xml::{self, Element, Item, LONGEST_ITEM};
 
 /// The node, way or relation being read.
 #[derive(Default)]
@@ -19,6 +19,8 @@ struct Open {
     nodes: Vec<i64>,
     members: Vec<Member>,
     tags: Vec<(String, String)>,
+    /// What the three lists take.
+    bytes: usize,
 }
 
 fn id(element: &Element<'_>, value: Option<&str>, attribute: &str) -> Result<i64> {
@@ -52,14 +54,17 @@ pub(super) fn read(lines: &mut Lines<'_>, extract: &mut Extract<'_>) -> Result<(
                         return Err(invalid(format!("node {} lacks `lat` or `lon`", open.id)));
                     }
                     ("way", _) => {
-                        extract.way(open.id, open.version, open.nodes.drain(..), &Tags(&tags))
+                        extract.way(open.id, open.version, open.nodes.drain(..), &Tags(&tags))?
                     }
-                    _ => extract.relation(open.id, open.members.drain(..), &Tags(&tags)),
+                    _ => extract.relation(open.id, open.members.drain(..), &Tags(&tags))?,
                 }
             }
             _ => {}
         }
-        Ok(())
+        match open.bytes.max(remark.as_ref().map_or(0, String::len)) > LONGEST_ITEM {
+            true => Err(xml::too_long()),
+            false => Ok(()),
+        }
     })
 }
 
@@ -106,17 +111,20 @@ fn start(element: &Element<'_>, open: &mut Open, extract: &mut Extract<'_>) -> R
             if number.is_some() || point.is_none() {
                 let number = id(element, number.as_deref(), "ref")?;
                 open.nodes.push(number);
+                open.bytes += size_of_val(&number);
                 point.map_or(Ok(()), |point| extract.node(number, point, &Tags(&[])))?;
             }
         }
         "member" => {
             let [kind, role, number] = element.attributes(["type", "role", "ref"])?;
             let number = id(element, number.as_deref(), "ref")?;
+            open.bytes += size_of::<Member>();
             open.members
                 .extend(kind.zip(role).and_then(|(kind, role)| Member::new(&kind, &role, number)));
         }
         "tag" => {
             if let [Some(key), Some(value)] = element.attributes(["k", "v"])? {
+                open.bytes += size_of::<(String, String)>() + key.len() + value.len();
                 open.tags.push((key.into_owned(), value.into_owned()));
             }
         }

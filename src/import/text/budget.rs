@@ -17,8 +17,14 @@ const ALWAYS: u64 = 16 << 20;
 impl Budget {
     #[inline]
     pub fn keep(&mut self, bytes: usize) -> Result<()> {
-        self.kept += bytes as u64;
+        self.kept = self.kept.saturating_add(bytes as u64);
         if self.kept > self.limit.max(ALWAYS) { self.check() } else { Ok(()) }
+    }
+
+    /// Takes over what another budget has counted.
+    #[cfg(feature = "osm")]
+    pub fn absorb(&mut self, other: &Self) -> Result<()> {
+        self.keep(other.kept as usize)
     }
 
     /// A growing vector reserves up to twice what it holds, hence a third.
@@ -29,8 +35,8 @@ impl Budget {
             return Ok(());
         }
         let message = format!(
-            "what was read so far takes over {} MiB, and the limit is a third of the memory that \
-             this process may use; give it more memory, or a smaller file",
+            "reading this takes over {} MiB, and the limit is a third of the memory that this \
+             process may use; give it more memory, or a smaller file",
             self.limit >> 20
         );
         Err(Error::new(ErrorKind::TooLarge, message))

@@ -122,6 +122,7 @@ fn search(lines: &mut Lines<'_>, shape: &Shape<'_>, preamble: &mut Preamble) -> 
             seen.pop();
             return Ok(titled(start, &seen, preamble));
         }
+        let heads_frame = split.iter().any(|(_, row)| may_head_frame(row));
         if let Some((separator, row)) = header {
             let start = Start {
                 separator: *separator,
@@ -135,7 +136,7 @@ fn search(lines: &mut Lines<'_>, shape: &Shape<'_>, preamble: &mut Preamble) -> 
             }
             spaced = Some(start);
         } else if let Some((separator, row)) =
-            split.iter().find(|(_, row)| (shape.is_data)(row) && !may_head_frame(row))
+            split.iter().find(|(_, row)| (shape.is_data)(row) && !heads_frame)
         {
             let separator = match separator {
                 _ if shape.fields == 1 => Separator::NONE,

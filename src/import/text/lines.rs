@@ -39,11 +39,13 @@ pub(crate) struct Decoded {
     pub crs: Option<String>,
     /// The columns that were a data frame's index.
     pub index: Vec<String>,
+    /// The bytes that stay in memory until the last row is read.
+    pub held: usize,
 }
 
 impl Decoded {
     pub fn new(format: &'static str, row: &'static str) -> Self {
-        Self { format, row, geometry: None, crs: None, index: Vec::new() }
+        Self { format, row, geometry: None, crs: None, index: Vec::new(), held: 0 }
     }
 }
 

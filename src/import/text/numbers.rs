@@ -153,7 +153,7 @@ pub(crate) fn whole_number(text: &[u8]) -> Option<u64> {
         number = number.checked_mul(10)?.checked_add(digit.into())?;
     }
     let is_float = mantissa.len() > whole.len() + 1 || exponent.is_some();
-    (is_float && spelled && number <= 1 << 53 && fraction.all(|digit| digit == '0'))
+    (is_float && spelled && number < 1 << 53 && fraction.all(|digit| digit == '0'))
         .then_some(number)
         .filter(|_| !is_grouped(text.as_bytes()))
 }

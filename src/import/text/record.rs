@@ -129,6 +129,12 @@ impl Record {
         self.fields.len()
     }
 
+    /// The length of the row's text.
+    #[inline]
+    pub fn bytes(&self) -> usize {
+        self.text.len()
+    }
+
     /// Empty beyond the row's end.
     #[inline]
     pub fn get(&self, column: usize) -> &[u8] {

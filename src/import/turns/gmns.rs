@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::graph::turns::{GivenRule, Turn};
 use crate::graph::{Graph, Weight, counted};
 use crate::import::options::ReadOptions;
-use crate::import::text::names::Names;
+use crate::import::text::names::{Names, is_missing};
 use crate::import::text::{Table, Weights, invalid, shown};
 
 const COLUMNS: [&str; 4] = ["nodeid", "iblinkid", "oblinkid", "penalty"];
@@ -42,7 +42,7 @@ pub(super) fn read(
             };
             let turn = [far_end(inbound, 1, "lead to")?, via, far_end(outbound, 0, "leave")?];
             let penalty = match penalty {
-                [] | b"NA" | b"NULL" | b"NaN" => Weight::ZERO,
+                _ if is_missing(penalty) => Weight::ZERO,
                 _ => weights.read(penalty, table.line)?.weight,
             };
             allowed.entry(turn).and_modify(|least| *least = penalty.min(*least)).or_insert(penalty);

@@ -65,8 +65,10 @@ impl<'o> TurnFiles<'o> {
                 .map_err(|error| error.at(&table.lines.name))?;
         }
         if let Some((name, input)) = self.no_through {
+            let mut rows = input.numeric_ids(!matches!(graph.ids, Ids::Mixed(_))).ids()?;
+            rows.limit_to_memory();
             let mut vertices = Vec::new();
-            for row in input.numeric_ids(!matches!(graph.ids, Ids::Mixed(_))).ids()? {
+            for row in rows {
                 let row = row?;
                 vertices.push(graph.ids.find(row.id.borrowed()).ok_or_else(|| {
                     let error = invalid(format!("the graph has no vertex {}", row.id));

@@ -7,6 +7,7 @@ use crate::error::{Error, Result};
 use crate::graph::Graph;
 use crate::graph::turns::Turn;
 use crate::import::options::ReadOptions;
+use crate::import::text::names::is_missing;
 use crate::import::text::{count, invalid};
 
 #[derive(Default)]
@@ -36,7 +37,7 @@ impl OtherRules {
             b"access-only" => {
                 let ends =
                     [vertex(graph, from, "`from` vertex")?, vertex(graph, to, "`to` vertex")?];
-                let id = (!edge.is_empty()).then(|| count(Some(edge), "edge id")).transpose()?;
+                let id = (!is_missing(edge)).then(|| count(Some(edge), "edge id")).transpose()?;
                 self.local.insert((ends, id), line);
                 (&[via], "`access-only` takes no `via`")
             }
@@ -46,7 +47,7 @@ impl OtherRules {
                 (&[from, via, to, edge], "`u-turn` holds everywhere, so it takes no vertices")
             }
         };
-        if unused.iter().all(|field| field.is_empty()) { Ok(true) } else { Err(invalid(form)) }
+        if unused.iter().all(|field| is_missing(field)) { Ok(true) } else { Err(invalid(form)) }
     }
 
     /// An error comes with its line.

@@ -8,15 +8,15 @@ use crate::error::Result;
 use crate::graph::Graph;
 use crate::graph::turns::{GivenRule, RuleVertices, Turn};
 use crate::import::options::ReadOptions;
-use crate::import::text::names::Names;
-use crate::import::text::{Table, Weights, invalid};
+use crate::import::text::names::{Names, is_missing};
+use crate::import::text::{Budget, Table, Weights, invalid};
 
 /// A path of two-way edges can be followed in at most two ways, unless ids repeat.
 const MOST_READINGS: usize = 64;
 
 pub(super) fn is_header(names: &Names) -> bool {
     let has = |name| names.find(&[name]).is_some();
-    has("path") && has("cost") || has("viapath") && has("targetid")
+    has("path") && (has("cost") || has("id")) || has("viapath") && has("targetid")
 }
 
 pub(super) fn read(
@@ -31,7 +31,7 @@ pub(super) fn read(
         None => [names.find(&["path"]), None, names.find(&["cost"])],
     };
     let mut weights = Weights::new(table.separator, options.decimal_mark);
-    let mut rules = Vec::new();
+    let (mut rules, mut budget) = (Vec::new(), Budget::default());
     while table.advance()? {
         let row = &table.row;
         let mut read = || {
@@ -42,10 +42,11 @@ pub(super) fn read(
                 ids.push(row.at(target));
             }
             let turn = match row.at(cost) {
-                [] => Turn::No,
+                cost if is_missing(cost) => Turn::No,
                 cost => turn(cost, &mut weights, table.line)?,
             };
             let readings = follow(&edges, &ids)?.into_iter();
+            budget.keep(readings.len() * (size_of::<GivenRule>() + 4 * ids.len()))?;
             rules.extend(readings.map(|vertices| GivenRule { vertices, turn, metric: 0 }));
             Ok(())
         };

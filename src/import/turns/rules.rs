@@ -9,8 +9,8 @@ use crate::error::Result;
 use crate::graph::Graph;
 use crate::graph::turns::{GivenRule, RuleVertices, Turn};
 use crate::import::options::ReadOptions;
-use crate::import::text::names::{Names, SOURCE, TARGET, key};
-use crate::import::text::{Record, Separator, Table, Weights, invalid, is_number};
+use crate::import::text::names::{Names, SOURCE, TARGET, is_missing, key};
+use crate::import::text::{Budget, Record, Separator, Table, Weights, invalid, is_number};
 
 const VIA: &[&str] = &["via", "vianode", "vianodes", "viaid", "through"];
 const COST: &[&str] = &["cost", "weight", "penalty", "turncost", "turn", "rule"];
@@ -45,16 +45,18 @@ pub(super) fn read(
     let mut weights = Weights::new(table.separator, options.decimal_mark);
     let (mut rules, mut lines) = (Vec::new(), Vec::new());
     let (mut others, edge) = (OtherRules::default(), names.find(&["edge"]));
+    let mut budget = Budget::default();
     while table.advance()? {
         let (row, before) = (&table.row, rules.len());
         let mut read = || {
             let fields = ends.map(|column| row.at(column));
+            budget.keep(costs.len() * (size_of::<GivenRule>() + 8 + 2 * fields[1].len()))?;
             let words = row.at(costs.iter().find(|cost| cost.1 == 0).map(|cost| cost.0));
             if others.take(graph, words, fields, row.at(edge), table.line)? {
                 return Ok(());
             }
             let vertices = vertices(graph, fields)?;
-            for &(column, metric) in costs.iter().filter(|cost| !row.get(cost.0).is_empty()) {
+            for &(column, metric) in costs.iter().filter(|cost| !is_missing(row.get(cost.0))) {
                 let turn = turn(row.get(column), &mut weights, table.line)?;
                 let metric = if matches!(turn, Turn::Cost(_)) { metric } else { 0 };
                 rules.push(GivenRule { vertices: vertices.clone(), turn, metric });

@@ -9,7 +9,7 @@ use crate::import::formats::common::UNWEIGHTED;
 use crate::import::geometry::field::geometry_column;
 use crate::import::options::ReadOptions;
 use crate::import::text::names::{
-    EDGE, Names, SOURCE, TARGET, is_geometry, is_index, is_missing, key,
+    EDGE, LAT, Names, SOURCE, TARGET, is_geometry, is_index, is_missing, key,
 };
 use crate::import::text::{Record, Table, invalid, is_number, refused, shown};
 
@@ -208,8 +208,14 @@ impl<'e> Evidence<'e> {
             found = ends.map_or([None; 2], |ends| ends.map(Some));
         }
         found[0].zip(found[1]).map(|ends| Some(ends.into())).ok_or_else(|| {
+            let aside = match (self.names.find(&["iblinkid"]), self.names.find(LAT)) {
+                (Some(_), _) => "give movements as --turns beside the links, or ",
+                (_, Some(_)) => "give vertices as --coords beside the edges, or ",
+                _ => "",
+            };
             invalid(format!(
-                "cannot tell the source and target columns ({}); name them with --columns SOURCE,TARGET[,WEIGHT]",
+                "cannot tell the source and target columns ({}); {aside}name them with --columns \
+                 SOURCE,TARGET[,WEIGHT]",
                 self.listing()
             ))
         })

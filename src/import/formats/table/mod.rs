@@ -30,6 +30,8 @@ pub(crate) fn read(
     }
     draft.snap_to_edges = evidence.is_of_lines(&layout);
     let mut reader = Reader::new(layout, &opened.table, options);
+    let held = opened.table.lines.decoded.as_ref().map_or(0, |decoded| decoded.held);
+    reader.links.budget.keep(held).map_err(|error| error.at(&name))?;
     let (table, mut more) = (&mut opened.table, !opened.sample.is_empty());
     while more {
         reader.row(table, draft).map_err(|error| table.place(error))?;

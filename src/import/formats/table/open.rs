@@ -40,13 +40,21 @@ pub(super) fn open<'a>(mut lines: Lines<'a>, columns: &Columns) -> Result<Opened
     if table.header.is_none() {
         if !more {
             return Err(table.lines.fault("the file has no header and no edges"));
-        } else if is_unknown_header(&table.sample(), columns) {
+        }
+        // `3,1,` is an edge that lacks its weight.
+        let is_whole = table.lines.line().trim_ascii_end().last().is_some_and(u8::is_ascii_digit);
+        if is_unknown_header(&table.sample(), columns) {
             table.take_header();
             more = table.advance()?;
         } else {
             if let Some([vertices, edges]) = as_counts(&table.row) {
                 let line = table.line;
-                counts = Some(Counts { line, vertices, edges, skipped: skip_counts(&mut table)? });
+                counts = Some(Counts {
+                    line,
+                    vertices,
+                    edges,
+                    skipped: is_whole && skip_counts(&mut table)?,
+                });
             }
             table.widest = table.row.width();
         }
@@ -141,9 +149,6 @@ fn as_counts(row: &Record) -> Option<[u64; 2]> {
 /// Moves past a first row of two numbers if the next has three: it is `VERTICES EDGES`.
 fn skip_counts(table: &mut Table<'_>) -> Result<bool> {
     let separator = table.separator;
-    if !table.lines.line().trim_ascii_end().last().is_some_and(u8::is_ascii_digit) {
-        return Ok(false);
-    }
     let weighted = table.lines.look_ahead(|lines| {
         Ok(lines.advance_to_content(b"#%")? && Record::of(lines.line(), separator).width() == 3)
     })?;

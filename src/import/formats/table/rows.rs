@@ -11,7 +11,7 @@ use crate::import::geometry::crs::Crs;
 use crate::import::geometry::field::Geometries;
 use crate::import::geometry::shape::Point;
 use crate::import::options::ReadOptions;
-use crate::import::text::ids::GraphIds;
+use crate::import::text::ids::{GraphIds, needs_guard};
 use crate::import::text::names::is_missing;
 use crate::import::text::{Table, Weights, coordinate, count, invalid, shown, trim_bytes};
 
@@ -293,14 +293,15 @@ fn share(whole: Decimal, shares: [f64; 2]) -> Decimal {
 }
 
 /// A text table writes `NA` or `NULL` for no value, and puts the same letters in quotes as a text.
+/// It guards a text against spreadsheets as it does an id.
 fn attribute_text<'t>(table: &'t Table<'_>, column: usize) -> Result<&'t str> {
     let (row, is_text) = (&table.row, table.lines.decoded.is_none());
     let is_null = matches!(row.get(column), b"NA" | b"NULL" | b"NaN" | b"nan" | b"\\N" | b"<NA>");
     if is_null && is_text && !row.is_quoted(column) {
-        Ok("")
-    } else {
-        row.text(column, "attribute")
+        return Ok("");
     }
+    let text = row.text(column, "attribute")?;
+    Ok(text.strip_prefix('\'').filter(|_| is_text && needs_guard(text)).unwrap_or(text))
 }
 
 /// From 1995 to 2033, in seconds or milliseconds.

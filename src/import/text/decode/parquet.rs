@@ -6,13 +6,12 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use bytes::Bytes;
 use parquet::basic::{Compression, LogicalType};
 use parquet::errors::ParquetError;
-use parquet::file::metadata::{FileMetaData, ParquetMetaData};
-use parquet::file::reader::{FileReader, SerializedFileReader};
+use parquet::file::metadata::{FileMetaData, ParquetMetaData, ParquetMetaDataReader};
 use serde_json::Value;
 
 use super::csv::write_row;
 use super::parquet_values::Column;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::import::text::lines::{Decoded, LONGEST_LINE, Lines};
 use crate::import::text::message::{invalid, shown};
 
@@ -20,9 +19,10 @@ use crate::import::text::message::{invalid, shown};
 const BLOCK: usize = 1024;
 
 pub(crate) fn decode(bytes: Vec<u8>, name: String) -> Result<Lines<'static>> {
-    let file = guarded(&name, || SerializedFileReader::new(Bytes::from(bytes)))?;
-    check_codecs(file.metadata()).map_err(|error| error.at(&name))?;
-    let metadata = file.metadata().file_metadata();
+    let file = Bytes::from(bytes);
+    let footer = guarded(&name, || ParquetMetaDataReader::new().parse_and_finish(&file))?;
+    check_codecs(&footer).map_err(|error| error.at(&name))?;
+    let metadata = footer.file_metadata();
     let schema = metadata.schema_descr().columns();
     // Lists, maps and structs have no place in a table.
     let is_flat =
@@ -33,9 +33,10 @@ pub(crate) fn decode(bytes: Vec<u8>, name: String) -> Result<Lines<'static>> {
     if flat.is_empty() {
         return Err(invalid("the table has no columns other than lists and structs").at(&name));
     }
+    decoded.held = file.len();
     let mut header = Vec::new();
     write_row(&mut header, flat.iter().map(|&at| schema[at].name().as_bytes()));
-    let rows = Rows { file, flat, group: 0, left: 0, columns: Vec::new(), in_block: 0 };
+    let rows = Rows { file, footer, flat, group: 0, left: 0, columns: Vec::new(), in_block: 0 };
     let mut lines =
         Lines::new(Box::new(Csv { rows, text: Cursor::new(header), name: name.clone() }), name);
     lines.decoded = Some(decoded);
@@ -46,6 +47,10 @@ pub(crate) fn decode(bytes: Vec<u8>, name: String) -> Result<Lines<'static>> {
 fn guarded<T>(name: &str, read: impl FnOnce() -> Result<T, ParquetError>) -> Result<T> {
     let cause = match catch_unwind(AssertUnwindSafe(read)) {
         Ok(Ok(value)) => return Ok(value),
+        Ok(Err(ParquetError::External(cause))) => match cause.downcast::<Error>() {
+            Ok(own) => return Err(own.at(name)),
+            Err(cause) => shown(cause.to_string().as_bytes()),
+        },
         Ok(Err(cause)) => shown(cause.to_string().as_bytes()),
         Err(_) => "it contradicts itself".to_owned(),
     };
@@ -116,7 +121,8 @@ fn system(crs: &Value) -> Option<String> {
 }
 
 struct Rows {
-    file: SerializedFileReader<Bytes>,
+    file: Bytes,
+    footer: ParquetMetaData,
     flat: Vec<usize>,
     /// The next row group, and the rows of the current one that are not yet decoded.
     group: usize,
@@ -130,13 +136,10 @@ impl Rows {
     /// Writes some more rows, unless none is left.
     fn write(&mut self, csv: &mut Vec<u8>) -> Result<(), ParquetError> {
         while self.in_block == 0 && self.left == 0 {
-            if self.group == self.file.num_row_groups() {
-                return Ok(());
-            }
-            let group = self.file.get_row_group(self.group)?;
-            let column = |&at: &usize| Column::open(&*group, at);
+            let Some(group) = self.footer.row_groups().get(self.group) else { return Ok(()) };
+            let column = |&at: &usize| Column::open(&self.file, group, at);
             self.columns = self.flat.iter().map(column).collect::<Result<_, _>>()?;
-            (self.group, self.left) = (self.group + 1, group.metadata().num_rows().try_into()?);
+            (self.group, self.left) = (self.group + 1, group.num_rows().try_into()?);
         }
         if self.in_block == 0 {
             self.in_block = self.left.min(BLOCK);

@@ -3,14 +3,16 @@
 use std::fmt::Display;
 use std::io::Write;
 
+use bytes::Bytes;
 use parquet::basic::{ConvertedType, LogicalType, TimeUnit};
 use parquet::column::reader::{ColumnReader, ColumnReaderImpl};
 use parquet::data_type::{ByteArray, DataType};
 use parquet::errors::ParquetError;
-use parquet::file::reader::RowGroupReader;
+use parquet::file::metadata::RowGroupMetaData;
 use parquet::schema::types::ColumnDescriptor;
 
 use super::csv::write_field;
+use super::parquet_pages;
 
 /// What a column's integers or bytes stand for.
 #[derive(Clone, Copy, PartialEq)]
@@ -66,14 +68,9 @@ pub(super) struct Column {
 }
 
 impl Column {
-    pub fn open(group: &dyn RowGroupReader, at: usize) -> Result<Self, ParquetError> {
-        let chunk = group.metadata().column(at);
-        // The crate would panic on these.
-        let start = chunk.dictionary_page_offset().unwrap_or(chunk.data_page_offset());
-        if start < 0 || chunk.compressed_size() < 0 {
-            return Err(ParquetError::General("a column lies outside the file".to_owned()));
-        }
-        let (reader, meaning) = (group.get_column_reader(at)?, Meaning::of(chunk.column_descr()));
+    pub fn open(file: &Bytes, group: &RowGroupMetaData, at: usize) -> Result<Self, ParquetError> {
+        let reader = parquet_pages::column(file, group, at)?;
+        let meaning = Meaning::of(group.column(at).column_descr());
         let (levels, values) = (Vec::new(), Values::Integers(Vec::new()));
         Ok(Self { reader, meaning, levels, values, row: 0, value: 0 })
     }
@@ -138,8 +135,8 @@ fn block<T: DataType, V>(
     }
 }
 
-/// A whole number that a float with so many `bits` may have rounded gets an exponent, so that it is
-/// not taken for an id.
+/// A whole number that a float with so many `bits` may have rounded gets a sign and an exponent,
+/// so that it is not taken for an id.
 fn float<F: Copy + Display + Into<f64> + std::fmt::LowerExp>(
     csv: &mut Vec<u8>,
     value: F,
@@ -148,7 +145,7 @@ fn float<F: Copy + Display + Into<f64> + std::fmt::LowerExp>(
     match value.into().abs() {
         size if size.is_nan() => {}
         size if size < 2f64.powi(bits) => _ = write!(csv, "{value}"),
-        _ => csv.extend(format!("{value:e}").replace('e', "E+").bytes()),
+        _ => csv.extend(format!("{value:+e}").replace('e', "E+").bytes()),
     }
 }
 

@@ -1,0 +1,47 @@
+//! The user's own columns, Parquet, and coordinate systems.
+
+use parquet::file::reader::{FileReader, SerializedFileReader};
+
+use crate::scratch::Scratch;
+
+/// Saves a command's Parquet as a file, and gives its rows with their types, as `Long(1) Null`.
+fn save(scratch: &Scratch, arguments: &str, name: &str) -> Vec<String> {
+    let output = scratch.command(&format!("{arguments} --parquet")).output().unwrap();
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    let file = std::fs::File::open(scratch.file(name, output.stdout).path(name)).unwrap();
+    let rows = SerializedFileReader::new(file).unwrap();
+    let rows = rows.get_row_iter(None).unwrap().map(|row| row.unwrap().into_columns());
+    rows.map(|row| row.iter().map(|field| format!("{:?}", field.1)).collect::<Vec<_>>().join(" "))
+        .collect()
+}
+
+#[test]
+fn pairs_pass_their_columns_through_and_tell_of_empty_rows() {
+    let s = Scratch::edges("1,2,1.5", "");
+    s.file("p", "trip,from,to,distance\n\"A,1\",1,2,01\n,,,\nB,2,1,\n");
+    let ran = s.run("query s --pairs p --keep-columns --empty-unreachable");
+    assert_eq!(ran.out, "source,target,distance,trip,distance_in\n1,2,1.5,\"A,1\",01\n2,1,,B,\n");
+    assert!(ran.err.contains("skipped 1 empty row"), "{}", ran.err);
+}
+
+#[test]
+fn parquet_results_have_types_and_nulls() {
+    let s = Scratch::edges("1,2,1234567890.125 2,18446744073709551615,0", "--decimals 3");
+    s.file("p", "from,to,zip,share\n1,2,01067,0.5\n2,1,,1\n");
+    let rows = save(&s, "query s --pairs p --keep-columns", "out");
+    let first = "Long(1) Long(2) Double(1234567890.13) Str(\"01067\") Double(0.5)";
+    assert_eq!(rows, [first, "Long(2) Long(1) Null Null Double(1.0)"]);
+    let rows = save(&s, "within s 2 0", "out");
+    assert_eq!(rows[1], "ULong(18446744073709551615) Double(0.0)");
+    s.prints("nearest s 2 --among out -k 1", "vertex,distance 2,0");
+    assert!(save(&s, "path s 2 1", "out").is_empty());
+}
+
+#[test]
+fn an_unknown_id_cannot_steer_the_terminal() {
+    let s = Scratch::edges("1,2,1", "");
+    s.file("p", "1,\u{1B}[2J\n").changes("close,1,\u{1B}[2J");
+    for command in ["query s --pairs p", "query s 1 \u{1B}[2J", "update s u"] {
+        s.fails(command, "\\u{1b}[2J");
+    }
+}
