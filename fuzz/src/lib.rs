@@ -23,12 +23,18 @@ impl Read for Trickle<'_> {
 pub fn graph(data: &[u8], format: Option<Format>) {
     let options = format.map_or(ReadOptions::new(), |format| ReadOptions::new().format(format));
     // The length picks the options, so that an input is a plain file.
-    let options = match (data.len() % 16, format) {
+    let options = match (data.len() % 20, format) {
         (1, _) => options.undirected(true),
         (2, _) => options.undirected(false).decimals(1),
         (3, _) => options.metric(Metric::Length),
         (4, None) => options.columns("2,1,3"),
         (5, None) => options.format(Format::PgRouting),
+        (6, None | Some(Format::GraphMl)) => options.metrics(["weight", "length"]),
+        (7, None | Some(Format::GraphMl)) => options.attributes(["name"]),
+        (8, None) => options.tolerance(50.0),
+        (9, None | Some(Format::GraphMl)) => options.crs("EPSG:32633"),
+        (10, None) => options.crs("plane"),
+        (4, Some(Format::GraphMl)) => options.columns("vertex=name"),
         (4..=6, Some(Format::Osm)) => options.profile(Profile::Bike),
         (7..=9, Some(Format::Osm)) => options.profile(Profile::Foot),
         _ => options,
@@ -39,6 +45,9 @@ pub fn graph(data: &[u8], format: Option<Format>) {
     }
     assert!(graph.report().components <= graph.vertex_count());
     assert!(graph.vertices().map(|vertex| vertex.0).is_sorted_by(|a, b| a < b));
+    let shapes = (0..graph.edge_count()).flat_map(|edge| graph.shape(edge).to_vec());
+    let mut points = graph.vertices().filter_map(|vertex| vertex.1).chain(shapes);
+    assert!(points.all(|[x, y]| x.is_finite() && y.is_finite()));
     let copy = ReadOptions::new().read_from(export(&graph).as_bytes(), "export.csv").unwrap();
     assert!(graph.edges().eq(copy.edges()));
     assert!(graph.vertices().map(|vertex| vertex.0).eq(copy.vertices().map(|vertex| vertex.0)));
@@ -52,6 +61,31 @@ fn export(graph: &Graph) -> String {
     }
     graph.vertices().for_each(|(id, _)| writeln!(text, "{},,,,", csv_field(&id, true)).unwrap());
     text
+}
+
+/// Each rule that is read follows edges of the graph.
+pub fn turns(data: &[u8]) {
+    const GRAPH: &str = "id,source,target,time,length,oneway\n\
+                         11,1,2,1,9,no\n12,2,3,1,9,no\n13,2,4,1,9,yes\n14,3,5,1,9,no\n14,5,1,1,9,no\n";
+    let path = std::env::temp_dir().join(format!("pspdb-fuzz-turns-{}", std::process::id()));
+    std::fs::write(&path, data).unwrap();
+    let options = ReadOptions::new().metrics(["time", "length"]).turns(&path);
+    let read = options.read_from(GRAPH.as_bytes(), "graph");
+    std::fs::remove_file(path).unwrap();
+    let Ok(graph) = read else { return };
+    let is_edge = |ends: &[_]| graph.edges().any(|edge| [edge.source, edge.target] == ends);
+    assert!(
+        graph.turns().all(|rule| rule.vertices.len() > 2 && rule.vertices.windows(2).all(is_edge))
+    );
+}
+
+/// An area touches a line across its bounds, if that starts inside it.
+pub fn area(data: &[u8]) {
+    rows(data, |input| Ok(vec![input.area()?]));
+    let Ok(area) = Input::new(data, "input").area() else { return };
+    let [low, high] = area.bounds();
+    assert!(area.touches(low, high) || !area.contains(low));
+    assert!(!area.contains([low[0] - 1.0, low[1]]));
 }
 
 /// A side file gives the same rows however its bytes arrive.

@@ -1,3 +1,6 @@
 #![no_main]
 
-libfuzzer_sys::fuzz_target!(|data: &[u8]| pspdb_fuzz::rows(data, |input| input.pairs()?.collect()));
+libfuzzer_sys::fuzz_target!(|data: &[u8]| pspdb_fuzz::rows(data, |input| input
+    .keep_columns(data.len() % 4 < 2)
+    .pairs()?
+    .collect()));

@@ -1,5 +1,6 @@
 #![no_main]
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| pspdb_fuzz::rows(data, |input| input
+    .metrics(["time", "length"])
     .updates()?
     .collect()));
