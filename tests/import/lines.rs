@@ -111,6 +111,13 @@ fn a_bad_geometry_is_refused_by_its_line() {
 }
 
 #[test]
+fn a_vertex_may_have_a_name_like_a_geometry() {
+    assert_eq!(edges(&read("g.csv", "Point (North),Bay\n")), "Point (North)>Bay:1");
+    let text = "from,to,cost\nPOINT (1 2),POINT (3 4),5\n";
+    assert_eq!(edges(&read("g.csv", text)), "POINT (1 2)>POINT (3 4):5");
+}
+
+#[test]
 fn gis_files_name_the_call_that_reads_them() {
     assert_refused("g.gpkg", b"SQLite format 3\0", "geopandas.read_file(\"g.gpkg\")");
     assert_refused("g.shp", b"\0\0\x27\x0A\0\0\0\0\0", "a Shapefile; in Python");

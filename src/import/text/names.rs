@@ -235,7 +235,8 @@ pub(crate) fn is_geometry(field: &[u8]) -> bool {
     let is_wkt = |start: &&str| {
         head.strip_prefix(start.as_bytes()).is_some_and(|rest| {
             let mut rest = rest.iter().filter(|byte| !b" zm".contains(byte));
-            start.ends_with('=') || rest.next() == Some(&b'(')
+            let opens = |byte: &u8| byte.is_ascii_digit() || b"(+-.".contains(byte);
+            start.ends_with('=') || rest.next() == Some(&b'(') && rest.next().is_some_and(opens)
         })
     };
     let is_wkb = head.len() == 42

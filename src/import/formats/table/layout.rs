@@ -184,7 +184,9 @@ impl<'e> Evidence<'e> {
         }
         let holds_geometry = |&column: &usize| self.values(column).next().is_some_and(is_geometry);
         let named = geometry_column(self.table);
-        Ok(named.filter(holds_geometry).or_else(|| self.positions().find(holds_geometry)).or(named))
+        let ends = self.names.ends().filter(|_| self.names.has_ends());
+        let mut others = self.positions().filter(|at| ends.is_none_or(|ends| !ends.contains(at)));
+        Ok(named.filter(holds_geometry).or_else(|| others.find(holds_geometry)).or(named))
     }
 
     fn ends(&self, geometry: Option<usize>) -> Result<Option<[usize; 2]>> {
