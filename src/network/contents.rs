@@ -287,6 +287,7 @@ impl State {
                 "the store has no coordinates, so no edge is in an area; build it with them";
             return Err(Error::new(ErrorKind::Options, message));
         }
+        self.check_area(area.bounds())?;
         let mut line = Vec::new();
         self.edges_among(self.edge_boxes()?.owners_in(area.bounds())?, |edge| {
             self.line(edge.step, &mut line)

@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 use super::spatial::plane::{Foot, Plane, Point, angle_between, length};
 use super::state::State;
 use super::step::{EdgePoint, Position, Share, VertexNumber};
-use crate::error::Result;
+use crate::error::{Error, ErrorKind, Result};
 use crate::simd::INFINITY;
 use crate::subgraph::Direction;
 
@@ -20,6 +20,8 @@ const ISLAND: usize = 1000;
 const CANDIDATES: usize = 64;
 /// How much farther than the nearest a better connected one may be.
 const SLACK: f64 = 100.0;
+/// The origin of a map projection lies farther than this from what the map shows, in its unit.
+const OFF_THE_MAP: f64 = 10_000.0;
 /// A point this close to a vertex or an edge is on it.
 const EXACT: f64 = 1e-3;
 /// How many degrees an edge's direction may differ from a heading.
@@ -77,7 +79,52 @@ impl<'a> Choice<'a> {
     }
 }
 
+fn could_be_degrees([x, y]: Point) -> bool {
+    x.abs() <= 360.0 && y.abs() <= 90.0
+}
+
 impl State {
+    /// Fails if the store's coordinates are projected, and `point` seems to be in degrees.
+    pub fn check_projection(&self, point: Point) -> Result<()> {
+        let (name, [x, y]) = (self.facts.crs.as_deref(), point);
+        if !could_be_degrees(point)
+            || name == Some("plane")
+            || self.directory()?.kd_tree.is_in_degrees()
+        {
+            return Ok(());
+        }
+        match self.snap_to_vertex(point, f64::INFINITY)? {
+            Some(Candidate { point: [east, north], moved, .. }) if moved > OFF_THE_MAP => {
+                let system = name.map_or(String::new(), |name| format!(" in {name},"));
+                let message = format!(
+                    "{x},{y} seems to be in degrees, but the store's coordinates are projected,{system} \
+                     such as {east},{north}; give x and y in that system, or build the store from \
+                     degrees, or with --crs if it is in UTM or Web Mercator"
+                );
+                Err(Error::new(ErrorKind::Input, message))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Fails if the corners of an area are not in the store's kind of coordinates.
+    pub fn check_area(&self, [low, high]: [Point; 2]) -> Result<()> {
+        let is_off = |[x, y]: Point| x.abs().max(y.abs()) > OFF_THE_MAP;
+        if low[0] <= high[0]
+            && is_off(low)
+            && is_off(high)
+            && self.directory()?.kd_tree.is_in_degrees()
+        {
+            let [x, y] = low;
+            let message = format!(
+                "the area has coordinates such as {x} {y}, but the store's are degrees; convert it \
+                 to EPSG:4326"
+            );
+            return Err(Error::new(ErrorKind::Input, message));
+        }
+        if could_be_degrees(high) { self.check_projection(low) } else { Ok(()) }
+    }
+
     /// How many other vertices open edges lead to from `v`, or backward from them, up to `most`.
     fn reach(&self, v: VertexNumber, direction: Direction, most: usize) -> Result<usize> {
         let (mut seen, mut stack) = (FxHashSet::from_iter([v]), vec![v]);

@@ -138,7 +138,7 @@ impl Snapshot {
                 format!("{lon},{lat} is not a point; give {wanted}"),
             ));
         }
-        Ok(in_degrees)
+        self.state().check_projection([lon, lat]).map(|()| in_degrees)
     }
 
     fn candidate(&self, point: [f64; 2], options: &SnapOptions) -> Result<Option<Candidate>> {
@@ -247,7 +247,8 @@ impl Snapshot {
     /// farther. A real island keeps its points, and a point exactly on a usable vertex stays there.
     ///
     /// Coordinates are taken as degrees if all in the store could be: no longitude beyond ±360 and
-    /// no latitude beyond ±90. Otherwise they are plain x and y. It is an error if no usable vertex
+    /// no latitude beyond ±90. Otherwise they are plain x and y, and a point that could be degrees
+    /// is refused if it is over 10,000 units from every vertex. It is an error if no usable vertex
     /// has any. There is no limit to how far a point moves, so check [`Snap::moved`].
     ///
     /// ```

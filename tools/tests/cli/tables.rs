@@ -38,6 +38,41 @@ fn parquet_results_have_types_and_nulls() {
 }
 
 #[test]
+fn an_export_reads_back_as_csv_and_as_parquet() {
+    let s = Scratch::new();
+    s.file("g", "u,v,time,km,name\n1,2,4,0.5,=A\n2,3,5,1,\"NA\"\n3,4,6,2,\n9,,,,\n");
+    s.file("t", "from,via,to,cost\n1,2 3,4,no\n1,2,3,2.5\n,4,,no-through\n");
+    let options = "--metrics time,km --attributes name";
+    s.ok(&format!("build g s {options} --turns t"));
+    let rows = save(&s, "export s", "edges");
+    let start = "Long(3) Long(4) Double(6.0) Long(2) Bool(false)";
+    assert_eq!(rows[2], format!("{start} Double(6.0) Double(2.0) Null"));
+    assert!(rows[0].ends_with("Str(\"=A\")") && rows[3].starts_with("Long(9) Null"));
+    assert!(save(&s, "export s --format turns", "turns")[1].starts_with("Long(1) Str("));
+    let exports = |store| ["csv", "turns"].map(|f| s.ok(&format!("export {store} --format {f}")));
+    let [edges, turns] = exports("s");
+    s.file("edges.csv", &edges).file("turns.csv", &turns);
+    for (store, end) in [("a", ""), ("b", ".csv")] {
+        s.ok(&format!("build edges{end} {store} {options} --turns turns{end}"));
+        assert_eq!(exports(store), exports("s"));
+    }
+}
+
+#[test]
+fn projected_coordinates_are_converted_or_refused() {
+    let line = "LINESTRING (500000 0, 500030 40)\n";
+    let s = Scratch::built(line, "--crs EPSG:32633");
+    let route = s.json("path s @15,0 1 --geojson");
+    assert_eq!(route["features"][0]["geometry"]["coordinates"][0], serde_json::json!([15, 0]));
+    s.fails("query s @500000,0 1", "in degrees");
+    for (options, system) in [("--crs EPSG:27700", "EPSG:27700"), ("", "such as 500000")] {
+        let s = Scratch::built(line, options);
+        s.prints("query s @500000,0 @500030,40", "50").fails("query s @15,0 1", system);
+        s.fails("path s 0 1 --geojson", "needs degrees");
+    }
+}
+
+#[test]
 fn an_unknown_id_cannot_steer_the_terminal() {
     let s = Scratch::edges("1,2,1", "");
     s.file("p", "1,\u{1B}[2J\n").changes("close,1,\u{1B}[2J");
