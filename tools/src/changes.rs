@@ -7,27 +7,55 @@ use anyhow::Result;
 use pspdb::files::{Op, Rows, Update};
 use pspdb::{Batch, DecimalMark, Snapshot, VertexId};
 
-use crate::vertices::{Finder, SideFile};
+use crate::side_file::SideFile;
+use crate::snapping::Snapper;
+
+/// How to take a file's rows.
+#[derive(Clone, Copy, Default)]
+pub struct Reading<'a> {
+    pub decimal_mark: Option<DecimalMark>,
+    /// The metric of the weights, if not the first.
+    pub metric: Option<&'a str>,
+    pub round: bool,
+    /// The file is a feed of speeds.
+    pub speeds: bool,
+}
+
+impl Reading<'_> {
+    pub fn empty_batch(self) -> Batch {
+        let mut batch = Batch::new();
+        batch.metric(self.metric).round(self.round);
+        batch
+    }
+}
 
 pub struct Changes {
     pub rows: Rows<'static, Update>,
     file: SideFile,
+    /// What each batch starts as.
+    empty: Batch,
+    snapper: Snapper,
     /// The lines of the latest batch.
     lines: Vec<u64>,
 }
 
 impl Changes {
-    pub fn open(path: &Path, snapshot: &Snapshot, mark: Option<DecimalMark>) -> Result<Self> {
+    pub fn open(path: &Path, snapshot: &Snapshot, reading: Reading) -> Result<Self> {
         let (file, mut input) = SideFile::open(path, snapshot)?;
-        if let Some(mark) = mark {
+        if let Some(mark) = reading.decimal_mark {
             input = input.decimal_mark(mark);
         }
-        Ok(Self { rows: input.updates()?, file, lines: Vec::new() })
+        let rows = match reading.speeds {
+            true => input.speeds()?,
+            false => input.metrics(snapshot.metrics()).updates()?,
+        };
+        let (empty, snapper) = (reading.empty_batch(), Snapper::to_vertices());
+        Ok(Self { rows, file, empty, snapper, lines: Vec::new() })
     }
 
     /// The next `most` rows, without waiting for one more. Places snap to vertices of `snapshot`.
-    pub fn batch(&mut self, most: usize, snapshot: &Snapshot, finder: &Finder) -> Result<Batch> {
-        let (mut batch, mut inserted) = (Batch::new(), HashSet::new());
+    pub fn batch(&mut self, most: usize, snapshot: &Snapshot) -> Result<Batch> {
+        let (mut batch, mut inserted) = (self.empty.clone(), HashSet::new());
         self.lines.clear();
         // A whole file in one batch must fit in memory.
         if most == usize::MAX {
@@ -40,10 +68,13 @@ impl Changes {
             }
             let snap = |id: VertexId| match id.as_name().is_none() || inserted.contains(&id) {
                 true => Ok(id),
-                false => finder.snap(snapshot, id).map_err(|error| self.file.at(row.line, error)),
+                false => {
+                    self.snapper.vertex(snapshot, id).map_err(|error| self.file.at(row.line, error))
+                }
             };
             row.source = snap(row.source)?;
             row.target = row.target.map(snap).transpose()?;
+            row.via = row.via.into_iter().map(snap).collect::<Result<_>>()?;
             batch.push(&row);
             self.lines.push(row.line);
         }

@@ -22,8 +22,12 @@ mod outline;
 mod output;
 mod places;
 mod progress;
+mod querying;
 mod reader;
-mod vertices;
+mod route;
+mod side_file;
+mod snapping;
+mod weights;
 
 use std::ffi::OsString;
 

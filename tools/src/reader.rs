@@ -3,12 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
-use pspdb::files::Listed;
-use pspdb::{DecimalMark, Snapshot, VertexId};
+use pspdb::{DecimalMark, Snapshot};
 
-use crate::changes::Changes;
+use crate::changes::{Changes, Reading};
 use crate::options::{Resources, one_standard_input};
-use crate::vertices::{Finder, SideFile};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = None)]
@@ -25,7 +23,6 @@ pub struct ReaderOptions {
 
 pub struct Reader {
     pub snapshot: Snapshot,
-    finder: Finder,
 }
 
 impl ReaderOptions {
@@ -37,40 +34,32 @@ impl ReaderOptions {
         files: &[&Path],
         work: impl FnOnce(&Reader) -> Result<()>,
     ) -> Result<()> {
+        self.read_metric(store, files, None, work)
+    }
+
+    /// As [`read`](Self::read), under a metric, which is also that of the weights in `--with`.
+    pub fn read_metric(
+        &self,
+        store: &Path,
+        files: &[&Path],
+        metric: Option<&str>,
+        work: impl FnOnce(&Reader) -> Result<()>,
+    ) -> Result<()> {
         one_standard_input(files.iter().copied().map(Some).chain([self.with.as_deref()]))?;
         let threads = self.resources.threads;
         if files.is_empty() { threads.limit() } else { threads.start() }?;
         let store = self.resources.open_options().read_only(true).open(store)?;
-        let (mut snapshot, finder) = (store.snapshot(), Finder::default());
+        let mut snapshot =
+            metric.map_or(Ok(store.snapshot()), |name| store.snapshot().metric(name))?;
         if let Some(path) = &self.with {
-            let mut changes = Changes::open(path, &snapshot, self.decimal_mark)?;
-            let batch = changes.batch(usize::MAX, &snapshot, &finder)?;
+            let reading = Reading { decimal_mark: self.decimal_mark, metric, ..Reading::default() };
+            let mut changes = Changes::open(path, &snapshot, reading)?;
+            let batch = changes.batch(usize::MAX, &snapshot)?;
             snapshot = snapshot.what_if(&batch).map_err(|error| changes.place(error))?;
         }
-        let reader = Reader { snapshot, finder };
+        let reader = Reader { snapshot };
         work(&reader)?;
         self.resources.report(&reader.snapshot);
         Ok(())
-    }
-}
-
-impl Reader {
-    /// The vertex that an id or a place stands for.
-    pub fn vertex(&self, id: VertexId) -> Result<VertexId> {
-        self.finder.find(&self.snapshot, id)
-    }
-
-    /// As [`vertex`](Self::vertex), but leaves an unknown id for the query to refuse.
-    pub fn snap(&self, id: VertexId) -> Result<VertexId> {
-        self.finder.snap(&self.snapshot, id)
-    }
-
-    /// The vertices in a list of ids and places.
-    pub fn list(&self, path: &Path) -> Result<Vec<VertexId>> {
-        let (file, input) = SideFile::open(path, &self.snapshot)?;
-        let find = |row: Listed| self.vertex(row.id).map_err(|error| file.at(row.line, error));
-        let mut rows = input.ids()?;
-        rows.limit_to_memory();
-        rows.map(|row| find(row?)).collect()
     }
 }

@@ -23,6 +23,7 @@ pub struct Input<'a> {
     pub(super) decimal_mark: Option<DecimalMark>,
     pub(super) keep_columns: bool,
     pub(super) label: Option<String>,
+    pub(super) label_is_optional: bool,
     pub(super) metrics: Vec<String>,
 }
 
@@ -52,6 +53,7 @@ impl<'a> Input<'a> {
             decimal_mark: None,
             keep_columns: false,
             label: None,
+            label_is_optional: false,
             metrics: Vec::new(),
         }
     }
@@ -95,7 +97,8 @@ impl<'a> Input<'a> {
         Self { keep_columns, ..self }
     }
 
-    /// Picks the column that labels a table's [`locations`](Self::locations).
+    /// Picks the column that labels a table's [`locations`](Self::locations). For
+    /// [`pairs`](Self::pairs), `name` picks two such as `from_name` and `to_name`.
     ///
     /// ```
     /// let input = pspdb::files::Input::new("shop,node\nMill,4\n".as_bytes(), "shops.csv");
@@ -105,6 +108,18 @@ impl<'a> Input<'a> {
     #[must_use]
     pub fn label(self, column: impl Into<String>) -> Self {
         Self { label: Some(column.into()), ..self }
+    }
+
+    /// As [`label`](Self::label), but [`locations`](Self::locations) without that column are no error.
+    ///
+    /// ```
+    /// let input = pspdb::files::Input::new("4\n".as_bytes(), "depots.txt");
+    /// assert_eq!(input.label_if_any("shop").locations(|_| None)?[0].label, None);
+    /// # Ok::<(), pspdb::Error>(())
+    /// ```
+    #[must_use]
+    pub fn label_if_any(self, column: impl Into<String>) -> Self {
+        Self { label_is_optional: true, ..self.label(column) }
     }
 
     /// Names a store's metrics, so that [`updates`](Self::updates) can have a column for each.
@@ -250,8 +265,8 @@ pub(super) fn vertex<'t>(field: &'t [u8], role: &str, numeric_ids: bool) -> Resu
     })
 }
 
-/// Whether a field can only be a vertex: a number, or `@LON,LAT`.
+/// Whether a field can only be a vertex: a number, `@LON,LAT` or `@LON,LAT,HEADING`.
 pub(super) fn is_vertex(field: &[u8]) -> bool {
     let mut place = field.strip_prefix(b"@").unwrap_or_default().split(|&byte| byte == b',');
-    is_number(field) || place.clone().count() == 2 && place.all(is_number)
+    is_number(field) || matches!(place.clone().count(), 2 | 3) && place.all(is_number)
 }

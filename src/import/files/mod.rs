@@ -22,6 +22,7 @@ mod pairs;
 mod places;
 mod speeds;
 mod updates;
+mod weights;
 
 pub use coordinates::Position;
 pub(super) use coordinates::attach;
@@ -30,3 +31,4 @@ pub use input::{Input, Rows};
 pub use pairs::Pair;
 pub use places::{Listed, Location};
 pub use updates::{Op, Update};
+pub use weights::Weighed;

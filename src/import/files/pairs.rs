@@ -6,8 +6,8 @@ use super::input::{Input, Rows, is_vertex, vertex};
 use crate::error::Result;
 use crate::graph::VertexId;
 use crate::import::text::header::{self, Shape};
-use crate::import::text::names::{LAT, LON, Names, is_index};
-use crate::import::text::{Record, Table, invalid, is_number};
+use crate::import::text::names::{LAT, LON, Names, is_index, key};
+use crate::import::text::{Record, Table, invalid, is_number, refused};
 
 /// A row of a file of pairs.
 ///
@@ -27,6 +27,8 @@ pub struct Pair {
     pub target: VertexId,
     /// With [`Input::keep_columns`], the row's fields in the [`Rows::other_columns`].
     pub others: Vec<String>,
+    /// With [`Input::label`], what the table calls the source and the target.
+    pub labels: Option<Box<[String; 2]>>,
 }
 
 /// The columns that give a pair's two ends.
@@ -73,6 +75,16 @@ impl Ends {
     }
 }
 
+fn label_columns(table: &Table<'_>, name: &str) -> Result<[usize; 2]> {
+    let names = table.header.as_ref().map(Names::of).unwrap_or_default();
+    names.pair(&[&key(name.as_bytes())]).ok_or_else(|| {
+        let message = format!(
+            "there are no two columns such as `from_{name}` and `to_{name}` for the labels"
+        );
+        refused(message).at(&table.lines.name)
+    })
+}
+
 impl<'a> Input<'a> {
     /// Reads pairs: a table with the columns `source` and `target`, two columns under no header, or
     /// a DIMACS `.p2p` file. An id such as `"@8.4,49.0"` comes through as a name, and so do the
@@ -84,14 +96,14 @@ impl<'a> Input<'a> {
     /// # Ok::<(), pspdb::Error>(())
     /// ```
     pub fn pairs(self) -> Result<Rows<'a, Pair>> {
-        let Self { source, numeric_ids, keep_columns, .. } = self;
+        let Self { source, numeric_ids, keep_columns, label, .. } = self;
         let mut lines = source.lines()?;
         if is_dimacs(&mut lines, b"q", 2)? {
             let mut file = Auxiliary::new(lines, "p2p", "q SOURCE TARGET");
             let pair = move |line, [source, target]: [&[u8]; 2]| {
                 let source = vertex(source, "source", numeric_ids)?.to_id();
                 let target = vertex(target, "target", numeric_ids)?.to_id();
-                Ok(Pair { line, source, target, others: Vec::new() })
+                Ok(Pair { line, source, target, others: Vec::new(), labels: None })
             };
             return Ok(Rows::new(move |tally| {
                 file.next(|line, ends: [&[u8]; 2]| {
@@ -111,6 +123,7 @@ impl<'a> Input<'a> {
         let (table, _) =
             header::open(lines, &Shape { is_header: &is_header, is_data: &is_data, fields: 2 })?;
         let ends = Ends::of(&table)?;
+        let labelled = label.map(|name| label_columns(&table, &name)).transpose()?;
         let header = table.header.clone().filter(|_| keep_columns).unwrap_or_default();
         let kept =
             (0..header.width()).filter(|c| !matches!(ends, Ends::Ids(ids) if ids.contains(c)));
@@ -135,7 +148,14 @@ impl<'a> Input<'a> {
             for &column in &kept {
                 others.push(row.text(column, "field")?.to_owned());
             }
-            Ok(Pair { line: table.line, source, target, others })
+            let mut labels = None;
+            if let Some([from, to]) = labelled {
+                labels = Some(Box::new([
+                    row.text(from, "label")?.into(),
+                    row.text(to, "label")?.into(),
+                ]));
+            }
+            Ok(Pair { line: table.line, source, target, others, labels })
         });
         rows.other_columns = other_columns;
         Ok(rows)

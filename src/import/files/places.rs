@@ -84,6 +84,8 @@ pub struct Location {
     pub heading: Option<f64>,
     /// The row's field in the column that [`Input::label`] picked.
     pub label: Option<String>,
+    /// The row is a place of its own, such as a shop with its `nearest_node`, and not just a vertex.
+    pub is_distinct: bool,
 }
 
 impl<'a> Input<'a> {
@@ -120,14 +122,18 @@ impl<'a> Input<'a> {
         self,
         mut position: impl FnMut(&VertexId) -> Option<[f64; 2]>,
     ) -> Result<Vec<Location>> {
-        let Self { source, numeric_ids, label, .. } = self;
+        let Self { source, numeric_ids, label, label_is_optional, .. } = self;
         let mut table = open(source.lines()?, &|row| {
             let names = Names::of(row);
             id_column(row, numeric_ids).or(names.find(LON).and(names.find(LAT))).is_some()
                 || row.width() > 1 && label.as_ref().is_some_and(|l| column_named(row, l).is_some())
         })?;
         let names = table.header.as_ref().map(Names::of).unwrap_or_default();
-        let label = label.map(|name| label_column(&table, &name)).transpose()?;
+        let label = label.map(|name| label_column(&table, &name));
+        let label = label.filter(|column| column.is_ok() || !label_is_optional).transpose()?;
+        let is_distinct = names.find(SNAPPED).is_some_and(|column| {
+            names.0[column].starts_with("nearest") || names.find(&["id"]).is_some()
+        });
         let mut axes = Axes::of(&table, None).filter(|_| names.find(SNAPPED).is_none());
         let id = match axes {
             Some(_) => names.find(VERTEX),
@@ -158,14 +164,19 @@ impl<'a> Input<'a> {
                         size_of::<Location>() + row.at(id).len() + label.map_or(0, str::len),
                     )?;
                     let label = label.map(str::to_owned);
-                    rows.push(Location { line: table.line, vertex, coordinates, heading, label });
+                    let line = table.line;
+                    rows.push(Location { line, vertex, coordinates, heading, label, is_distinct });
                 }
                 Ok(())
             };
             read().map_err(|error| table.place(error))?;
         }
         for row in &mut rows {
-            if are_vertices { row.coordinates = None } else { row.vertex = None }
+            if are_vertices {
+                row.coordinates = None
+            } else {
+                (row.vertex, row.is_distinct) = (None, true)
+            }
         }
         Ok(rows)
     }

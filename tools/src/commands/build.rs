@@ -7,7 +7,11 @@ use anyhow::Result;
 
 use super::inspect::summary;
 use crate::options::{GraphOptions, IndexOptions, Threads, blame_options};
+use crate::output::counted;
 use crate::progress::Bar;
+
+/// The lost changes that are named one by one.
+const SHOWN: usize = 20;
 
 /// Build a store from a graph file
 #[derive(clap::Args)]
@@ -15,6 +19,7 @@ use crate::progress::Bar;
 Examples:
   pspdb build roads.gr.gz roads.psp --coords roads.co.gz
   pspdb build city.osm.pbf bike.psp --profile bike
+  pspdb build tomorrow.osm.pbf city.psp --force --keep-changes
   pspdb build links.csv links.psp --columns from,to,minutes --undirected
   pspdb build roads.gr roads.psp --index p-td-p --partitions 64 --force")]
 pub struct Build {
@@ -25,6 +30,9 @@ pub struct Build {
     /// Replace a store that is already there; its readers go on undisturbed
     #[arg(long)]
     force: bool,
+    /// Keep that store's closures, changed weights and token, and report those that find no edge
+    #[arg(long, requires = "force")]
+    keep_changes: bool,
     #[command(flatten)]
     graph: GraphOptions,
     #[command(flatten)]
@@ -41,9 +49,17 @@ impl Build {
         // Nothing is written while reading, so until then a signal may simply end the process.
         let graph = self.graph.read(&self.input)?;
         let bar = Bar::new();
-        let store = builder.monitor(bar.interruptible()?).build(&graph, &self.store)?;
+        let builder = builder.monitor(bar.interruptible()?);
+        let (store, lost) = match self.keep_changes {
+            true => builder.rebuild(&graph, &self.store)?,
+            false => (builder.build(&graph, &self.store)?, Vec::new()),
+        };
         drop(bar);
         note!("{}\n{}", graph.report(), summary(&store.snapshot().info()?));
+        lost.iter().take(SHOWN).for_each(|error| note!("lost a change: {error}"));
+        if !lost.is_empty() {
+            note!("lost {} in all", counted(lost.len() as u64, "change"));
+        }
         note!("built {} in {:.2} s", self.store.display(), start.elapsed().as_secs_f64());
         Ok(())
     }

@@ -8,8 +8,7 @@ use pspdb::{VertexId, Weight};
 use crate::draw::{View, page};
 use crate::options::WrongCall;
 use crate::output;
-use crate::places::Place;
-use crate::reader::ReaderOptions;
+use crate::querying::RouteOptions;
 
 /// Draw the partitions, the overlay and the closed edges, optionally with a route or a range
 #[derive(clap::Args)]
@@ -41,7 +40,7 @@ pub struct Draw {
     #[arg(long)]
     whole: bool,
     #[command(flatten)]
-    reader: ReaderOptions,
+    route: RouteOptions,
 }
 
 impl Draw {
@@ -55,12 +54,11 @@ impl Draw {
                 return Err(WrongCall(message).into());
             }
         };
-        self.reader.read(&self.store, &[], |reader| {
-            let [from, to] = [self.from, self.to]
-                .map(|id| id.map(|id| Place::vertex(&reader.snapshot, reader.vertex(id)?)));
+        self.route.read(&self.store, &[], |querier| {
+            let [from, to] = [self.from, self.to].map(|id| id.map(|id| querier.place(id)));
             let (from, to) = (from.transpose()?, to.transpose()?);
             let view = View { from, to, within: self.within, cells: self.cells, whole: self.whole };
-            let svg = view.svg(&reader.snapshot)?;
+            let svg = view.svg(&querier.snapshot)?;
             let text = if html { page(&svg) } else { svg };
             match printed {
                 true => output::print(|out| out.write_all(text.as_bytes())),

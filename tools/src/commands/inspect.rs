@@ -60,6 +60,7 @@ fn text(snapshot: &Snapshot, info: &Info) -> Result<String> {
             if info.coordinates { "with" } else { "without" },
             counted(info.decimals.into(), "decimal"),
         ),
+        network(snapshot, info),
         summary(info),
         format!("total boundary: {}", info.overlay_vertices),
         format!("mean boundary: {:.1}", info.mean_boundary),
@@ -71,6 +72,29 @@ fn text(snapshot: &Snapshot, info: &Info) -> Result<String> {
     lines.extend(token(snapshot).map(|token| format!("token: {}", token.escape_debug())));
     lines.push(format!("format version: {}", info.format_version));
     Ok(lines.join("\n"))
+}
+
+/// What the edges have besides one weight, and what routes must obey.
+fn network(snapshot: &Snapshot, info: &Info) -> String {
+    let mut lines = vec![format!("metrics: {}", snapshot.metrics().join(", "))];
+    if !snapshot.attributes().is_empty() {
+        lines.push(format!("attributes: {}", snapshot.attributes().join(", ")));
+    }
+    if info.turns {
+        lines.push(format!(
+            "turn rules: obeyed, by a routing graph of {} and {}",
+            counted(info.routing_vertices, "vertex"),
+            counted(info.routing_edges, "edge")
+        ));
+    }
+    if info.coordinates {
+        lines.push(format!(
+            "points snap to: {}",
+            if info.snaps_to_edges { "edges" } else { "vertices" }
+        ));
+    }
+    lines.extend(snapshot.crs().map(|name| format!("coordinate system: {name}")));
+    output::printable(&lines.join("\n"))
 }
 
 fn wear(info: &Info) -> String {
@@ -110,8 +134,15 @@ fn json(snapshot: &Snapshot, info: &Info) -> Result<String> {
         built_overlay_vertices,
         structural_changes,
         segments,
-        bytes
+        bytes,
+        turns,
+        routing_vertices,
+        routing_edges,
+        snaps_to_edges
     );
+    fields.push(("metrics", Json::list(snapshot.metrics())));
+    fields.push(("attributes", Json::list(snapshot.attributes())));
+    fields.push(("crs", snapshot.crs().into()));
     fields.push(("connectivity", snapshot.connectivity()?.into()));
     fields.extend([("sequence", snapshot.sequence().into()), ("token", token(snapshot).into())]);
     Ok(Json::Object(fields).to_string())

@@ -14,6 +14,7 @@ mod export;
 mod generate;
 mod inspect;
 mod matrix;
+mod metric;
 mod nearest;
 mod path;
 mod profile;
@@ -50,6 +51,7 @@ commands! {
     Within(within::Within),
     Nearest(nearest::Nearest),
     Update(update::Update),
+    Metric(metric::Metric),
     Checkpoint(checkpoint::Checkpoint),
     Compact(compact::Compact),
     Backup(backup::Backup),

@@ -7,7 +7,8 @@ use anyhow::Result;
 use pspdb::VertexId;
 
 use crate::output::MapStyle;
-use crate::reader::ReaderOptions;
+use crate::places::{Place, handles};
+use crate::querying::QueryOptions;
 
 /// Print the places with the shortest paths from a source, nearest first
 #[derive(clap::Args)]
@@ -16,9 +17,9 @@ use crate::reader::ReaderOptions;
 pub struct Nearest {
     /// The store
     store: PathBuf,
-    /// A vertex id, or @LON,LAT
+    /// A vertex id, or @LON,LAT[,HEADING]
     source: VertexId,
-    /// The places: a vertex id or @LON,LAT on each line, or `-`
+    /// The places: a vertex id or @LON,LAT on each line, a table with lon and lat, or `-`
     #[arg(long, value_name = "FILE")]
     among: PathBuf,
     /// How many to print, if the source reaches that many
@@ -27,19 +28,26 @@ pub struct Nearest {
     #[command(flatten)]
     style: MapStyle,
     #[command(flatten)]
-    reader: ReaderOptions,
+    query: QueryOptions,
 }
 
 impl Nearest {
     pub fn run(self) -> Result<()> {
-        self.reader.read(&self.store, &[&self.among], |reader| {
-            let (snapshot, source) = (&reader.snapshot, reader.vertex(self.source)?);
-            let places = snapshot.places(&reader.list(&self.among)?)?;
-            super::within::print(
-                snapshot,
-                &snapshot.nearest(source, &places, self.k.get())?,
-                self.style,
-            )
+        self.query.read(&self.store, &[&self.among], |querier| {
+            let (snapshot, source) = (&querier.snapshot, querier.place(self.source)?);
+            let among = candidates(querier.table(&self.among)?);
+            let places = snapshot.places(&handles(&among))?;
+            let found = snapshot.nearest_rows(source.handle, &places, self.k.get())?;
+            let near: Vec<_> =
+                found.into_iter().map(|(row, distance)| (among[row].clone(), distance)).collect();
+            super::within::print(querier, &source, &near, self.style)
         })
     }
+}
+
+/// The places by vertex, which is the order of ties. A bare vertex that is repeated counts once.
+pub fn candidates(mut places: Vec<Place>) -> Vec<Place> {
+    places.sort_by(|a, b| (&a.id, a.is_distinct).cmp(&(&b.id, b.is_distinct)));
+    places.dedup_by(|a, b| a.id == b.id && !a.is_distinct && !b.is_distinct);
+    places
 }

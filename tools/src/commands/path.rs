@@ -2,16 +2,16 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Context, Result};
-use pspdb::{Snapshot, VertexId, Weight};
+use anyhow::{Result, ensure};
+use pspdb::VertexId;
 
-use crate::output::json::Json;
-use crate::output::{self, MapStyle, Style, Table, geojson};
-use crate::reader::ReaderOptions;
+use crate::options::WrongCall;
+use crate::output::MapStyle;
+use crate::places::handles;
+use crate::querying::QueryOptions;
+use crate::route::{Route, RouteStyle};
 
-const COLUMNS: &[&str] = &["vertex", "distance", "edge"];
-
-/// Print a shortest path
+/// Print a shortest path, or a route through several stops
 ///
 /// As CSV, each row has a vertex, its distance from the source, and the edge that leaves it.
 #[derive(clap::Args)]
@@ -19,66 +19,48 @@ const COLUMNS: &[&str] = &["vertex", "distance", "edge"];
 #[command(after_help = "\
 Examples:
   pspdb path roads.psp 17 4711 --json
-  pspdb path roads.psp @8.68,50.11 @8.57,50.05 --geojson > route.geojson")]
+  pspdb path roads.psp @8.68,50.11 @8.57,50.05 --geojson > route.geojson
+  pspdb path roads.psp --stops tour.csv --no-u-turns --streets --along length")]
 pub struct Path {
     /// The store
     store: PathBuf,
-    /// A vertex id, or @LON,LAT
-    source: VertexId,
-    /// A vertex id, or @LON,LAT
-    target: VertexId,
+    /// The source, any stops on the way, and the target: a vertex id, or @LON,LAT[,HEADING]
+    #[arg(value_name = "PLACE", required_unless_present = "stops")]
+    places: Vec<VertexId>,
+    /// Take those places from a list or a table, or `-`
+    #[arg(long, value_name = "FILE", conflicts_with = "places")]
+    stops: Option<PathBuf>,
+    /// Drive on from each stop in the direction of arrival, unless it is a dead end
+    #[arg(long)]
+    no_u_turns: bool,
     #[command(flatten)]
     style: MapStyle,
     #[command(flatten)]
-    reader: ReaderOptions,
+    route_style: RouteStyle,
+    #[command(flatten)]
+    query: QueryOptions,
 }
 
 impl Path {
     pub fn run(self) -> Result<()> {
-        self.reader.read(&self.store, &[], |reader| {
-            let snapshot = &reader.snapshot;
-            let path = snapshot.path(reader.vertex(self.source)?, reader.vertex(self.target)?)?;
-            match path.as_ref() {
-                path if self.style.table.json => output::line(json(path)),
-                path if self.style.geojson => {
-                    let vertices = path.iter().flat_map(|path| &path.vertices);
-                    let points = geojson::positions(snapshot, vertices)?.into_iter().flatten();
-                    let line = geojson::feature(&points.collect::<Vec<_>>(), json(path));
-                    output::print(|out| geojson::collection(out, [line]))
+        if self.stops.is_none() && self.places.len() < 2 {
+            return Err(WrongCall("give a source and a target".into()).into());
+        }
+        self.query.read(&self.store, &Vec::from_iter(self.stops.as_deref()), |querier| {
+            let stops = match &self.stops {
+                Some(file) => querier.table(file)?,
+                None => {
+                    self.places.into_iter().map(|id| querier.place(id)).collect::<Result<_>>()?
                 }
-                Some(path) => steps(snapshot, path, self.style.table),
-                None if self.style.table.parquet => Table::new(COLUMNS, self.style.table).finish(),
-                None if self.style.table.empty_unreachable => {
-                    Table::new(COLUMNS, self.style.table).finish()
-                }
-                None => output::line(output::distance(None)),
-            }
+            };
+            ensure!(
+                stops.len() >= 2,
+                "a route needs two stops or more, but the file has {}",
+                stops.len()
+            );
+            let legs =
+                querier.snapshot.legs(&handles(&stops), !self.no_u_turns)?.unwrap_or_default();
+            Route::new(querier, &stops, &legs, &self.route_style)?.print(self.style)
         })
     }
-}
-
-fn json(path: Option<&pspdb::Path>) -> Json {
-    Json::Object(vec![
-        ("distance", path.map(|path| path.distance).into()),
-        ("vertices", Json::list(path.iter().flat_map(|path| &path.vertices))),
-        ("edges", Json::list(path.iter().flat_map(|path| &path.edges).copied())),
-    ])
-}
-
-fn steps(snapshot: &Snapshot, path: &pspdb::Path, style: Style) -> Result<()> {
-    let mut distances = vec![Weight::ZERO];
-    for (at, ends) in path.vertices.windows(2).enumerate() {
-        let edges = snapshot.edges_between(&ends[0], &ends[1])?;
-        let step = edges.iter().filter(|edge| !edge.closed).map(|edge| edge.weight).min();
-        let sum = step.and_then(|step| step.checked_add(distances[at]));
-        distances.push(sum.context("the path uses an edge that is not there; run `pspdb verify`")?);
-    }
-    let mut table = Table::new(COLUMNS, style);
-    table.rows(distances.len(), |at, row| {
-        row.field(&path.vertices[at]).field(&distances[at]);
-        if let Some(edge) = path.edges.get(at) {
-            row.field(edge);
-        }
-    })?;
-    table.finish()
 }

@@ -4,12 +4,13 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use pspdb::files::{Pair, Rows};
-use pspdb::{AsVertex, Snapshot, VertexId};
+use pspdb::{AsVertex, VertexId, Weight};
 
 use crate::output::json::Json;
-use crate::output::{self, Field, Passed, Style, Table};
-use crate::reader::{Reader, ReaderOptions};
-use crate::vertices::SideFile;
+use crate::output::{self, Field, Passed, Row, Style, Table};
+use crate::querying::{Answer, Querier, QueryOptions};
+use crate::side_file::SideFile;
+use crate::snapping::{Given, point_in};
 
 pub const COLUMNS: &[&str] = &["source", "target", "distance"];
 
@@ -28,14 +29,15 @@ const BUDGET_BYTES_A_PAIR: u64 = 512;
 Examples:
   pspdb query roads.psp 17 4711
   pspdb query roads.psp @8.68,50.11 @8.57,50.05 --with closures.csv
+  pspdb query roads.psp 17 4711 --along length --avoid toll=yes
   pspdb query roads.psp --pairs trips.csv --memory-budget 256MiB > distances.csv")]
 pub struct Query {
     /// The store
     store: PathBuf,
-    /// A vertex id, or @LON,LAT
+    /// A vertex id, or @LON,LAT[,HEADING]
     #[arg(required_unless_present = "pairs", conflicts_with = "pairs")]
     source: Option<VertexId>,
-    /// A vertex id, or @LON,LAT
+    /// A vertex id, or @LON,LAT[,HEADING]
     #[arg(required_unless_present = "pairs")]
     target: Option<VertexId>,
     /// A table of sources and targets, or a DIMACS .p2p file, or `-`
@@ -47,53 +49,69 @@ pub struct Query {
     #[command(flatten)]
     style: Style,
     #[command(flatten)]
-    reader: ReaderOptions,
+    query: QueryOptions,
 }
 
 impl Query {
     pub fn run(self) -> Result<()> {
         let Some(path) = self.pairs.as_deref() else {
-            return self.reader.read(&self.store, &[], |reader| self.one(reader));
+            return self.query.read(&self.store, &[], |querier| self.one(querier));
         };
-        self.reader.read(&self.store, &[path], |reader| match reader.snapshot.has_names()? {
-            true => self.many::<VertexId>(reader, path),
-            false => self.many::<u64>(reader, path),
+        self.query.read(&self.store, &[path], |querier| match querier.snapshot.has_names()? {
+            true => self.many::<VertexId>(querier, path),
+            false => self.many::<u64>(querier, path),
         })
     }
 
-    fn one(&self, reader: &Reader) -> Result<()> {
-        let end = |id: &Option<VertexId>| reader.vertex(id.clone().context("give two vertices")?);
+    fn one(&self, querier: &Querier) -> Result<()> {
+        let end = |id: &Option<VertexId>| querier.place(id.clone().context("give two vertices")?);
         let (source, target) = (end(&self.source)?, end(&self.target)?);
-        let distance = reader.snapshot.distance(&source, &target)?;
+        let answer = match querier.along {
+            Some(_) => querier.answers(&[(source.handle, target.handle)])?[0],
+            None => Answer {
+                distance: querier.snapshot.distance(source.handle, target.handle)?,
+                sum: None,
+            },
+        };
+        let columns = querier.columns(COLUMNS);
+        let numbers = &[answer.distance, answer.sum][..columns.len() - 2];
         if self.style.parquet {
-            let mut table = Table::new(COLUMNS, self.style);
-            table.rows(1, |_, row| _ = row.field(&source).field(&target).field(&distance))?;
+            let mut table = Table::new(&columns, self.style);
+            table.rows(1, |_, row| querier.write(row.field(&source).field(&target), answer))?;
             return table.finish();
-        } else if self.style.empty_unreachable && distance.is_none() {
-            return output::line("");
         } else if !self.style.json {
-            return output::line(output::distance(distance));
+            let text =
+                |&number: &Option<Weight>| match number.is_none() && self.style.empty_unreachable {
+                    true => String::new(),
+                    false => output::distance(number),
+                };
+            return output::line(numbers.iter().map(text).collect::<Vec<_>>().join(","));
         }
-        let values = [(&source).into(), (&target).into(), distance.into()];
-        output::line(Json::Object(COLUMNS.iter().copied().zip(values).collect()))
+        let values =
+            [source.json(), target.json()].into_iter().chain(numbers.iter().map(|&n| n.into()));
+        let snaps = [("source_snap", &source), ("target_snap", &target)].into_iter();
+        let snaps = snaps.filter_map(|(key, place)| Some((key.to_owned(), place.snap_json()?)));
+        output::line(Json::Named(columns.into_iter().zip(values).chain(snaps).collect()))
     }
 
     /// Reads each block while the other threads answer and print the one before it.
-    fn many<V: Id>(&self, reader: &Reader, path: &Path) -> Result<()> {
-        let snapshot = &reader.snapshot;
-        let (file, input) = SideFile::open(path, snapshot)?;
-        let budget = self.reader.resources.memory_budget.unwrap_or(0);
+    fn many<V: Id>(&self, querier: &Querier, path: &Path) -> Result<()> {
+        let (file, mut input) = SideFile::open(path, &querier.snapshot)?;
+        if let Some(column) = querier.label {
+            input = input.label(column);
+        }
+        let budget = self.query.route.reader.resources.memory_budget.unwrap_or(0);
         let size = (budget / BUDGET_BYTES_A_PAIR).clamp(BLOCK, LARGEST_BLOCK) as usize;
         let mut rows = input.keep_columns(self.keep_columns).pairs()?;
-        let mut table = Table::new(&with_others(COLUMNS, rows.other_columns()), self.style);
-        let [mut ready, mut next] =
-            [(); 2].map(|()| Block::<V> { pairs: vec![], lines: vec![], others: vec![] });
-        ready.read(&mut rows, size, reader, &file)?;
-        while !ready.pairs.is_empty() {
+        let columns = output::with_others(querier.columns(COLUMNS), rows.other_columns());
+        let (mut table, style) = (Table::new(&columns, self.style), self.style);
+        let [mut ready, mut next] = [(); 2].map(|()| Block::<V>::new());
+        ready.read(&mut rows, size)?;
+        while !ready.lines.is_empty() {
             let mut answered = Ok(());
             let read = rayon::in_place_scope(|scope| {
-                scope.spawn(|_| answered = ready.answer(snapshot, &file, &mut table));
-                next.read(&mut rows, size, reader, &file)
+                scope.spawn(|_| answered = ready.answer(querier, &file, &mut table, style));
+                next.read(&mut rows, size)
             });
             answered.and(read)?;
             std::mem::swap(&mut ready, &mut next);
@@ -108,77 +126,103 @@ impl Query {
     }
 }
 
-/// The result's own columns and then the user's, which get `_in` after a name that is taken.
-fn with_others(own: &[&str], others: &[String]) -> Vec<String> {
-    let mut columns: Vec<String> = own.iter().map(ToString::to_string).collect();
-    for mut name in others.iter().cloned() {
-        while columns.contains(&name) {
-            name += "_in";
-        }
-        columns.push(name);
-    }
-    columns
-}
-
 /// A vertex in a block. Where no id is a name, a plain number takes a third of the memory.
-trait Id: AsVertex + Field + Sync + From<u64> {
-    fn of(id: VertexId) -> Result<Self>;
+trait Id: AsVertex + Field + Sync + Into<VertexId> + Sized {
+    /// Gives the id back if it must be looked up as a place.
+    fn of(id: VertexId) -> Result<Self, VertexId>;
 }
 
 impl Id for u64 {
-    fn of(id: VertexId) -> Result<Self> {
-        id.as_number().with_context(|| format!("unknown vertex {}", output::shown(&id)))
+    #[inline]
+    fn of(id: VertexId) -> Result<Self, VertexId> {
+        id.as_number().ok_or(id)
     }
 }
 
 impl Id for VertexId {
-    fn of(id: VertexId) -> Result<Self> {
-        Ok(id)
+    fn of(id: VertexId) -> Result<Self, VertexId> {
+        if point_in(&id).is_some() { Err(id) } else { Ok(id) }
     }
 }
 
 struct Block<V> {
+    /// The pairs, as long as all are plain vertices.
     pairs: Vec<(V, V)>,
+    /// Otherwise the two ends of each, with their line.
+    ends: Vec<(u64, Given)>,
     lines: Vec<u64>,
+    labels: Vec<[String; 2]>,
     /// The other fields of each pair, one pair after the other.
     others: Vec<String>,
 }
 
 impl<V: Id> Block<V> {
-    fn read(
-        &mut self,
-        rows: &mut Rows<'_, Pair>,
-        size: usize,
-        reader: &Reader,
-        file: &SideFile,
-    ) -> Result<()> {
+    fn new() -> Self {
+        Self { pairs: vec![], ends: vec![], lines: vec![], labels: vec![], others: vec![] }
+    }
+
+    fn read(&mut self, rows: &mut Rows<'_, Pair>, size: usize) -> Result<()> {
         self.pairs.clear();
+        self.ends.clear();
         self.lines.clear();
+        self.labels.clear();
         self.others.clear();
         for row in rows.take(size) {
-            let Pair { line, source, target, others, .. } = row?;
+            let Pair { line, source, target, labels, others, .. } = row?;
             if !others.is_empty() {
                 self.others.extend(others);
             }
-            let end = |id| match id {
-                VertexId::Number(number) => Ok(V::from(number)),
-                name => reader.snap(name).and_then(V::of).map_err(|error| file.at(line, error)),
-            };
-            self.pairs.push((end(source)?, end(target)?));
+            match (V::of(source), V::of(target), labels) {
+                (Ok(source), Ok(target), None) if self.ends.is_empty() => {
+                    self.pairs.push((source, target))
+                }
+                (source, target, labels) => {
+                    for ((source, target), &line) in self.pairs.drain(..).zip(&self.lines) {
+                        self.ends.extend([source, target].map(|id| (line, Given::Id(id.into()))));
+                    }
+                    let given = |end: Result<V, _>| Given::Id(end.map_or_else(|id| id, V::into));
+                    self.ends.extend([source, target].map(|end| (line, given(end))));
+                    self.labels.extend(labels.map(|labels| *labels));
+                }
+            }
             self.lines.push(line);
         }
         Ok(())
     }
 
-    fn answer(&self, snapshot: &Snapshot, file: &SideFile, table: &mut Table) -> Result<()> {
-        let distances = snapshot.distances(&self.pairs).map_err(|e| file.place(&self.lines, e))?;
-        let width = self.others.len() / self.pairs.len();
-        table.rows(distances.len(), |at, row| {
-            let (source, target) = &self.pairs[at];
-            row.field(source).field(target).field(&distances[at]);
+    fn answer(
+        &self,
+        querier: &Querier,
+        file: &SideFile,
+        table: &mut Table,
+        style: Style,
+    ) -> Result<()> {
+        let width = self.others.len() / self.lines.len();
+        let rest = |at: usize, row: &mut Row, answer: Answer| {
+            querier.write(row, answer);
             self.others[at * width..][..width]
                 .iter()
                 .for_each(|other| _ = row.field(&Passed(other)));
+        };
+        if self.ends.is_empty() {
+            let answers = querier.answers(&self.pairs).map_err(|e| file.place(&self.lines, e))?;
+            return table.rows(answers.len(), |at, row| {
+                rest(at, row.field(&self.pairs[at].0).field(&self.pairs[at].1), answers[at]);
+            });
+        }
+        let mut places = querier.snapper.places(&querier.snapshot, file, &self.ends)?;
+        for (place, label) in places.iter_mut().zip(self.labels.as_flattened()) {
+            place.label = Some(label.clone());
+        }
+        let (places, _) = places.as_chunks::<2>();
+        let pairs: Vec<_> =
+            places.iter().map(|[source, target]| (source.handle, target.handle)).collect();
+        let answers = querier.answers(&pairs)?;
+        table.rows(answers.len(), |at, row| {
+            let [source, target] = &places[at];
+            rest(at, row.field(source).field(target), answers[at]);
+            row.remark("source_snap", source.remark(style).as_deref());
+            row.remark("target_snap", target.remark(style).as_deref());
         })
     }
 }

@@ -4,33 +4,47 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use anyhow::{Result, anyhow, ensure};
-use pspdb::{DecimalMark, Durability, Receipt, Store};
+use pspdb::files::Input;
+use pspdb::{Batch, DecimalMark, Durability, Edges, Receipt, Store};
 
-use crate::changes::Changes;
+use crate::changes::{Changes, Reading};
 use crate::options::Resources;
 use crate::output::json::Json;
 use crate::output::{self, counted};
-use crate::vertices::Finder;
 
 /// The skipped rows that are named one by one.
 const SHOWN: u64 = 20;
 
 /// Change weights, close and open edges, insert and delete edges and vertices
 ///
-/// Reads CSV `op,source,target,weight[,edge]`, where `op` is set, close, open, insert, delete,
-/// insert-vertex or delete-vertex. Prints `committed ROWS` after each batch, and checkpoints at the
-/// end. A batch is applied whole or not at all.
+/// Reads CSV `op,source,target,weight[,edge]`, where `op` is set, reset, close, open, insert,
+/// delete, insert-vertex or delete-vertex, or turn with a column `via`. A row may give `edge` without
+/// its ends. Prints `committed ROWS` after each batch, and checkpoints at the end. A batch is applied
+/// whole or not at all.
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
   pspdb update roads.psp traffic.csv
   echo close,90,91 | pspdb update roads.psp -
+  pspdb update roads.psp --speeds speeds.csv --skip-missing
+  pspdb update roads.psp --close-area flood.geojson
   tail -n +1 -f feed.csv | pspdb update roads.psp - --batch-size 1 --resume feed")]
 pub struct Update {
     /// The store
     store: PathBuf,
     /// The changes, or `-`
     file: PathBuf,
+    /// FILE is a feed of speeds, `from,to,km/h`, which set the metric `time`
+    #[arg(long)]
+    speeds: bool,
+    #[command(flatten)]
+    area: AreaChange,
+    /// The metric of the weights, turn costs and resets [default: the first, and all for a reset]
+    #[arg(long, value_name = "NAME")]
+    metric: Option<String>,
+    /// Round weights to their metric's decimals, rather than refuse finer ones
+    #[arg(long)]
+    round: bool,
     /// Commit after every N rows [default: the whole file is one batch]
     #[arg(long, value_name = "N")]
     batch_size: Option<NonZeroUsize>,
@@ -54,6 +68,34 @@ pub struct Update {
     json: bool,
     #[command(flatten)]
     resources: Resources,
+}
+
+/// What to do to the edges that touch an area.
+#[derive(clap::Args)]
+#[group(multiple = false, conflicts_with_all = ["speeds", "batch_size", "resume"])]
+struct AreaChange {
+    /// FILE has polygons, in GeoJSON or WKT: close the edges that touch them
+    #[arg(long)]
+    close_area: bool,
+    /// The same, but open those edges
+    #[arg(long)]
+    open_area: bool,
+    /// The same, but give those edges the weights that they were built with
+    #[arg(long)]
+    reset_area: bool,
+}
+
+type ChangeAll = for<'b> fn(&'b mut Batch, Edges) -> &'b mut Batch;
+
+impl AreaChange {
+    fn change(&self) -> Option<ChangeAll> {
+        let changes: [(bool, ChangeAll); 3] = [
+            (self.close_area, Batch::close_all),
+            (self.open_area, Batch::open_all),
+            (self.reset_area, Batch::reset_all),
+        ];
+        changes.into_iter().find_map(|(given, change)| given.then_some(change))
+    }
 }
 
 /// Counts of rows. Those that were skipped count as committed, so that it is a place in the file.
@@ -87,11 +129,17 @@ impl Update {
     }
 
     fn feed(&self, store: &Store, tally: &mut Tally) -> Result<()> {
-        let mut changes = Changes::open(&self.file, &store.snapshot(), self.decimal_mark)?;
+        let Self { decimal_mark, round, speeds, .. } = *self;
+        let reading = Reading { decimal_mark, metric: self.metric.as_deref(), round, speeds };
+        reading.metric.map(|name| store.snapshot().metric(name)).transpose()?;
+        if let Some(change) = self.area.change() {
+            return self.change_area(store, reading.empty_batch(), change);
+        }
+        let mut changes = Changes::open(&self.file, &store.snapshot(), reading)?;
         tally.committed = self.pass_over(store, &mut changes)?;
-        let (size, finder) = (self.batch_size.map_or(usize::MAX, Into::into), Finder::default());
+        let size = self.batch_size.map_or(usize::MAX, Into::into);
         for first in [true].into_iter().chain(std::iter::repeat(false)) {
-            let mut batch = changes.batch(size, &store.snapshot(), &finder)?;
+            let mut batch = changes.batch(size, &store.snapshot())?;
             let committed = tally.committed + batch.len() as u64;
             if batch.is_empty() && !first {
                 break;
@@ -114,6 +162,16 @@ impl Update {
             self.acknowledge(store, committed, Some(&receipt))?;
         }
         Ok(())
+    }
+
+    /// Commits a change to an area, which counts as one row.
+    fn change_area(&self, store: &Store, mut batch: Batch, change: ChangeAll) -> Result<()> {
+        change(&mut batch, Edges::Area(&Input::open(&self.file)?.area()?));
+        if let Some(token) = &self.token {
+            batch.token(token.as_str());
+        }
+        let receipt = store.commit(batch).map_err(|error| anyhow!("{error:#}"))?;
+        self.acknowledge(store, 1, Some(&receipt))
     }
 
     /// Reads past the rows of this feed that the store has, and returns their number.

@@ -60,8 +60,13 @@ impl View {
             let distance = output::distance(path.as_ref().map(|path| path.distance));
             caption = Some(format!("From {} to {}: {distance}.", from.id, to.id));
             if let Some(path) = &path {
-                for vertex in &path.vertices {
-                    route.extend(snapshot.coordinates(vertex)?);
+                match snapshot.geometry(path)? {
+                    Some(line) => route = line,
+                    None => {
+                        for vertex in &path.vertices {
+                            route.extend(snapshot.coordinates(vertex)?);
+                        }
+                    }
                 }
                 focus.clone_from(&route);
             }

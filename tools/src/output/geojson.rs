@@ -13,12 +13,7 @@ pub fn positions<'a>(
     vertices: impl Iterator<Item = &'a VertexId>,
 ) -> Result<Vec<Option<[f64; 2]>>> {
     let points: Vec<_> = vertices.map(|id| snapshot.coordinates(id)).collect::<Result<_, _>>()?;
-    if let Some([x, y]) = points.iter().flatten().find(|[x, y]| x.abs() > 360.0 || y.abs() > 90.0) {
-        bail!(
-            "GeoJSON needs degrees, but the store has coordinates such as {x} {y}; build it from \
-             degrees, or name their system with --crs"
-        );
-    }
+    check_degrees(points.iter().flatten())?;
     match points.iter().filter(|point| point.is_none()).count() {
         0 => {}
         all if all == points.len() => {
@@ -27,6 +22,16 @@ pub fn positions<'a>(
         some => note!("warning: no coordinates for {}", super::counted(some as u64, "vertex")),
     }
     Ok(points)
+}
+
+pub fn check_degrees<'a>(mut points: impl Iterator<Item = &'a [f64; 2]>) -> Result<()> {
+    if let Some([x, y]) = points.find(|[x, y]| x.abs() > 360.0 || y.abs() > 90.0) {
+        bail!(
+            "GeoJSON needs degrees, but the store has coordinates such as {x} {y}; build it from \
+             degrees, or name their system with --crs"
+        );
+    }
+    Ok(())
 }
 
 /// A point, a line through several, or a feature with no geometry.

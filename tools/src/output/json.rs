@@ -23,6 +23,8 @@ pub enum Json {
     Text(String),
     List(Vec<Json>),
     Object(Vec<(&'static str, Json)>),
+    /// An object with keys that the user chose.
+    Named(Vec<(String, Json)>),
 }
 
 impl Json {
@@ -45,6 +47,7 @@ impl Serialize for Json {
             Self::Text(text) => out.serialize_str(text),
             Self::List(items) => out.collect_seq(items),
             Self::Object(fields) => out.collect_map(fields.iter().map(|(key, value)| (key, value))),
+            Self::Named(fields) => out.collect_map(fields.iter().map(|(key, value)| (key, value))),
         }
     }
 }

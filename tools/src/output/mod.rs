@@ -10,7 +10,7 @@ use std::io::{self, BufWriter, Write};
 use pspdb::Weight;
 
 pub use parquet::Kind;
-pub use table::{Field, MapStyle, Passed, Style, Table};
+pub use table::{Field, MapStyle, Passed, Repeated, Row, Style, Table};
 
 /// Says where a write failed, and keeps its kind.
 pub fn failed(cause: &io::Error) -> io::Error {
@@ -49,6 +49,17 @@ pub fn shown(id: &pspdb::VertexId) -> String {
 /// A distance as people and CSV files get it.
 pub fn distance(distance: Option<Weight>) -> String {
     distance.map_or_else(|| "unreachable".into(), |distance| distance.to_string())
+}
+
+/// The result's own columns and then the user's, which get `_in` after a name that is taken.
+pub fn with_others(mut columns: Vec<String>, others: &[impl AsRef<str>]) -> Vec<String> {
+    for mut name in others.iter().map(|name| name.as_ref().to_owned()) {
+        while columns.contains(&name) {
+            name += "_in";
+        }
+        columns.push(name);
+    }
+    columns
 }
 
 /// A number of bytes, for people.

@@ -204,6 +204,28 @@ impl Field for Passed<'_> {
     }
 }
 
+/// A field that many rows repeat, written once.
+pub struct Repeated(Vec<u8>, Kind);
+
+impl Repeated {
+    pub fn new(field: &impl Field, style: Style) -> Self {
+        let mut text = Vec::new();
+        field.write(&mut text, style);
+        Self(text, field.kind())
+    }
+}
+
+impl Field for Repeated {
+    fn kind(&self) -> Kind {
+        self.1
+    }
+
+    #[inline]
+    fn write(&self, text: &mut Vec<u8>, _: Style) {
+        text.extend_from_slice(&self.0);
+    }
+}
+
 /// A row that is being written, one field after the other. Those left out are empty.
 pub struct Row<'a> {
     text: &'a mut Vec<u8>,
@@ -232,6 +254,15 @@ impl Row<'_> {
         match self.style.parquet {
             true => parquet::encode(self.text, field.kind(), |text| field.write(text, self.style)),
             false => field.write(self.text, self.style),
+        }
+        self
+    }
+
+    /// In JSON, adds a key that is no column. It must follow a field.
+    #[inline]
+    pub fn remark(&mut self, key: &str, json: Option<&str>) -> &mut Self {
+        if let Some(json) = json.filter(|_| self.style.json) {
+            [", \"", key, "\": ", json].iter().for_each(|part| self.text.extend(part.bytes()));
         }
         self
     }

@@ -3,6 +3,7 @@
 
 mod calls;
 mod files;
+mod fleet;
 mod graphs;
 #[cfg(target_os = "linux")]
 mod limits;
@@ -10,6 +11,8 @@ mod maps;
 mod measure;
 mod outputs;
 mod processes;
+mod roads;
 mod scratch;
 mod tables;
+mod town;
 mod updates;

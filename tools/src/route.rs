@@ -1,0 +1,234 @@
+//! A route through stops, as rows, as JSON and as a line on the map.
+
+use anyhow::{Context, Result};
+use pspdb::{Path, VertexId, Weight};
+
+use crate::output::json::Json;
+use crate::output::{self, MapStyle, Style, Table, geojson};
+use crate::places::{Place, rounded};
+use crate::querying::{Answer, Querier};
+
+/// The attribute that names streets.
+const NAME: &str = "name";
+
+#[derive(clap::Args, Clone, Debug, Default)]
+#[command(next_help_heading = "Output")]
+pub struct RouteStyle {
+    /// Also print these attributes of each edge, such as name,class
+    #[arg(long, value_name = "A,B", value_delimiter = ',')]
+    attributes: Vec<String>,
+    /// Print a row for each street, by the attribute `name`, and not for each vertex
+    #[arg(long, conflicts_with = "attributes")]
+    streets: bool,
+}
+
+/// The distance, and the sum of `--along`, which is 0 without it.
+#[derive(Clone, Copy)]
+struct Cost([Weight; 2]);
+
+impl Cost {
+    const ZERO: Self = Self([Weight::ZERO; 2]);
+
+    fn plus(self, other: Self) -> Result<Self> {
+        let sum = |at: usize| self.0[at].checked_add(other.0[at]).context("the route is too long");
+        Ok(Self([sum(0)?, sum(1)?]))
+    }
+
+    fn answer(self) -> Answer {
+        Answer { distance: Some(self.0[0]), sum: Some(self.0[1]) }
+    }
+}
+
+/// A vertex of the route, and the edge that leaves it.
+struct Step<'a> {
+    vertex: &'a VertexId,
+    /// From the start up to here.
+    cost: Cost,
+    edge: Option<u64>,
+    /// The edge's text for each of [`Route::attributes`].
+    texts: Vec<Option<&'a str>>,
+    /// The leg in which the route takes the edge, from 1.
+    leg: u64,
+}
+
+pub struct Route<'a> {
+    querier: &'a Querier<'a>,
+    stops: &'a [Place],
+    /// Empty if there is no route.
+    legs: &'a [Path],
+    style: &'a RouteStyle,
+    /// Those that were asked for, and then the streets' names if the store has them.
+    attributes: Vec<&'a str>,
+    steps: Vec<Step<'a>>,
+    costs_of_legs: Vec<Cost>,
+}
+
+impl<'a> Route<'a> {
+    /// `legs` lead from each of the `stops` to the next, and are empty if there is no way.
+    pub fn new(
+        querier: &'a Querier<'a>,
+        stops: &'a [Place],
+        legs: &'a [Path],
+        style: &'a RouteStyle,
+    ) -> Result<Self> {
+        let snapshot = &querier.snapshot;
+        let mut attributes: Vec<_> = style.attributes.iter().map(String::as_str).collect();
+        attributes.extend((style.streets || snapshot.attributes().contains(&NAME)).then_some(NAME));
+        if let Some(name) = attributes.iter().find(|name| !snapshot.attributes().contains(name)) {
+            let has = Some(snapshot.attributes().join(", ")).filter(|names| !names.is_empty());
+            let has = has.unwrap_or("none".into());
+            anyhow::bail!("there is no attribute `{name}`; the store has {has}");
+        }
+        let (steps, costs_of_legs) = (Vec::new(), Vec::new());
+        let mut route = Self { querier, stops, legs, style, attributes, steps, costs_of_legs };
+        legs.iter().try_for_each(|leg| route.append(leg)).map(|()| route)
+    }
+
+    fn append(&mut self, leg: &'a Path) -> Result<()> {
+        let snapshot = &self.querier.snapshot;
+        let mut distances = snapshot.sums(leg, snapshot.metric_name())?;
+        distances.splice(leg.edges.len().., [leg.distance]);
+        let sums = self.querier.along.map(|name| snapshot.sums(leg, name)).transpose()?;
+        let cost = |at: usize| Cost([distances[at], sums.as_ref().map_or(Weight::ZERO, |s| s[at])]);
+        let texts = self.attributes.iter().map(|name| snapshot.attribute(leg, name));
+        let texts = texts.collect::<Result<Vec<_>, _>>()?;
+        self.costs_of_legs.push(cost(leg.edges.len()));
+        let stop = self.steps.pop();
+        let before = stop.as_ref().map_or(Cost::ZERO, |stop| stop.cost);
+        // Past a stop inside an edge, the route goes on along an edge that is listed already.
+        let first = usize::from(stop.is_some_and(|stop| *stop.vertex != leg.vertices[0]));
+        for (at, vertex) in leg.vertices.iter().enumerate().skip(first) {
+            self.steps.push(Step {
+                vertex,
+                cost: before.plus(cost(at))?,
+                edge: leg.edges.get(at).copied(),
+                texts: texts.iter().map(|texts| texts.get(at).copied().flatten()).collect(),
+                leg: self.costs_of_legs.len() as u64,
+            });
+        }
+        Ok(())
+    }
+
+    /// The steps at which an edge leaves.
+    fn edges(&self) -> &[Step<'a>] {
+        &self.steps[..self.steps.len().saturating_sub(1)]
+    }
+
+    /// The first step on each street, and the last of all.
+    fn streets(&self) -> Vec<&Step<'a>> {
+        let streets = self.edges().chunk_by(|a, b| a.texts.last() == b.texts.last());
+        streets.map(|steps| &steps[0]).chain(self.steps.last()).collect()
+    }
+
+    fn cost_json(&self, cost: Option<Cost>) -> Vec<(String, Json)> {
+        let value = |at: usize| cost.map(|cost| cost.0[at]).into();
+        self.querier.columns(&["distance"]).into_iter().zip([value(0), value(1)]).collect()
+    }
+
+    pub fn json(&self) -> Json {
+        let mut fields = self.cost_json(self.steps.last().map(|step| step.cost));
+        let mut add = |key: &str, value| fields.push((key.to_owned(), value));
+        add("vertices", Json::list(self.steps.iter().map(|step| step.vertex)));
+        add("edges", Json::list(self.edges().iter().map(|step| step.edge)));
+        if !self.style.attributes.is_empty() {
+            let texts = |(at, name): (usize, &String)| {
+                (name.clone(), Json::list(self.edges().iter().map(|step| step.texts[at])))
+            };
+            let attributes = self.style.attributes.iter().enumerate().map(texts);
+            add("attributes", Json::Named(attributes.collect()));
+        }
+        if self.attributes.len() > self.style.attributes.len() {
+            let street = |step: &&Step| {
+                let mut fields = vec![("vertex".to_owned(), step.vertex.into())];
+                fields.extend(self.cost_json(Some(step.cost)));
+                fields.push((NAME.into(), step.texts.last().copied().flatten().into()));
+                Json::Named(fields)
+            };
+            let streets = self.streets();
+            add(
+                "streets",
+                Json::list(streets[..streets.len().saturating_sub(1)].iter().map(street)),
+            );
+        }
+        if self.stops.len() > 2 {
+            let leg = |&cost: &Cost| Json::Named(self.cost_json(Some(cost)));
+            add("legs", Json::list(self.costs_of_legs.iter().map(leg)));
+        }
+        if self.stops.iter().any(|stop| stop.label.is_some()) {
+            add("stops", Json::list(self.stops.iter().map(Place::json)));
+        }
+        if self.stops.iter().any(|stop| stop.snap.is_some()) {
+            add("snaps", Json::list(self.stops.iter().map(Place::snap_json)));
+        }
+        Json::Named(fields)
+    }
+
+    /// Its line on the map, with its JSON as the properties.
+    pub fn feature(&self) -> Result<Json> {
+        let (snapshot, mut line) = (&self.querier.snapshot, Vec::new());
+        for leg in self.legs {
+            let points = match snapshot.geometry(leg)? {
+                Some(points) => points,
+                None => geojson::positions(snapshot, leg.vertices.iter())?
+                    .into_iter()
+                    .flatten()
+                    .collect(),
+            };
+            let (last, has_points) =
+                (points.len().saturating_sub(1), self.stops.iter().any(|stop| stop.snap.is_some()));
+            // An end inside an edge is worked out, and has more digits than mean anything.
+            let tidy = |(at, point): (usize, [f64; 2])| match has_points && (at == 0 || at == last)
+            {
+                true => point.map(|value| rounded(value, 1e7)),
+                false => point,
+            };
+            line.extend(
+                points.into_iter().enumerate().map(tidy).skip(usize::from(!line.is_empty())),
+            );
+        }
+        geojson::check_degrees(line.iter())?;
+        Ok(geojson::feature(&line, self.json()))
+    }
+
+    fn print_rows(&self, style: Style) -> Result<()> {
+        let by_street = self.style.streets;
+        let (steps, texts) = match by_street {
+            true => (self.streets(), 1),
+            false => (self.steps.iter().collect(), self.style.attributes.len()),
+        };
+        let has_legs = self.stops.len() > 2 && !by_street;
+        let mut columns = self.querier.columns(&["vertex", "distance"]);
+        columns.extend((!by_street).then(|| "edge".into()));
+        columns.extend(has_legs.then(|| "leg".into()));
+        let mut table = Table::new(&output::with_others(columns, &self.attributes[..texts]), style);
+        table.rows(steps.len(), |at, row| {
+            let step = steps[at];
+            self.querier.write(row.field(step.vertex), step.cost.answer());
+            if let Some(edge) = &step.edge {
+                if !by_street {
+                    row.field(edge);
+                }
+                if has_legs {
+                    row.field(&step.leg);
+                }
+                step.texts[..texts].iter().for_each(|text| _ = row.field(text));
+            }
+        })?;
+        table.finish()
+    }
+
+    pub fn print(&self, style: MapStyle) -> Result<()> {
+        let is_table =
+            !self.legs.is_empty() || style.table.parquet || style.table.empty_unreachable;
+        if style.table.json {
+            output::line(self.json())
+        } else if style.geojson {
+            let feature = self.feature()?;
+            output::print(|out| geojson::collection(out, [feature]))
+        } else if is_table {
+            self.print_rows(style.table)
+        } else {
+            output::line(output::distance(None))
+        }
+    }
+}
