@@ -24,6 +24,7 @@ use crate::graph::turns::UTurn;
 use crate::graph::{Graph, Ids, MAX_TOTAL_WEIGHT};
 use crate::index::bytes_text;
 use crate::monitor::Monitor;
+use crate::partition::FileVertices;
 use crate::plan::{self, Advice, Choices};
 use crate::scheme::{Chore, EdgeChange, Effect, Output, RoutingVertex, Scheme, Which, too_heavy};
 use crate::storage::column::{Lazy, Writer, unique};
@@ -154,14 +155,22 @@ impl Request<'_> {
         self.graph.more_metrics.len() + 1
     }
 
-    /// The index of the first metric, within that metric's share of any size budget.
-    fn first_scheme(self, routing: &Graph) -> Result<Scheme> {
+    /// The index of the first metric, within that metric's share of any size budget. `junctions` has
+    /// that of each routing vertex, if the routing graph is derived.
+    fn first_scheme(self, routing: &Graph, junctions: Option<&[VertexNumber]>) -> Result<Scheme> {
         let mut choices = self.choices.clone();
+        // A partition file cuts the user's graph, so a routing vertex takes its junction's part.
+        if let Some(junctions) = junctions.filter(|_| choices.options.file.is_some()) {
+            let (count, origins) =
+                (self.graph.vertex_count(), junctions.iter().map(|v| v.0).collect());
+            choices.options.file_vertices = Some(Arc::new(FileVertices { count, origins }));
+        }
         let count = &mut choices.options.partitions;
         *count = count.map(|count| count.min(routing.vertex_count()).max(1));
         choices.size_budget = choices.size_budget.map(|bytes| bytes / self.metric_count() as u64);
         let mut scheme = plan::build(routing, &choices, self.output, self.monitor)?;
-        Arc::make_mut(&mut scheme.recipe).size_budget = self.choices.size_budget;
+        let recipe = Arc::make_mut(&mut scheme.recipe);
+        (recipe.size_budget, recipe.options.file_vertices) = (self.choices.size_budget, None);
         Ok(scheme)
     }
 
@@ -184,7 +193,7 @@ impl Request<'_> {
     }
 
     fn plain_metrics(self) -> Result<Vec<Metric>> {
-        let first = self.first_scheme(self.graph)?;
+        let first = self.first_scheme(self.graph, None)?;
         let metric = |number: usize| {
             let weights = self.graph.metric_units(number).0;
             let built = self.built.get(number).map_or(weights, Vec::as_slice);
@@ -204,7 +213,10 @@ impl Request<'_> {
             let weights = Weights::new(self.graph.metric_units(number).0, built)?;
             let costs = costs(self.graph, number, &weights);
             let scheme = match metrics.first() {
-                None => self.first_scheme(&expansion.routing_graph(self.graph, costs)?)?,
+                None => {
+                    let routing = expansion.routing_graph(self.graph, costs)?;
+                    self.first_scheme(&routing, Some(&expansion.routing_vertices))?
+                }
                 Some(first) => {
                     self.monitor.stage("indexing another metric", 0);
                     bring_up_to_date(
@@ -224,11 +236,6 @@ impl Request<'_> {
     /// The state of the graph, with this `directory` of its vertices or else a new one.
     pub fn run(self, directory: Option<Arc<Lazy<Directory>>>) -> Result<State> {
         let Self { graph, output, .. } = self;
-        if self.choices.options.file.is_some() && !graph.turns.is_empty() {
-            let message = "a partition file cannot cut a graph with turn rules, whose routing graph \
-                           has other vertices; use a partitioner, or build with `--turns none`";
-            return Err(Error::new(ErrorKind::Options, message));
-        }
         let (metrics, table) = match needs_table(graph) {
             true => {
                 let expansion = Expansion::new(graph, self.monitor)?;

@@ -27,7 +27,7 @@ pub(super) fn run(request: &Request) -> Result<Partitioning> {
         ));
     };
     request.monitor.check()?;
-    let n = request.topology.len();
+    let n = request.file_vertices.map_or(request.topology.len(), |vertices| vertices.count);
     // One row more than the longest valid file shows that this one is too long.
     let rows = read_rows(path, n + 2)?;
     let mut part_of = match rows.as_slice() {
@@ -38,6 +38,9 @@ pub(super) fn run(request: &Request) -> Result<Partitioning> {
         }
         list => from_list(path, list, n)?,
     };
+    if let Some(vertices) = request.file_vertices {
+        part_of = vertices.origins.iter().map(|&v| part_of[v as usize]).collect();
+    }
     let mut used = part_of.clone();
     used.sort_unstable();
     used.dedup();

@@ -28,7 +28,7 @@ mod tree_tests;
 
 pub(crate) use core_tree::BANDWIDTH;
 pub(crate) use cut::{cover, equal_parts};
-pub(crate) use request::{MAX_PARTS, OVERLAY, Partitioning, Request};
+pub(crate) use request::{FileVertices, MAX_PARTS, OVERLAY, Partitioning, Request};
 pub(crate) use sketch::LANDMARKS;
 
 use crate::error::Result;

@@ -27,7 +27,18 @@ pub(crate) struct Request<'a> {
     pub pruning: bool,
     /// The output of an outside tool.
     pub file: Option<&'a Path>,
+    /// The vertices that `file` is about, if they are not those of `topology`.
+    pub file_vertices: Option<&'a FileVertices>,
     pub monitor: &'a Monitor,
+}
+
+/// How a derived graph's vertices stand to those of the graph that a partition file cuts.
+#[derive(Debug)]
+pub(crate) struct FileVertices {
+    /// The vertices in the file.
+    pub count: usize,
+    /// For each derived vertex, the one in the file whose part it takes.
+    pub origins: Vec<u32>,
 }
 
 /// No edge joins two different cells. No cell or partition is empty; a cell need not be connected.

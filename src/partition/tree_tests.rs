@@ -19,6 +19,7 @@ fn request<'a>(topology: &'a Topology, monitor: &'a Monitor) -> Request<'a> {
         landmarks: None,
         pruning: true,
         file: None,
+        file_vertices: None,
         monitor,
     }
 }

@@ -69,8 +69,9 @@ fn partition(
     options: &PartitionOptions,
     monitor: &Monitor,
 ) -> Result<Partitioning> {
-    let PartitionOptions { partitions, leaf_size, bandwidth, landmarks, unpruned, ref file } =
-        *options;
+    let PartitionOptions {
+        partitions, leaf_size, bandwidth, landmarks, unpruned, ref file, ..
+    } = *options;
     (recipe.partitioner.run)(&Request {
         topology,
         coordinates: complete_coordinates(graph).as_deref(),
@@ -80,6 +81,7 @@ fn partition(
         landmarks,
         pruning: !unpruned,
         file: file.as_deref(),
+        file_vertices: options.file_vertices.as_deref(),
         monitor,
     })
 }

@@ -2,10 +2,11 @@
 
 use std::path::PathBuf;
 use std::str::FromStr;
+use std::sync::Arc;
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::index::{ALGORITHMS, Algorithm};
-use crate::partition::{MAX_PARTS, PARTITIONERS, Partitioner};
+use crate::partition::{FileVertices, MAX_PARTS, PARTITIONERS, Partitioner};
 
 /// What a cell's index is built on. See [`strategy`](super::strategy).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,6 +35,7 @@ pub(crate) struct PartitionOptions {
     pub unpruned: bool,
     /// The manifest does not keep it.
     pub file: Option<PathBuf>,
+    pub file_vertices: Option<Arc<FileVertices>>,
 }
 
 #[derive(Clone)]
@@ -150,7 +152,7 @@ impl Recipe {
             bandwidth: parsed(get("bandwidth")),
             landmarks: parsed(get("landmarks")),
             unpruned: get("unpruned").is_some(),
-            file: None,
+            ..PartitionOptions::default()
         };
         let parts =
             ["strategy", "overlay", "cells", "partitioner"].map(|key| get(key).unwrap_or_default());

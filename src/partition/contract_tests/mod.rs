@@ -45,6 +45,7 @@ impl Case {
             landmarks: None,
             pruning,
             file: Some(self.file.path()),
+            file_vertices: None,
             monitor: &self.monitor,
         }
     }
