@@ -186,7 +186,7 @@ impl<'a> Route<'a> {
                 points.into_iter().enumerate().map(tidy).skip(usize::from(!line.is_empty())),
             );
         }
-        geojson::check_degrees(line.iter())?;
+        geojson::check_degrees(snapshot, line.iter())?;
         Ok(geojson::feature(&line, self.json()))
     }
 

@@ -5,6 +5,7 @@ mod raster;
 use anyhow::{Result, ensure};
 use pspdb::{Snapshot, VertexId, Weight};
 
+use crate::output::geojson::check_degrees;
 use crate::places::Place;
 
 /// The part of the way from `from` to `to` that `budget` pays for, if all of it costs `cost`.
@@ -60,7 +61,7 @@ pub fn of_range(
         near.is_empty() || !segments.is_empty(),
         "a polygon needs coordinates; build the store with --coords FILE"
     );
-    let in_degrees = segments.iter().all(|[[x, y], _]| x.abs() <= 360.0 && y.abs() < 90.0);
-    let latitude = segments.first().filter(|_| in_degrees).map_or(0.0, |segment| segment[0][1]);
+    check_degrees(snapshot, segments.iter().flatten())?;
+    let latitude = segments.first().map_or(0.0, |segment| segment[0][1].clamp(-89.0, 89.0));
     Ok(raster::outline(&segments, latitude.to_radians().cos()))
 }

@@ -13,7 +13,7 @@ pub fn positions<'a>(
     vertices: impl Iterator<Item = &'a VertexId>,
 ) -> Result<Vec<Option<[f64; 2]>>> {
     let points: Vec<_> = vertices.map(|id| snapshot.coordinates(id)).collect::<Result<_, _>>()?;
-    check_degrees(points.iter().flatten())?;
+    check_degrees(snapshot, points.iter().flatten())?;
     match points.iter().filter(|point| point.is_none()).count() {
         0 => {}
         all if all == points.len() => {
@@ -24,8 +24,17 @@ pub fn positions<'a>(
     Ok(points)
 }
 
-pub fn check_degrees<'a>(mut points: impl Iterator<Item = &'a [f64; 2]>) -> Result<()> {
-    if let Some([x, y]) = points.find(|[x, y]| x.abs() > 360.0 || y.abs() > 90.0) {
+/// Fails if the store names another system, or if these points of it cannot be degrees.
+pub fn check_degrees<'a>(
+    snapshot: &Snapshot,
+    mut points: impl Iterator<Item = &'a [f64; 2]>,
+) -> Result<()> {
+    if let Some(system) = snapshot.crs() {
+        bail!(
+            "GeoJSON needs degrees, but the store's coordinate system is `{system}`; convert the \
+             input to EPSG:4326, and build again"
+        );
+    } else if let Some([x, y]) = points.find(|[x, y]| x.abs() > 360.0 || y.abs() > 90.0) {
         bail!(
             "GeoJSON needs degrees, but the store has coordinates such as {x} {y}; build it from \
              degrees, or name their system with --crs"

@@ -2,12 +2,12 @@
 
 use crate::scratch::Scratch;
 
-/// A street of 20 blocks that runs east, 100 units and 10 in weight each.
+/// A street of 20 blocks that runs east, a thousandth of a degree and 10 in weight each.
 fn street() -> Scratch {
     let scratch = Scratch::new();
     let edges: String = (0..20).map(|v| format!("{v},{},10\n", v + 1)).collect();
     let points: String =
-        (0..=20).map(|v| format!("{v},{},{}\n", 1000 + 100 * v, 1000 + v % 2)).collect();
+        (0..=20).map(|v| format!("{v},{}e-5,{}e-5\n", 1000 + 100 * v, 1000 + v % 2)).collect();
     scratch
         .file("g", format!("source,target,weight\n{edges}"))
         .file("c", format!("id,x,y\n{points}"));
@@ -24,7 +24,7 @@ fn a_polygon_ends_where_the_range_does() {
         (&"MultiPolygon".into(), 1)
     );
     let ring = geometry["coordinates"][0][0].as_array().unwrap();
-    let east = || ring.iter().map(|point| point[0].as_f64().unwrap());
+    let east = || ring.iter().map(|point| point[0].as_f64().unwrap() * 1e5);
     let (least, most) = (east().fold(f64::MAX, f64::min), east().fold(0.0, f64::max));
     assert!(
         (1740.0..1750.0).contains(&least) && (2250.0..2260.0).contains(&most),

@@ -68,8 +68,19 @@ fn projected_coordinates_are_converted_or_refused() {
     for (options, system) in [("--crs EPSG:27700", "EPSG:27700"), ("", "such as 500000")] {
         let s = Scratch::built(line, options);
         s.prints("query s @500000,0 @500030,40", "50").fails("query s @15,0 1", system);
-        s.fails("path s 0 1 --geojson", "needs degrees");
+        for command in ["path s 0 1 --geojson", "within s 0 9 --geojson", "within s 0 9 --polygon"]
+        {
+            s.fails(command, system);
+        }
+        s.file("a", "POLYGON ((14 -1, 16 -1, 16 1, 14 1, 14 -1))");
+        s.fails("query s 0 1 --avoid-area a", "seems to be in degrees");
     }
+    s.file("a", "POLYGON ((499000 -9, 501000 -9, 501000 9, 499000 -9))");
+    s.fails("query s 0 1 --avoid-area a", "the store's are degrees");
+    let small = Scratch::built("LINESTRING (1 2, 4 6)\n", "--crs plane");
+    small
+        .fails("path s 0 1 --geojson", "`plane`")
+        .prints("export s --format coords", "id,x,y 0,1,2 1,4,6");
 }
 
 #[test]

@@ -7,6 +7,7 @@ mod turns;
 use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
+use pspdb::Graph;
 
 use self::partitioners::{write_hmetis, write_metis, write_scotch};
 use crate::numbering::Numbering;
@@ -68,7 +69,7 @@ impl Export {
             match self.format {
                 Format::Csv => edges::print(&graph, &numbering, style),
                 Format::Turns => turns::print(&graph, &numbering, style),
-                Format::Coords => coordinates(&numbering, style),
+                Format::Coords => coordinates(&graph, &numbering, style),
                 Format::Metis => output::print(|out| write_metis(out, count, &links())),
                 Format::Scotch => output::print(|out| write_scotch(out, count, &links())),
                 Format::Hmetis => output::print(|out| write_hmetis(out, count, &links())),
@@ -77,11 +78,12 @@ impl Export {
     }
 }
 
-fn coordinates(numbering: &Numbering, style: Style) -> Result<()> {
+fn coordinates(graph: &Graph, numbering: &Numbering, style: Style) -> Result<()> {
     let placed = numbering.vertices.iter().filter_map(|(id, point)| Some((id, (*point)?)));
     let placed: Vec<_> = placed.collect();
     ensure!(!placed.is_empty(), "the store has no coordinates; build it with --coords FILE");
-    let degrees = placed.iter().all(|(_, [lon, lat])| lon.abs() <= 360.0 && lat.abs() <= 90.0);
+    let degrees = graph.crs().is_none()
+        && placed.iter().all(|(_, [lon, lat])| lon.abs() <= 360.0 && lat.abs() <= 90.0);
     let columns = if degrees { &["id", "lon", "lat"] } else { &["id", "x", "y"] };
     let mut table = Table::new(columns, style);
     table.rows(placed.len(), |at, row| {
