@@ -67,6 +67,7 @@ impl Links {
         }
     }
 
+    #[cfg(feature = "graphml")]
     pub fn all(&mut self) -> &mut [Link] {
         &mut self.links
     }
