@@ -50,7 +50,8 @@ fn call(topology: &Topology, parts: usize) -> Result<Vec<u32>> {
     let graph = Graph::new(1, parts as Idx, &first, &neighbours).map_err(|e| failed(&e))?;
     let mut part_of = vec![0; topology.len()];
     let _turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
-    graph.set_option(Seed(1)).part_kway(&mut part_of).map_err(|e| failed(&e))?;
+    let cut = || graph.set_option(Seed(1)).part_kway(&mut part_of);
+    crate::system::signals::keeping_sigterm(cut).map_err(|e| failed(&e))?;
     Ok(part_of.into_iter().map(|part| part as u32).collect())
 }
 

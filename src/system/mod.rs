@@ -4,3 +4,5 @@
 pub(crate) mod fork;
 pub(crate) mod memory;
 pub(crate) mod pool;
+#[cfg(feature = "metis")]
+pub(crate) mod signals;

@@ -137,3 +137,32 @@ fn an_interrupted_build_leaves_nothing_behind() {
         assert_eq!(entries(), before);
     }
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn sigterm_during_metis_ends_the_build_as_at_any_other_time() {
+    use std::os::unix::process::ExitStatusExt;
+
+    let s = Scratch::new();
+    s.ok("generate grid g.gr --width 400");
+    let mut build =
+        s.command("build g.gr s --index pbs --partitions 2000 --threads 2").spawn().unwrap();
+    // METIS alone catches SIGABRT, and only while it runs.
+    let status = format!("/proc/{}/status", build.id());
+    let in_metis = || {
+        let status = std::fs::read_to_string(&status).unwrap();
+        let caught = status.lines().find_map(|line| line.strip_prefix("SigCgt:")).unwrap();
+        u64::from_str_radix(caught.trim(), 16).unwrap() & 1 << 5 != 0
+    };
+    while !in_metis() {
+        assert!(build.try_wait().unwrap().is_none(), "METIS never ran");
+        std::thread::sleep(Duration::from_millis(2));
+    }
+    std::thread::sleep(Duration::from_millis(200));
+    let kill = format!("kill -15 {}", build.id());
+    assert!(std::process::Command::new("sh").args(["-c", &kill]).status().unwrap().success());
+    let ended = build.wait_with_output().unwrap();
+    assert_eq!(ended.status.signal(), Some(15));
+    assert!(String::from_utf8_lossy(&ended.stderr).contains("cancelled"));
+    assert_eq!(std::fs::read_dir(s.path(".")).unwrap().count(), 1);
+}
