@@ -106,11 +106,13 @@ pub(crate) fn uninterrupted<T>(work: impl FnOnce() -> T) -> T {
 
 /// An open file that a fork closes in the child, so that a lock on it ends with this process.
 /// A child must not use it.
+#[cfg_attr(not(unix), allow(dead_code))]
 pub(crate) struct PrivateFile {
     file: ManuallyDrop<File>,
     owner: Process,
 }
 
+#[cfg_attr(not(unix), allow(dead_code))]
 impl PrivateFile {
     pub fn open(open: impl FnOnce() -> io::Result<File>) -> io::Result<Self> {
         let owner = Process::current();
