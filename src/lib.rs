@@ -37,6 +37,7 @@
 //! | describe a route | [`Snapshot::geometry`], [`Snapshot::attribute`], [`Snapshot::legs`] |
 //! | try a change without making it | [`Snapshot::what_if`], [`Snapshot::avoid`] |
 //! | follow a feed | [`Batch::token`], [`Durability`], [`Store::refresh`] |
+//! | serve other machines | [`Publisher`], [`OpenOptions::cache`] |
 //! | limit memory | [`OpenOptions::memory_budget`] |
 //! | follow or cancel long work | [`Monitor`] |
 //!
@@ -92,3 +93,4 @@ pub use plan::{Advice, Candidate, Optimize};
 pub use query::{AsVertex, CellId, Handle, Info, Path, Snapshot, Stats};
 pub use query::{Distances, Matrix, Places, Snap, SnapOptions, Targets};
 pub use store::{Batch, Builder, Durability, Edges, OpenOptions, Receipt, Store};
+pub use store::{Published, Publisher};

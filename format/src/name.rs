@@ -6,6 +6,8 @@ pub const MANIFEST: &str = "MANIFEST";
 pub const NEXT_MANIFEST: &str = "MANIFEST.next";
 /// The empty file that the writer locks.
 pub const LOCK: &str = "LOCK";
+/// The empty file that marks a published copy of a store, which only publishing may change.
+pub const PUBLISHED: &str = "PUBLISHED";
 
 /// A file that only some generations of a store need. A writer removes those that it does not need,
 /// so their endings are ones that no other program uses.

@@ -69,6 +69,29 @@ fn checksum(store: u64, id: u64, block: usize, bytes: &[u8]) -> u32 {
     hasher.finalize()
 }
 
+/// The length of the body of a segment whose file has this length. The checksums follow it.
+pub fn body_length(file: u64) -> u64 {
+    file.saturating_sub(4 * file.div_ceil(BLOCK as u64 + 4))
+}
+
+/// Compares `blocks` of segment `id` of `store`, which start at block `first`, with their
+/// `checksums`, for a reader that has only that part of the file.
+pub fn check_part(
+    store: u64,
+    id: u64,
+    first: usize,
+    blocks: &[u8],
+    checksums: &[u8],
+) -> Result<()> {
+    let mut stored = checksums.chunks(4);
+    for (block, data) in (first..).zip(blocks.chunks(BLOCK)) {
+        if stored.next() != Some(&checksum(store, id, block, data).to_le_bytes()) {
+            return Err(Error::Checksum((block * BLOCK) as u64));
+        }
+    }
+    Ok(())
+}
+
 /// The body of a segment that has no id yet.
 pub struct Body {
     store: u64,

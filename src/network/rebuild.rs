@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use pspdb_format::log::Change;
 use pspdb_format::manifest::Facts;
 
 use super::build::Request;
@@ -9,6 +10,7 @@ use super::contents::{Contents, Numbers};
 use super::state::State;
 use super::step::VertexNumber;
 use super::table::columns::vertex_flag;
+use super::update::Applied;
 use crate::error::Result;
 use crate::graph::Weight;
 use crate::graph::turns::UTurn;
@@ -54,8 +56,14 @@ impl State {
     }
 
     /// The network of `contents`, which has this state's vertex numbers.
-    fn rebuilt(&self, contents: &Contents, output: Output, monitor: &Monitor) -> Result<Self> {
-        let (choices, Contents { graph, built }) = (&self.choices_again(contents), contents);
+    fn rebuilt(
+        &self,
+        contents: &Contents,
+        choices: &Choices,
+        output: Output,
+        monitor: &Monitor,
+    ) -> Result<Self> {
+        let Contents { graph, built } = contents;
         let mut state =
             Request { graph, built, choices, output, monitor }.run(Some(self.directory.clone()))?;
         let mut deleted = Vec::new();
@@ -99,15 +107,35 @@ impl State {
 
     /// The same graph with the same vertex numbers, under an index that is chosen and partitioned
     /// afresh. With [`Output::Segments`], a last [`write`](Self::write) is still needed.
-    #[allow(dead_code)] // PENDING
     pub fn repartitioned(&self, output: Output, monitor: &Monitor) -> Result<Self> {
-        self.rebuilt(&self.contents(Numbers::Kept)?, output, monitor)
+        let contents = self.contents(Numbers::Kept)?;
+        self.rebuilt(&contents, &self.choices_again(&contents), output, monitor)
+    }
+
+    /// As [`apply`](Self::apply) followed by [`repartitioned`](Self::repartitioned), but with no
+    /// index to repair in between. However many the changes are, that costs about one build.
+    pub fn apply_afresh(
+        &self,
+        changes: &[Change],
+        skip_missing: bool,
+        output: Output,
+    ) -> Result<Applied> {
+        let (monitor, in_memory) = (&Monitor::new(), Output::Memory(&self.cache));
+        let bare =
+            self.rebuilt(&self.contents(Numbers::Kept)?, &Choices::no_index(), in_memory, monitor)?;
+        let applied = bare.apply(changes, skip_missing)?;
+        drop(bare);
+        let contents = applied.state.contents(Numbers::Kept)?;
+        let state =
+            applied.state.rebuilt(&contents, &self.choices_again(&contents), output, monitor)?;
+        Ok(Applied { state, ..applied })
     }
 
     /// The same graph as a store with turn rules, of which it has none yet, in memory.
     pub(super) fn ready_for_turns(&self) -> Result<Self> {
         let mut contents = self.contents(Numbers::Kept)?;
         contents.graph.turns.u_turn = Some(UTurn::Cost(0));
-        self.rebuilt(&contents, Output::Memory(&self.cache), &Monitor::new())
+        let choices = self.choices_again(&contents);
+        self.rebuilt(&contents, &choices, Output::Memory(&self.cache), &Monitor::new())
     }
 }

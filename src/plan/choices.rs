@@ -27,6 +27,11 @@ pub(crate) struct Choices {
 }
 
 impl Choices {
+    /// Only the graph, in one piece, which any change can be made to in linear time.
+    pub fn no_index() -> Self {
+        Self { index: Some("search".into()), ..Self::default() }
+    }
+
     fn index_name(&self) -> Option<&str> {
         self.index.as_deref().filter(|name| !name.eq_ignore_ascii_case("auto"))
     }

@@ -6,10 +6,13 @@ use std::time::{Duration, Instant};
 
 use super::checkpoint::{checkpoint, sweep};
 use super::options::OpenOptions;
+use super::rebuild::rebuild;
 use super::writing::{Control, Writing};
 
 /// A writer is idle when it has not committed for this long.
 const IDLE: Duration = Duration::from_secs(1);
+/// The wear that an idle writer undoes.
+const IDLE_WEAR: f64 = 0.25;
 /// Beside a feed that is slow but never idle, checkpoints come this far apart, or further if they
 /// would otherwise take more than one part in [`DUTY`] of the time.
 const INTERVAL: Duration = Duration::from_secs(10);
@@ -19,6 +22,7 @@ const RETRY: Duration = Duration::from_secs(5);
 
 #[derive(Clone, Copy)]
 enum Task {
+    Rebuild,
     Checkpoint,
     Sweep,
 }
@@ -29,6 +33,8 @@ fn next_task(control: &Control, options: &OpenOptions) -> Option<(Task, Duration
     // A store of an older version stays as it is until the program writes to it.
     if !control.works_in_background(options) || journal.is_outdated() {
         None
+    } else if control.wear.level >= 1.0 {
+        Some((Task::Rebuild, Duration::ZERO))
     } else if control.load(options) >= 1.0 {
         Some((Task::Checkpoint, Duration::ZERO))
     } else if control.sweep_wanted {
@@ -37,6 +43,9 @@ fn next_task(control: &Control, options: &OpenOptions) -> Option<(Task, Duration
         let (ended, took) = control.last_checkpoint;
         let at = (control.last_commit + IDLE).min(ended + INTERVAL.max(took * DUTY));
         Some((Task::Checkpoint, at.saturating_duration_since(Instant::now())))
+    } else if control.wear.level >= IDLE_WEAR {
+        let at = control.last_commit + IDLE;
+        Some((Task::Rebuild, at.saturating_duration_since(Instant::now())))
     } else {
         None
     }
@@ -56,6 +65,7 @@ fn work(writing: &Arc<Writing>) {
         } else {
             let threads = control.threads;
             let done = match task {
+                Task::Rebuild => rebuild(writing, control, threads),
                 Task::Checkpoint => checkpoint(writing, control, threads),
                 Task::Sweep => sweep(writing, control),
             };

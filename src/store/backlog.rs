@@ -26,6 +26,10 @@ pub(super) struct Backlog {
     pub dirty_bytes: u64,
 }
 
+fn share(used: u64, limit: u64) -> f64 {
+    used as f64 / limit.max(1) as f64
+}
+
 impl Backlog {
     /// Adds `changes` that gave `applied` in `time`.
     pub fn add(&mut self, changes: usize, applied: &Applied, time: Duration) {
@@ -40,11 +44,14 @@ impl Backlog {
 
     /// How far it has come, with `more` changes, towards the nearest limit. At 1 a checkpoint is due.
     pub fn load(&self, more: usize, options: &OpenOptions) -> f64 {
-        let share = |used: u64, limit: u64| used as f64 / limit.max(1) as f64;
         share(self.cost + more as u64, options.checkpoint_after)
-            .max(share(self.log_bytes, MOST_LOG_BYTES))
             .max(self.repair_time.div_duration_f64(MOST_REPAIR_TIME))
-            .max(share(self.dirty_bytes, options.dirty_budget()))
+            .max(self.byte_load(options))
+    }
+
+    /// Likewise, towards the limits on bytes alone.
+    pub fn byte_load(&self, options: &OpenOptions) -> f64 {
+        share(self.log_bytes, MOST_LOG_BYTES).max(share(self.dirty_bytes, options.dirty_budget()))
     }
 
     /// Whether it is worth a checkpoint that is not due, when there is time for one.

@@ -14,6 +14,7 @@ use pspdb_format::log::Entry;
 use super::generation::after;
 use super::journal::Journal;
 use super::replay;
+use super::wear::Wear;
 use super::writing::{Guard, Hold, Running, Writing};
 use crate::error::{Error, Result};
 use crate::network::State;
@@ -41,6 +42,8 @@ pub(super) struct Job {
 pub(super) struct Prepared {
     version: Version,
     journal: Journal,
+    /// The time that making its state took.
+    took: Duration,
 }
 
 impl Job {
@@ -54,10 +57,16 @@ impl Job {
     pub fn begin(writing: &Arc<Writing>, mut control: Guard, hold: Hold) -> Result<Self> {
         let (pinned, generation) = (writing.current.load_full(), control.next_generation);
         control.next_generation = after(generation)?;
-        let mut job = Self::claim(writing, control, Running { hold, tail: Some(Vec::new()) });
+        let mut job = Self::claim(writing, control, Running::new(hold, Some(Vec::new())));
         (job.staged, job.pinned) =
             (Some(Writer::new(&pinned.state.cache, generation)), Some(pinned));
         Ok(job)
+    }
+
+    /// Says that the job makes a new index, which undoes the store's wear.
+    pub fn rebuilding(self) -> Self {
+        self.writing.lock().job.iter_mut().for_each(|job| job.is_rebuild = true);
+        self
     }
 
     /// Takes all the steps, on `threads` threads. `make` writes the state that takes the place of
@@ -75,8 +84,10 @@ impl Job {
                     break;
                 }
             }
+            let is_rebuild = self.writing.lock().job.as_ref().is_some_and(|job| job.is_rebuild);
             self.install(prepared)?;
-            self.writing.lock().last_checkpoint = (Instant::now(), start.elapsed());
+            let took = if is_rebuild { Duration::ZERO } else { start.elapsed() };
+            self.writing.lock().last_checkpoint = (Instant::now(), took);
             // A file that cannot be removed now does no harm, and is tried again later.
             let _ = self.sweep();
             Ok(())
@@ -90,12 +101,13 @@ impl Job {
         let (Some(pinned), Some(writer)) = (self.pinned.take(), &self.staged) else {
             unreachable!("a job is prepared once, after it has begun")
         };
-        let (folder, state) = (self.writing.folder(), make(&pinned.state, writer)?);
+        let (folder, start) = (self.writing.folder(), Instant::now());
+        let (state, took) = (make(&pinned.state, writer)?, start.elapsed());
         let journal = Journal::stage(folder, state.manifest(writer.generation))?;
         let vanished =
             || Error::damaged(format!("{} vanished", folder.log_path(writer.generation).display()));
         let lease = Arc::new(folder.lease(writer.generation)?.ok_or_else(vanished)?);
-        Ok(Prepared { version: Version { state, lease }, journal })
+        Ok(Prepared { version: Version { state, lease }, journal, took })
     }
 
     /// Takes over the commits that are new, and says how many changes they had.
@@ -121,14 +133,24 @@ impl Job {
         self.staged = None;
         writing.folder().switch().inspect_err(|error| control.journal.poison(error))?;
 
-        let Prepared { version, journal } = prepared;
+        let Prepared { version, journal, took } = prepared;
+        if control.job.as_ref().is_some_and(|job| job.is_rebuild) {
+            control.wear = Wear::new(&version.state, journal.stored_bytes, Some(took));
+            // The commits that it has caught up with have worn the new index already.
+            control.wear.add(
+                &version.state,
+                journal.stored_bytes,
+                Duration::ZERO,
+                &writing.options,
+            );
+        }
         version.state.cache.reserve(journal.backlog().dirty_bytes);
         version.state.cache.format_version.store(pspdb_format::VERSION, Relaxed);
         let old = (
             writing.current.swap(Arc::new(version)),
             std::mem::replace(&mut control.journal, journal),
         );
-        control.job = Some(Running { hold: Hold::None, tail: None });
+        control.job = Some(Running::new(Hold::None, None));
         drop(control);
         writing.notify();
         // Unmapping and freeing can take a while, which no commit should wait for.
@@ -180,5 +202,5 @@ pub(super) fn checkpoint(writing: &Arc<Writing>, control: Guard, threads: usize)
 
 /// Removes the files that nobody needs any more. No job is running, and no write has failed.
 pub(super) fn sweep(writing: &Arc<Writing>, control: Guard) -> Result<()> {
-    Job::claim(writing, control, Running { hold: Hold::None, tail: None }).sweep()
+    Job::claim(writing, control, Running::new(Hold::None, None)).sweep()
 }

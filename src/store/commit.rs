@@ -13,8 +13,10 @@ use super::background;
 use super::batch::{Batch, Receipt};
 use super::checkpoint::{checkpoint, sweep};
 use super::options::Durability;
+use super::rebuild::{commit_afresh, rebuild};
+use super::wear;
 use super::writing::{Control, Guard, Hold, Writing};
-use crate::error::Result;
+use crate::error::{ErrorKind, Result};
 use crate::query::Version;
 use crate::system::pool::{is_pool_thread, isolated, parallel};
 
@@ -36,30 +38,46 @@ impl Drop for Raised<'_> {
 
 /// Whether a batch of this many changes has to wait for a checkpoint, so that the log stays short.
 fn is_overdue(writing: &Writing, control: &Control, changes: usize) -> bool {
-    let options = &writing.options;
-    let is_full = || control.journal.backlog().load(changes, options) >= OVERDUE;
+    let (options, backlog) = (&writing.options, control.journal.backlog());
+    let is_full = || backlog.load(changes, options) >= OVERDUE;
     match &control.job {
+        // A feed would stand still for most of a rebuild, so only memory and disk may stop it.
+        Some(job) if job.is_rebuild => backlog.byte_load(options) >= OVERDUE,
         Some(job) if job.tail.is_some() => is_full(),
         _ => control.load(options) >= 1.0 && (!control.works_in_background(options) || is_full()),
     }
 }
 
-/// Waits until a batch of this many changes may be logged, and runs the checkpoint that it needs.
-fn admit(writing: &Arc<Writing>, changes: usize, is_queued: bool) -> Result<Guard<'_>> {
-    let (mut control, mut has_checkpointed) = (writing.lock(), false);
+/// Whether a batch has to wait for a rebuild, so that it does not wear the index further.
+fn is_worn(writing: &Writing, control: &Control, inserts: bool) -> bool {
+    match control.works_in_background(&writing.options) {
+        true => inserts && control.wear.level >= OVERDUE,
+        false => control.wear.level >= 1.0,
+    }
+}
+
+/// Waits until `batch` may be logged, and runs the rebuild or the checkpoint that it needs.
+fn admit<'a>(
+    writing: &'a Arc<Writing>,
+    batch: &Batch,
+    inserts: bool,
+    is_queued: bool,
+) -> Result<Guard<'a>> {
+    let (mut control, mut has_worked) = (writing.lock(), false);
     loop {
         writing.check(&control)?;
-        let needs_checkpoint = control.journal.is_outdated()
+        let needs_rebuild = !has_worked && is_worn(writing, &control, inserts);
+        let needs_job = needs_rebuild
+            || control.journal.is_outdated()
             || control.journal.is_doubtful()
-            || (!has_checkpointed && is_overdue(writing, &control, changes));
+            || (!has_worked && is_overdue(writing, &control, batch.len()));
         match control.job.as_ref().map(|job| job.hold) {
-            None if needs_checkpoint => {
-                checkpoint(writing, control, rayon::current_num_threads())?;
-                (control, has_checkpointed) = (writing.lock(), true);
+            None if needs_job => {
+                let job = if needs_rebuild { rebuild } else { checkpoint };
+                job(writing, control, rayon::current_num_threads())?;
+                (control, has_worked) = (writing.lock(), true);
             }
-            Some(hold)
-                if needs_checkpoint || hold == Hold::All || (hold == Hold::Queued && is_queued) =>
-            {
+            Some(hold) if needs_job || hold == Hold::All || (hold == Hold::Queued && is_queued) => {
                 control = writing.wait(control);
             }
             _ => return Ok(control),
@@ -70,7 +88,13 @@ fn admit(writing: &Arc<Writing>, changes: usize, is_queued: bool) -> Result<Guar
 pub(super) fn commit(writing: &Arc<Writing>, batch: Batch) -> Result<Receipt> {
     let is_queued = !is_pool_thread();
     let _turn = is_queued.then(|| writing.queue.lock().unwrap_or_else(PoisonError::into_inner));
-    let control = admit(writing, batch.len(), is_queued)?;
+    let (insertions, options) = (batch.insertions(), &writing.options);
+    let is_bulk =
+        insertions > 0 && wear::is_bulk(&writing.current.load().state, insertions, options);
+    if is_bulk && let Some(receipt) = commit_afresh(writing, &batch)? {
+        return Ok(receipt);
+    }
+    let control = admit(writing, &batch, insertions > 0, is_queued)?;
     let applying = is_queued.then(|| {
         writing.applying.store(true, SeqCst);
         Raised(&writing.applying)
@@ -82,7 +106,18 @@ pub(super) fn commit(writing: &Arc<Writing>, batch: Batch) -> Result<Receipt> {
         let start = Instant::now();
         batch.apply_to(&base.state).map(|applied| (applied, start.elapsed()))
     };
-    let (mut applied, mut time) = parallel(|| apply(&base))?;
+    let (mut applied, mut time) = match parallel(|| apply(&base)) {
+        // The repaired index would not fit, but another may.
+        Err(error)
+            if error.kind() == ErrorKind::TooLarge
+                && !is_bulk
+                && wear::may_build(&base.state, insertions, options) =>
+        {
+            drop((applying, base));
+            return commit_afresh(writing, &batch)?.ok_or(error);
+        }
+        applied => applied?,
+    };
     let mut control = writing.lock();
     drop(applying);
     while control.job.as_ref().is_some_and(|job| job.hold == Hold::All) {
@@ -97,12 +132,15 @@ pub(super) fn commit(writing: &Arc<Writing>, batch: Batch) -> Result<Receipt> {
     }
 
     let entry = batch.into_entry(&mut applied.skipped);
-    let sequence =
-        control.journal.commit(&entry, writing.options.durability == Durability::Synced)?;
+    let sequence = control.journal.commit(&entry, options.durability == Durability::Synced)?;
     control.journal.backlog_mut().add(entry.changes.len(), &applied, time);
     control.last_commit = Instant::now();
     let mut state = applied.state;
     state.cache.reserve(control.journal.backlog().dirty_bytes);
+    if state.facts.structural_changes != base.state.facts.structural_changes {
+        let stored_bytes = control.journal.stored_bytes;
+        control.wear.add(&state, stored_bytes, time, options);
+    }
     state.facts.sequence = sequence;
     state.facts.token = entry.token.clone().or(state.facts.token.take());
     writing.current.store(Arc::new(Version { state, lease: base.lease.clone() }));

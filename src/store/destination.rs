@@ -7,10 +7,11 @@ use std::io::ErrorKind::{AlreadyExists, NotADirectory, NotFound};
 use std::path::{Path, PathBuf};
 
 use pspdb_format::manifest::Manifest;
-use pspdb_format::name::{LOCK, MANIFEST, NEXT_MANIFEST, Name};
+use pspdb_format::name::{LOCK, MANIFEST, NEXT_MANIFEST, Name, PUBLISHED};
 
 use super::generation::Folder;
 use crate::error::{Error, ErrorKind, Result};
+use crate::storage::address::Address;
 use crate::storage::disk::{Disk, Lock};
 
 /// Takes the writer's lock of a directory.
@@ -26,7 +27,24 @@ pub(super) fn lock(folder: Folder) -> Result<Lock> {
     })
 }
 
+/// Refuses to write to a published copy, whose next version would undo that.
+pub(super) fn refuse_published(folder: Folder) -> Result<()> {
+    let mark = folder.path.join(PUBLISHED);
+    match folder.disk.length(&mark) {
+        Err(cause) if matches!(cause.kind(), NotFound | NotADirectory) => Ok(()),
+        Err(cause) => Err(Error::io("read", &mark, &cause)),
+        Ok(_) => {
+            let why = "is a published copy; change the original, or a backup of this";
+            Err(Error::new(ErrorKind::ReadOnly, format!("{} {why}", folder.path.display())))
+        }
+    }
+}
+
 pub(super) fn absolute(path: &Path) -> Result<PathBuf> {
+    if let Some(address) = Address::of(path) {
+        let why = "a store is written to a local folder; publish it from there";
+        return Err(address.refusal(ErrorKind::Options, why));
+    }
     std::path::absolute(path)
         .map(|path| path.components().collect())
         .map_err(|cause| Error::io("use the path", path, &cause))
@@ -49,6 +67,9 @@ pub(super) fn check(disk: &dyn Disk, path: &Path, force: bool) -> Result<bool> {
         }
         names => names.map_err(|cause| Error::io("list", path, &cause))?,
     };
+    if names.iter().any(|name| name == PUBLISHED) {
+        return Err(exists(path, "is a published copy; build elsewhere, and publish that"));
+    }
     let is_store = names.iter().any(|name| Name::parse(name).is_some())
         || names.iter().all(|name| is_ours(name));
     match names.iter().any(|name| name != LOCK && name != "lost+found") {

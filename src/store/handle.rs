@@ -12,14 +12,16 @@ use super::follower::Follower;
 use super::generation::Folder;
 use super::journal::Journal;
 use super::options::OpenOptions;
+use super::rebuild::rebuild;
 use super::writing::{Hold, Writing};
 use super::{background, commit, destination, replay};
 use crate::error::{Error, ErrorKind, Result};
 use crate::monitor::Monitor;
 use crate::network::State;
 use crate::query::{Snapshot, Version};
+use crate::storage::address::{Address, RemoteOptions};
 use crate::storage::column::{SegmentCache, Writer};
-use crate::storage::disk::Lock;
+use crate::storage::disk::{Disk, Lock};
 use crate::system::fork::Process;
 use crate::system::pool::parallel;
 
@@ -51,15 +53,37 @@ pub struct Store {
     options: OpenOptions,
 }
 
+#[cfg(feature = "remote")]
+fn remote_disk(address: Address, options: &RemoteOptions) -> Result<Arc<dyn Disk>> {
+    Ok(Arc::new(crate::storage::remote::RemoteDisk::new(address, options)?))
+}
+
+#[cfg(not(feature = "remote"))]
+fn remote_disk(address: Address, _: &RemoteOptions) -> Result<Arc<dyn Disk>> {
+    Err(address.unsupported())
+}
+
 impl OpenOptions {
     /// Opens the store in the directory `path`. This reads its manifest and replays its log.
+    ///
+    /// With the feature `remote`, a reader may give the `s3://` or `http(s)://` address of a
+    /// [published](crate::Publisher) store, of which it then fetches what its queries touch.
     ///
     /// ```
     /// let error = pspdb::OpenOptions::new().open("no-such-store").unwrap_err();
     /// assert_eq!(error.kind(), pspdb::ErrorKind::NotAStore);
     /// ```
     pub fn open(&self, path: impl AsRef<Path>) -> Result<Store> {
-        Store::open_with(destination::absolute(path.as_ref())?, self.clone(), None)
+        let Some(address) = Address::of(path.as_ref()) else {
+            return Store::open_with(destination::absolute(path.as_ref())?, self.clone(), None);
+        };
+        if !self.read_only {
+            let why = "a remote store can only be read; change the original, and publish that";
+            return Err(address.refusal(ErrorKind::ReadOnly, why));
+        }
+        let mut options = self.clone();
+        options.disk = remote_disk(address, &self.remote)?;
+        Store::open_with(address.shown(), options, None)
     }
 }
 
@@ -74,7 +98,9 @@ impl Store {
         let lock = match lock {
             // The manifest comes first, so that no lock file is left in a directory that is no store.
             None if !options.read_only => {
-                Some(folder.manifest().and_then(|_| destination::lock(folder))?)
+                folder.manifest()?;
+                destination::refuse_published(folder)?;
+                Some(destination::lock(folder)?)
             }
             lock => lock,
         };
@@ -143,6 +169,7 @@ impl Store {
     ) -> Result<()> {
         let writing = self.writing()?;
         Job::begin(writing, writing.lock_between_jobs()?, Hold::All)?
+            .rebuilding()
             .run(rayon::current_num_threads(), make)
     }
 
@@ -178,7 +205,8 @@ impl Store {
     }
 
     /// Applies a batch, whole or not at all, and makes it durable. It waits for a checkpoint only if
-    /// those in the [background](OpenOptions::background) do not keep up.
+    /// those in the [background](OpenOptions::background) do not keep up. A batch of very many
+    /// insertions is [built](OpenOptions::auto_rebuild) in place of being repaired.
     ///
     /// A bad change refuses the batch and leaves the store as it was. After an [`ErrorKind::Io`]
     /// error the batch may or may not be there when the store is opened again.
@@ -272,6 +300,8 @@ impl Store {
     pub fn backup(&self, destination: impl AsRef<Path>) -> Result<()> {
         let (snapshot, disk) = (self.snapshot(), &self.options.disk);
         let state = snapshot.state();
+        // The copy of a remote store is a local one.
+        let disk = if disk.is_remote() { &OpenOptions::new().disk } else { disk };
         let copy = |directory: &Path, generation| {
             state.copy_to(&Writer::new(
                 &SegmentCache::new(disk.clone(), directory, state.cache.store, None),
@@ -283,7 +313,7 @@ impl Store {
     }
 
     /// Closes the store as dropping it does, but reports a failure. A writer finishes its
-    /// background work, syncs its commits, and runs a checkpoint if one is due.
+    /// background work, syncs its commits, and runs a rebuild or a checkpoint if one is due.
     ///
     /// An error loses no commit that had been synced. Snapshots stay usable either way.
     ///
@@ -306,6 +336,10 @@ impl Store {
         background::stop(writing);
         let mut control = writing.lock_between_jobs()?;
         control.journal.seal()?;
+        if control.wear.level >= 1.0 {
+            rebuild(writing, control, rayon::current_num_threads())?;
+            control = writing.lock();
+        }
         let journal = &control.journal;
         if !journal.is_outdated() && (journal.is_doubtful() || control.load(&self.options) >= 1.0) {
             checkpoint(writing, control, rayon::current_num_threads())?;

@@ -13,12 +13,16 @@ mod generation;
 mod handle;
 mod journal;
 mod options;
+mod publish;
+mod rebuild;
 mod replay;
 #[cfg(test)]
 mod tests;
+mod wear;
 mod writing;
 
 pub use batch::{Batch, Edges, Receipt};
 pub use builder::Builder;
 pub use handle::Store;
 pub use options::{Durability, OpenOptions};
+pub use publish::{Published, Publisher};

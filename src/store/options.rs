@@ -1,8 +1,10 @@
 //! How a store is opened.
 
 use std::fmt;
+use std::path::PathBuf;
 use std::sync::Arc;
 
+use crate::storage::address::RemoteOptions;
 use crate::storage::disk::{Disk, Os};
 
 /// The bytes of changed chunks that make a checkpoint due when there is no memory budget.
@@ -46,7 +48,11 @@ pub struct OpenOptions {
     pub(super) background: bool,
     /// Below this size there is no background work. Only tests change it.
     pub(super) small_store: u64,
-    memory_budget: Option<u64>,
+    pub(super) auto_rebuild: bool,
+    /// Fewer insertions and deletions never cause a rebuild by their number. Only tests change it.
+    pub(super) least_wear: u64,
+    pub(super) memory_budget: Option<u64>,
+    pub(super) remote: RemoteOptions,
     pub(super) disk: Arc<dyn Disk>,
 }
 
@@ -58,7 +64,10 @@ impl Default for OpenOptions {
             checkpoint_after: 4096,
             background: true,
             small_store: SMALL_STORE,
+            auto_rebuild: true,
+            least_wear: 1024,
             memory_budget: None,
+            remote: RemoteOptions::default(),
             disk: Arc::new(Os),
         }
     }
@@ -128,6 +137,51 @@ impl OpenOptions {
         self
     }
 
+    /// Whether a writer may choose, partition and index afresh by itself, when insertions have worn
+    /// the index or a batch has too many to repair; it may unless told. [Handles](crate::Handle)
+    /// stay valid across that. If not, only [`compact`](crate::Store::compact) does it.
+    ///
+    /// ```
+    /// let options = pspdb::OpenOptions::new().auto_rebuild(false);
+    /// ```
+    pub fn auto_rebuild(mut self, auto_rebuild: bool) -> Self {
+        self.auto_rebuild = auto_rebuild;
+        self
+    }
+
+    /// Keeps what is fetched from a remote store in this directory, for later runs and for other
+    /// processes. Any number of stores can share it. A local store does not use it.
+    ///
+    /// ```
+    /// let options = pspdb::OpenOptions::new().read_only(true).cache("/var/cache/pspdb");
+    /// ```
+    pub fn cache(mut self, directory: impl Into<PathBuf>) -> Self {
+        self.remote.cache = Some(directory.into());
+        self
+    }
+
+    /// Limits the [cache](Self::cache) to this many bytes; 2 GiB unless told. What snapshots have
+    /// read is in a temporary file besides, which a refresh starts afresh once it is as large.
+    ///
+    /// ```
+    /// let options = pspdb::OpenOptions::new().cache("/var/cache/pspdb").cache_size(10 << 30);
+    /// ```
+    pub fn cache_size(mut self, bytes: u64) -> Self {
+        self.remote.cache_size = bytes;
+        self
+    }
+
+    /// Sets an option of the `object_store` client that reaches a remote store, such as `endpoint`,
+    /// `region`, `access_key_id` or `timeout`. For a bucket, the `AWS_` variables give the rest.
+    ///
+    /// ```
+    /// let options = pspdb::OpenOptions::new().remote_option("region", "eu-central-1");
+    /// ```
+    pub fn remote_option(mut self, name: impl Into<String>, value: impl Into<String>) -> Self {
+        self.remote.settings.push((name.into(), value.into()));
+        self
+    }
+
     /// Leaves room for the tables that say where mapped chunks are.
     pub(super) fn mapped_budget(&self) -> Option<u64> {
         self.memory_budget.map(|bytes| bytes - bytes / 4)
@@ -145,7 +199,9 @@ impl fmt::Debug for OpenOptions {
             .field("durability", &self.durability)
             .field("checkpoint_after", &self.checkpoint_after)
             .field("background", &self.background)
+            .field("auto_rebuild", &self.auto_rebuild)
             .field("memory_budget", &self.memory_budget)
-            .finish()
+            .field("cache", &self.remote.cache)
+            .finish_non_exhaustive()
     }
 }

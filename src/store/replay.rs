@@ -27,6 +27,8 @@ const TRIES: usize = 1000;
 pub(super) struct Cursor {
     pub store: u64,
     pub generation: u32,
+    /// The last commit before the log. It tells a generation from that of a copy put in its place.
+    pub first_sequence: u64,
     /// The format version that wrote the log.
     pub version: u32,
     /// The bytes of the head and all whole records.
@@ -48,7 +50,17 @@ impl Cursor {
     pub fn after_head(manifest: &Manifest, version: u32, length: u64) -> Self {
         let (store, generation, vouched) =
             (manifest.store, manifest.generation, manifest.facts.sequence);
-        Self { store, generation, version, length, settled: length, vouched, ..Self::default() }
+        let (settled, first_sequence) = (length, vouched);
+        Self {
+            store,
+            generation,
+            first_sequence,
+            version,
+            length,
+            settled,
+            vouched,
+            ..Self::default()
+        }
     }
 
     pub fn codec(&self) -> Codec {
@@ -195,9 +207,14 @@ pub(super) fn refresh(
     version: &Version,
     cursor: Option<Cursor>,
 ) -> Result<(Option<Version>, Cursor)> {
+    if folder.disk.is_crowded() {
+        // Starting with nothing mapped lets go of all that was fetched, once older snapshots end.
+        return load(folder, options, None).map(|(version, fresh, _)| (Some(version), fresh));
+    }
     let manifest = folder.manifest()?;
     if let Some(mut cursor) = cursor
         && (manifest.store, manifest.generation) == (cursor.store, cursor.generation)
+        && manifest.facts.sequence == cursor.first_sequence
         && let Some(bytes) = read_log(folder, cursor.generation, cursor.settled)?
         && let Some(known) = bytes.get(..(cursor.length - cursor.settled) as usize)
         && FxBuildHasher.hash_one(known) == cursor.unsettled_hash

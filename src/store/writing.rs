@@ -18,6 +18,7 @@ use pspdb_format::log::Entry;
 use super::generation::Folder;
 use super::journal::Journal;
 use super::options::OpenOptions;
+use super::wear::Wear;
 use crate::error::{Error, Result};
 use crate::query::Version;
 use crate::storage::disk::Lock;
@@ -50,10 +51,19 @@ pub(super) struct Running {
     pub hold: Hold,
     /// The commits that the job has not seen yet; `None` once it needs no more.
     pub tail: Option<Vec<Entry>>,
+    /// It makes a new index, which takes much longer than a checkpoint.
+    pub is_rebuild: bool,
+}
+
+impl Running {
+    pub fn new(hold: Hold, tail: Option<Vec<Entry>>) -> Self {
+        Self { hold, tail, is_rebuild: false }
+    }
 }
 
 pub(super) struct Control {
     pub journal: Journal,
+    pub wear: Wear,
     pub next_generation: u32,
     /// At most one job at a time writes or removes segments.
     pub job: Option<Running>,
@@ -100,6 +110,7 @@ impl Writing {
         lock: Lock,
     ) -> Result<Arc<Self>> {
         let control = Control {
+            wear: Wear::new(&current.load().state, journal.stored_bytes, None),
             journal,
             next_generation: Folder { disk: &*options.disk, path: &path }.next_generation()?,
             job: None,

@@ -81,6 +81,38 @@ fn swap_a_metric(seed: u64) {
     check(&Store::open_read_only(&path).unwrap().snapshot(), &roads, &mut generator);
 }
 
+/// Inserts and deletes a vertex this often, which changes nothing but counts as wear.
+fn churn(batch: &mut Batch, times: usize) {
+    (0..times).for_each(|_| _ = batch.insert_vertex(1u64 << 40).delete_vertex(1u64 << 40));
+}
+
+/// Has the store rebuild itself, for a huge batch and then for wear.
+fn rebuild_unasked(seed: u64) {
+    let (folder, mut generator) = (tempfile::tempdir().unwrap(), Generator::new(seed));
+    let (path, mut roads) = (folder.path().join("roads"), generator.roads());
+    let store = builder(&mut generator).build(&graph_of(&roads).unwrap(), &path).unwrap();
+    let (first, mut wear) = (store.snapshot(), Vec::new());
+    let handles: Vec<_> =
+        roads.streets.iter().map(|s| (s.ends[0], first.handle(s.ends[0]).unwrap())).collect();
+    for times in [1024, 600, 0] {
+        let mut batch = Batch::new();
+        (0..4).for_each(|_| generator.change(&mut roads, &mut batch));
+        churn(&mut batch, times);
+        if times > 1000 {
+            check(&store.snapshot().what_if(&batch).unwrap(), &roads, &mut generator);
+        }
+        store.commit(batch).unwrap();
+        wear.push(store.snapshot().info().unwrap().structural_changes);
+        check(&store.snapshot(), &roads, &mut generator);
+    }
+    assert!(wear[0] == 0 && wear[2] < 100, "{wear:?}");
+    let last = Store::open_read_only(&path).unwrap().snapshot();
+    check(&last, &roads, &mut generator);
+    for (id, handle) in handles {
+        assert_eq!(last.id(handle).ok(), last.id(id).ok());
+    }
+}
+
 /// Whether a leg sets out back along the street that the one before it came by.
 fn turns_back(roads: &Roads, stop: End, before: &[u64], after: &[u64]) -> bool {
     let (&[.., from, last], &[first, next, ..]) = (before, after) else { return false };
@@ -161,6 +193,11 @@ proptest! {
     #[test]
     fn a_metric_can_be_dropped_and_added_on_a_live_store(seed: u64) {
         swap_a_metric(seed);
+    }
+
+    #[test]
+    fn a_store_that_rebuilds_itself_keeps_its_answers_and_handles(seed: u64) {
+        rebuild_unasked(seed);
     }
 
     #[test]

@@ -7,7 +7,12 @@ mod common;
 mod combinations;
 mod damage;
 mod fixtures;
+mod growth;
 mod large;
+mod maps;
+mod publishing;
+// Its allocator counts in thread-local storage, which under MinGW allocates.
+#[cfg(not(all(windows, target_env = "gnu")))]
 mod reading;
 mod restores;
 mod session;

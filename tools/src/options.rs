@@ -89,7 +89,7 @@ impl Threads {
     }
 }
 
-#[derive(clap::Args, Clone, Copy, Debug)]
+#[derive(clap::Args, Clone, Debug)]
 #[command(next_help_heading = "Resources")]
 pub struct Resources {
     #[command(flatten)]
@@ -97,6 +97,12 @@ pub struct Resources {
     /// Keep the store's data within this much memory, such as 256MiB
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     pub memory_budget: Option<u64>,
+    /// Keep what is fetched from an s3:// or http(s):// store in this folder, for later runs
+    #[arg(long, value_name = "DIR")]
+    cache: Option<PathBuf>,
+    /// Limit that folder to this size [default: 2GiB]
+    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
+    cache_size: Option<u64>,
     /// Report the segments mapped and the bytes touched and rewritten, on standard error
     #[arg(long)]
     stats: bool,
@@ -105,7 +111,7 @@ pub struct Resources {
 impl Resources {
     pub fn open_options(&self) -> OpenOptions {
         let mut options = OpenOptions::new();
-        set_given!(options, self => memory_budget);
+        set_given!(options, self => memory_budget, cache, cache_size);
         options
     }
 

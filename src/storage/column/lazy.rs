@@ -60,6 +60,9 @@ impl<T: Persistent> Lazy<T> {
     #[cold]
     #[inline(never)]
     fn load(&self, context: &T::Context) -> Result<()> {
+        if let [Some(topology), Some(metric)] = self.segments.each_ref().map(|list| list.first()) {
+            topology.open_together(metric)?;
+        }
         let value = T::load(&Source::new(&self.segments), context)?;
         let value = Box::new(value);
         // If another thread was quicker, this value is dropped once forks may go on again.

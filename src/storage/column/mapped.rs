@@ -1,6 +1,7 @@
 //! A segment's file in memory, with what is known of each of its parts.
 
-use std::sync::atomic::{AtomicU8, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::Ordering::{Acquire, Release};
+use std::sync::atomic::{AtomicU8, AtomicU64};
 
 use pspdb_format::segment::Layout;
 
@@ -27,11 +28,11 @@ impl Mapped {
 
     #[inline]
     pub fn is_checked(&self, block: usize) -> bool {
-        self.checked[block / 64].load(Relaxed) >> (block % 64) & 1 == 1
+        self.checked[block / 64].load(Acquire) >> (block % 64) & 1 == 1
     }
 
     #[inline]
     pub fn mark_checked(&self, block: usize) {
-        self.checked[block / 64].fetch_or(1 << (block % 64), Relaxed);
+        self.checked[block / 64].fetch_or(1 << (block % 64), Release);
     }
 }

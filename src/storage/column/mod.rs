@@ -23,7 +23,7 @@ pub(crate) use lazy::Lazy;
 pub(crate) use packed::{Ints, Packed, with_ints};
 pub(crate) use persistent::{ColumnId, Persistent, Sink, Source};
 pub(crate) use row_layout::RowLayout;
-pub(crate) use segment::{SegmentCache, format_error, unique};
+pub(crate) use segment::{Segment, SegmentCache, format_error, unique};
 pub(crate) use typed::{Column, Span};
 pub(crate) use writer::Writer;
 

@@ -12,13 +12,16 @@ use pspdb_format::segment::{BLOCK, ColumnEntry, Layout, columns};
 use super::budget::Budget;
 use super::mapped::Mapped;
 use crate::error::{Error, ErrorKind, Result};
-use crate::storage::disk::Disk;
+use crate::storage::disk::{Disk, Map};
 use crate::system::fork::uninterrupted;
 
 /// A store is in real use once this many reads have found their blocks checked already.
 const IN_USE: u64 = 4096;
 /// The largest chunk that is checked whole for the sake of one part.
 const HOT_CHUNK: usize = 256 << 10;
+
+/// A remote segment up to this size is fetched whole, which takes less time than more round trips.
+const FETCHED_WHOLE: u64 = 768 << 10;
 
 /// What the segments of one open store share.
 pub(crate) struct SegmentCache {
@@ -100,7 +103,7 @@ pub(crate) fn format_error(path: &Path, cause: &pspdb_format::Error) -> Error {
 /// The segments that hold one set of columns. The first describes the columns.
 pub(super) type SegmentList = Vec<Arc<Segment>>;
 
-pub(super) struct Segment {
+pub(crate) struct Segment {
     pub reference: SegmentRef,
     pub cache: Arc<SegmentCache>,
     mapped: OnceLock<Arc<Mapped>>,
@@ -131,7 +134,8 @@ impl Segment {
     #[cold]
     fn map(&self) -> Result<&Arc<Mapped>> {
         let path = self.path();
-        let map = self.cache.disk.map(&path).map_err(|cause| match cause.kind() {
+        let map = self.cache.disk.map(&path, self.cache.store, self.reference);
+        let map = map.map_err(|cause| match cause.kind() {
             std::io::ErrorKind::NotFound => {
                 Error::damaged(format!("the segment {} is missing", path.display()))
             }
@@ -141,6 +145,7 @@ impl Segment {
         if expected != found {
             return self.decoded(Err(pspdb_format::Error::Length { expected, found }));
         }
+        self.fetch(&map, 0..if found <= FETCHED_WHOLE { found as usize } else { 1 })?;
         let layout =
             self.decoded(Layout::read(map.bytes(), self.cache.store, self.reference.id))?;
         let first = || {
@@ -150,11 +155,35 @@ impl Segment {
         Ok(uninterrupted(|| self.mapped.get_or_init(first)))
     }
 
+    /// Gets two segments that are about to be read in one round trip, if they are remote.
+    pub fn open_together(&self, other: &Self) -> Result<()> {
+        if self.cache.disk.is_remote() && self.mapped.get().is_none() {
+            std::thread::scope(|scope| {
+                // If this fails, so will the read, which reports it.
+                let _ = std::thread::Builder::new().spawn_scoped(scope, || other.mapped());
+                self.mapped()
+            })?;
+        }
+        Ok(())
+    }
+
+    fn fetch(&self, map: &Map, range: Range<usize>) -> Result<()> {
+        map.fetch(range).map_err(|cause| match cause.kind() {
+            std::io::ErrorKind::InvalidData => {
+                Error::damaged(format!("{}: {cause}", self.path().display()))
+            }
+            _ => Error::io("fetch", &self.path(), &cause),
+        })
+    }
+
     /// Checks and returns `range`, which came from this segment's layout.
     pub fn touch(&self, range: Range<usize>) -> Result<&[u8]> {
         let mapped = self.mapped()?;
         self.charge(mapped, range.clone());
         let unchecked = || blocks(&range).filter(|&block| !mapped.is_checked(block));
+        if unchecked().next().is_some() {
+            self.fetch(&mapped.map, range.clone())?;
+        }
         if unchecked().nth(2).is_some() {
             // From a disk, one read is far quicker than a fault for each block.
             mapped.map.prefetch(range.clone());
@@ -207,13 +236,18 @@ impl Segment {
         Ok((mapped.map.bytes(), self.decoded(mapped.layout.chunks(table))?))
     }
 
+    /// Whether its id is a hash of its contents, as it is from format version 2 on.
+    pub fn is_named_by_contents(&self) -> Result<bool> {
+        Ok(self.decoded(pspdb_format::version_of(self.mapped()?.map.bytes()))? > 1)
+    }
+
     /// Asks for the whole file to be read, which is about to be needed.
     pub fn read_ahead(&self) -> Result<()> {
         self.mapped().map(|mapped| mapped.map.prefetch(0..mapped.map.bytes().len()))
     }
 
     /// Checks every block afresh through a map of its own, and passes the file's bytes to `then`.
-    pub fn scan(&self, then: impl FnOnce(&[u8]) -> Result<()>) -> Result<()> {
+    pub fn scan<T>(&self, then: impl FnOnce(&[u8]) -> Result<T>) -> Result<T> {
         let twin = Self::new(&self.cache, self.reference);
         let mapped = twin.mapped()?;
         twin.read_ahead()?;

@@ -1,18 +1,66 @@
-//! A file's bytes, in place.
+//! A segment's bytes, in place.
+//!
+//! A process may have only so many maps, 65,530 on Linux unless that is raised, and a segment stays
+//! mapped while any snapshot needs it. So segments take half of them at most, and any further ones
+//! are copied to [scratch](super::scratch) files, where thousands share one map.
 #![allow(unsafe_code)]
 
 use std::fs::File;
-use std::io;
+use std::io::{self, Read};
 use std::ops::Range;
 use std::path::Path;
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use memmap2::{Mmap, MmapMut};
 
-/// Read-only bytes that start on a page boundary and never move.
-pub(crate) struct Map {
-    pages: Mmap,
-    /// `None` for a copy in memory.
-    file: Option<system::Origin>,
+use super::scratch::{Region, Scratch};
+use crate::system::fork::uninterrupted;
+
+/// Files below this size are copied when three quarters of the maps for segments are taken, which
+/// leaves the rest to those that would be dear to copy.
+const SMALL_FILE: u64 = 256 << 10;
+
+/// Brings the parts of a segment from elsewhere when they are first needed.
+pub(crate) trait Supplier: Send + Sync {
+    /// Writes the blocks that `range` touches, and their checksums, unless it has already.
+    fn supply(&self, range: Range<usize>, region: &Region) -> io::Result<()>;
+}
+
+/// Read-only bytes that are aligned for any column and never move.
+pub(crate) enum Map {
+    File { pages: Mmap, origin: system::Origin, _permit: Permit },
+    Memory(Mmap),
+    Scratch(Region, Option<Box<dyn Supplier>>),
+}
+
+/// The right to one of the process's maps.
+pub(crate) struct Permit(());
+
+static PERMITS: AtomicUsize = AtomicUsize::new(0);
+
+impl Permit {
+    fn take(bytes: u64) -> Option<Self> {
+        /// No system allows so few that a process with these has to ask.
+        const SURELY: usize = 512;
+        static MOST: OnceLock<usize> = OnceLock::new();
+        let ask = || {
+            let text = std::fs::read_to_string("/proc/sys/vm/max_map_count").unwrap_or_default();
+            text.trim().parse().unwrap_or(65_530) / 2
+        };
+        let most = || {
+            let all = *MOST.get().unwrap_or_else(|| uninterrupted(|| MOST.get_or_init(ask)));
+            if bytes < SMALL_FILE { all / 4 * 3 } else { all }
+        };
+        let (taken, permit) = (PERMITS.fetch_add(1, Relaxed), Self(()));
+        (taken < SURELY || taken < most()).then_some(permit)
+    }
+}
+
+impl Drop for Permit {
+    fn drop(&mut self) {
+        PERMITS.fetch_sub(1, Relaxed);
+    }
 }
 
 impl Map {
@@ -22,37 +70,78 @@ impl Map {
         if metadata.len() == 0 {
             return Self::of_bytes(&[]);
         }
+        let Some(_permit) = Permit::take(metadata.len()) else {
+            return Self::copy_of(file, metadata.len());
+        };
         // SAFETY: segments are never written after they are published, and the docs tell users
         // that changing or truncating one under a running program is outside the contract.
         let pages = unsafe { Mmap::map(&file)? };
         // The default read-ahead would turn each cold 4 KiB read into hundreds. It is only advice.
         #[cfg(unix)]
         let _ = pages.advise(memmap2::Advice::Random);
-        Ok(Self { pages, file: Some(system::Origin::new(path, &metadata)) })
+        Ok(Self::File { pages, origin: system::Origin::new(path, &metadata), _permit })
+    }
+
+    fn copy_of(mut file: File, length: u64) -> io::Result<Self> {
+        const STEP: usize = 1 << 20;
+        static SCRATCH: OnceLock<Scratch> = OnceLock::new();
+        let scratch = uninterrupted(|| SCRATCH.get_or_init(|| Scratch::new(std::env::temp_dir())));
+        let length = usize::try_from(length).map_err(|_| io::ErrorKind::FileTooLarge)?;
+        let (region, mut buffer) = (scratch.region(length)?, vec![0; length.min(STEP)]);
+        for offset in (0..length).step_by(STEP) {
+            let part = &mut buffer[..STEP.min(length - offset)];
+            file.read_exact(part).and_then(|()| region.write(offset, part))?;
+        }
+        Ok(Self::Scratch(region, None))
     }
 
     pub fn of_bytes(bytes: &[u8]) -> io::Result<Self> {
         let mut pages = MmapMut::map_anon(bytes.len())?;
         pages.copy_from_slice(bytes);
-        Ok(Self { pages: pages.make_read_only()?, file: None })
+        pages.make_read_only().map(Self::Memory)
     }
 
+    /// Only the parts that were [fetched](Self::fetch) may be read.
     pub fn bytes(&self) -> &[u8] {
-        &self.pages
+        match self {
+            Self::File { pages, .. } | Self::Memory(pages) => pages,
+            Self::Scratch(region, _) => region.bytes(),
+        }
+    }
+
+    /// Makes the blocks that `range` touches readable, which those of a local file are already.
+    pub fn fetch(&self, range: Range<usize>) -> io::Result<()> {
+        match self {
+            Self::Scratch(region, Some(supplier)) => supplier.supply(range, region),
+            _ => Ok(()),
+        }
     }
 
     /// Asks for `range` to be read ahead, before a scan.
     pub fn prefetch(&self, range: Range<usize>) {
-        system::prefetch(&self.pages, range);
+        if let Self::File { pages, .. } = self {
+            system::prefetch(pages, range);
+        }
     }
 
     /// Gives the memory of `range`, which starts on a page, back. The bytes stay readable, from
     /// the file.
     pub fn release(&self, range: Range<usize>) {
-        if let Some(origin) = self.file.as_ref().filter(|_| range.end <= self.pages.len()) {
-            origin.release(&self.pages, range);
+        match self {
+            Self::File { pages, origin, .. } if range.end <= pages.len() => {
+                origin.release(pages, range);
+            }
+            Self::Scratch(region, _) => region.release(range),
+            _ => {}
         }
     }
+}
+
+/// Takes the pages of `part` out of the working set, as unlocking pages that are not locked does.
+#[cfg(windows)]
+pub(super) fn trim(part: &[u8]) {
+    // SAFETY: the range is readable memory, and the call changes no byte.
+    unsafe { windows_sys::Win32::System::Memory::VirtualUnlock(part.as_ptr().cast(), part.len()) };
 }
 
 #[cfg(unix)]
@@ -120,9 +209,7 @@ mod system {
     use std::path::Path;
 
     use memmap2::Mmap;
-    use windows_sys::Win32::System::Memory::{
-        PrefetchVirtualMemory, VirtualUnlock, WIN32_MEMORY_RANGE_ENTRY,
-    };
+    use windows_sys::Win32::System::Memory::{PrefetchVirtualMemory, WIN32_MEMORY_RANGE_ENTRY};
     use windows_sys::Win32::System::Threading::GetCurrentProcess;
 
     pub fn prefetch(pages: &Mmap, range: Range<usize>) {
@@ -142,11 +229,8 @@ mod system {
             Self
         }
 
-        /// Unlocking pages that are not locked takes them out of the working set.
         pub fn release(&self, pages: &Mmap, range: Range<usize>) {
-            let part = &pages[range];
-            // SAFETY: the range lies in our own map, and the call changes no byte.
-            unsafe { VirtualUnlock(part.as_ptr().cast(), part.len()) };
+            super::trim(&pages[range]);
         }
     }
 }
@@ -162,7 +246,8 @@ mod tests {
         let bytes: Vec<u8> = (0..200_000u32).map(|at| (at % 251) as u8).collect();
         std::fs::write(&path, &bytes).unwrap();
         let map = Map::of_file(&path).unwrap();
-        let afresh = || map.file.as_ref().unwrap().map_afresh(&map.pages, 1 << 16..bytes.len());
+        let Map::File { pages, origin, .. } = &map else { panic!("the file was copied") };
+        let afresh = || origin.map_afresh(pages, 1 << 16..bytes.len());
         assert!(afresh() && map.bytes() == bytes);
         std::fs::write(&other, vec![0; bytes.len()]).unwrap();
         std::fs::rename(&other, &path).unwrap();

@@ -3,6 +3,7 @@
 mod map;
 mod operations;
 mod os;
+mod scratch;
 #[cfg(test)]
 pub(crate) mod simulated;
 #[cfg(unix)]
@@ -13,3 +14,5 @@ mod windows;
 pub(crate) use map::Map;
 pub(crate) use operations::{Access, Appender, Disk, Lock, write_synced};
 pub(crate) use os::Os;
+#[cfg(feature = "remote")]
+pub(crate) use {map::Supplier, scratch::Region, scratch::Scratch};

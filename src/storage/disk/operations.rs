@@ -4,6 +4,8 @@ use std::any::Any;
 use std::io;
 use std::path::Path;
 
+use pspdb_format::manifest::SegmentRef;
+
 use super::map::Map;
 use crate::error::{Error, Result};
 
@@ -32,7 +34,8 @@ pub(crate) trait Disk: Send + Sync {
     /// The bytes from `offset` to the end.
     fn read(&self, path: &Path, offset: u64) -> io::Result<Vec<u8>>;
     fn length(&self, path: &Path) -> io::Result<u64>;
-    fn map(&self, path: &Path) -> io::Result<Map>;
+    /// The file at `path`, which is expected to be this `segment` of this `store`.
+    fn map(&self, path: &Path, store: u64, segment: SegmentRef) -> io::Result<Map>;
     /// Makes durable what anyone wrote to a file, or the names in a directory.
     /// Does nothing on read-only media.
     fn sync(&self, path: &Path) -> io::Result<()>;
@@ -48,6 +51,14 @@ pub(crate) trait Disk: Send + Sync {
     fn try_lock_directory(&self, path: &Path, file: &Path) -> io::Result<Option<Lock>>;
     /// The bytes that can still be written, where the system tells.
     fn free_space(&self, directory: &Path) -> Option<u64>;
+    /// Whether a read takes a round trip over a network.
+    fn is_remote(&self) -> bool {
+        false
+    }
+    /// Whether the segments that are open hold more room on a local disk than they should.
+    fn is_crowded(&self) -> bool {
+        false
+    }
 }
 
 /// Creates a file with these contents and syncs it.

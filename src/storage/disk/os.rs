@@ -4,6 +4,8 @@ use std::fs::{self, File};
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::Path;
 
+use pspdb_format::manifest::SegmentRef;
+
 use super::map::Map;
 use super::operations::{Access, Appender, Disk, Lock};
 #[cfg(unix)]
@@ -52,7 +54,7 @@ impl Disk for Os {
         Ok(fs::metadata(path)?.len())
     }
 
-    fn map(&self, path: &Path) -> io::Result<Map> {
+    fn map(&self, path: &Path, _: u64, _: SegmentRef) -> io::Result<Map> {
         Map::of_file(path)
     }
 

@@ -5,6 +5,7 @@ use pspdb_format::log::{Action, Change, Decimal, EdgeRequest, Entry, Scope, Sele
 use crate::error::{Error, ErrorKind, Result};
 use crate::graph::{AsVertexId, IdRef, IntoWeight};
 use crate::network::{Applied, State};
+use crate::scheme::Output;
 
 /// Changes that are applied in order, and all together or not at all.
 ///
@@ -339,13 +340,39 @@ impl Batch {
         self.refused.clone().map_or_else(apply, Err)
     }
 
+    /// As [`apply_to`](Self::apply_to), but builds an index in place of repairing one.
+    pub(in crate::store) fn apply_afresh(&self, state: &State, output: Output) -> Result<Applied> {
+        let apply = || state.apply_afresh(&self.entry.changes, self.skip_missing, output);
+        self.refused.clone().map_or_else(|| apply().map_err(|error| self.in_own_row(error)), Err)
+    }
+
+    /// The changes that were skipped, once for each of the caller's rows.
+    pub(in crate::store) fn in_own_rows(&self, skipped: Vec<Error>) -> Vec<Error> {
+        let mut skipped: Vec<_> = skipped.into_iter().map(|error| self.in_own_row(error)).collect();
+        skipped.dedup_by_key(|error| error.row());
+        skipped
+    }
+
+    /// How many vertices and edges it inserts.
+    pub(in crate::store) fn insertions(&self) -> u64 {
+        let inserts = |change: &&Change| match change {
+            Change::Edge { action, .. } => matches!(action, Action::Insert(_)),
+            Change::Edges(request) => matches!(request.action, Action::Insert(_)),
+            other => matches!(other, Change::InsertVertex(..)),
+        };
+        self.entry.changes.iter().filter(inserts).count() as u64
+    }
+
+    pub(in crate::store) fn given_token(&self) -> Option<&[u8]> {
+        self.entry.token.as_deref()
+    }
+
     /// What the log keeps: all but the changes that were `skipped`. Those become one for each row.
     pub(in crate::store) fn into_entry(mut self, skipped: &mut Vec<Error>) -> Entry {
         if !skipped.is_empty() {
             let (mut left_out, mut rows) = (skipped.iter().map(Error::row).peekable(), 0..);
             self.entry.changes.retain(|_| left_out.next_if_eq(&rows.next()).is_none());
-            *skipped = skipped.drain(..).map(|error| self.in_own_row(error)).collect();
-            skipped.dedup_by_key(|error| error.row());
+            *skipped = self.in_own_rows(std::mem::take(skipped));
         }
         self.entry
     }

@@ -4,6 +4,9 @@ use super::changes::Batch;
 use super::network::Edges;
 use crate::error::Result;
 use crate::query::Snapshot;
+use crate::scheme::Output;
+use crate::store::options::OpenOptions;
+use crate::store::wear;
 use crate::system::pool::parallel;
 
 impl Snapshot {
@@ -18,7 +21,14 @@ impl Snapshot {
     /// # Ok::<(), pspdb::Error>(())
     /// ```
     pub fn what_if(&self, batch: &Batch) -> Result<Self> {
-        Ok(self.with_state(parallel(|| batch.apply_to(self.state()))?.state))
+        let state = self.state();
+        let in_memory = || batch.apply_afresh(state, Output::Memory(&state.cache));
+        let is_bulk = wear::is_bulk(state, batch.insertions(), &OpenOptions::new());
+        // Whatever stops a build, such as a size budget, a repair either gets by or reports too.
+        let apply = || {
+            is_bulk.then(in_memory).and_then(Result::ok).map_or_else(|| batch.apply_to(state), Ok)
+        };
+        Ok(self.with_state(parallel(apply)?.state))
     }
 
     /// This snapshot with `edges` closed: the tolls, say, or a flooded area. As with

@@ -4,7 +4,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use fastrand::Rng;
 
-use super::workload::{ACTS, Act, OVERLAPS, Promises, STORE, Workload};
+use super::workload::{ACTS, Act, OVERLAPS, Promises, REBUILDS, STORE, Workload};
 use crate::ErrorKind;
 use crate::storage::disk::Disk;
 use crate::storage::disk::simulated::{Fault, Simulated, Synced};
@@ -120,6 +120,13 @@ fn sketch_survives_every_fault_at_every_operation() {
 fn checkpoint_with_commits_arriving_survives_every_fault_at_every_operation() {
     for fault in [Fault::Halt, Fault::Once, Fault::Full] {
         Trial::run("road", OVERLAPS, None, |trial| trial.survive(fault));
+    }
+}
+
+#[test]
+fn rebuild_with_commits_arriving_survives_every_fault_at_every_operation() {
+    for fault in [Fault::Halt, Fault::Once, Fault::Full] {
+        Trial::run("road", REBUILDS, None, |trial| trial.survive(fault));
     }
 }
 

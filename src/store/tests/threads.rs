@@ -150,6 +150,30 @@ fn idle_writer_empties_its_log_and_keeps_handles_and_places() {
 }
 
 #[test]
+fn worn_store_is_rebuilt_in_the_background_beside_commits_and_readers() {
+    let (mut model, random) = (Shape::streets(60).model(), &mut Rng::with_seed(1));
+    let disk = built(&model);
+    let mut options = in_background(&disk);
+    options.least_wear = 16;
+    let (store, reader) =
+        (options.open(STORE).unwrap(), on(&disk).read_only(true).open(STORE).unwrap());
+    let numbering = store.snapshot().state().facts.numbering;
+    let wear = || store.snapshot().state().facts.structural_changes;
+    let mut rebuilds = 0;
+    for _ in 0..150 {
+        let before = wear();
+        store.commit(model.advance(random, Mix::ROADWORKS, 4)).unwrap();
+        rebuilds += usize::from(wear() < before);
+        model.check_graph(&reader.refresh().unwrap());
+    }
+    eventually("the thread stayed", || !store.writing().unwrap().lock().background.is_running);
+    assert!(rebuilds > 0 && store.writing().unwrap().lock().wear.level < 0.25);
+    assert_eq!(store.snapshot().state().facts.numbering, numbering);
+    model.check(&store.snapshot(), random);
+    model.check(&on(&disk.after_power_cut(random, 0.5)).open(STORE).unwrap().snapshot(), random);
+}
+
+#[test]
 fn writer_told_so_starts_no_thread() {
     let (mut model, random) = (Shape::streets(150).model(), &mut Rng::with_seed(1));
     let store =

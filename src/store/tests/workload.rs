@@ -5,8 +5,10 @@ use fastrand::Rng;
 use super::common::{Mix, Model, Shape};
 use super::on;
 use crate::network::State;
+use crate::storage::column::Writer;
 use crate::storage::disk::simulated::Simulated;
 use crate::store::checkpoint::Job;
+use crate::store::rebuild::repartition;
 use crate::store::writing::Hold;
 use crate::{Batch, Builder, Durability, ErrorKind, Graph, Monitor, Result, Snapshot, Store};
 
@@ -27,6 +29,10 @@ pub enum Act {
     Replace,
     /// A checkpoint, step by step as in the background, with a commit before each step.
     Overlap,
+    /// The same for an automatic rebuild.
+    Rebuild,
+    /// Opens the store so that a few insertions are committed by a rebuild.
+    Eager,
 }
 
 /// The commits of an [`Act::Overlap`], by their number of changes.
@@ -45,6 +51,23 @@ pub const OVERLAPS: &[Act] = {
         Refresh,
         Commit(1),
         Sync,
+    ]
+};
+
+/// Commits arrive during rebuilds, and are made by one.
+pub const REBUILDS: &[Act] = {
+    use Act::*;
+    &[
+        Build,
+        Commit(4),
+        Rebuild,
+        Refresh,
+        Open(Durability::Relaxed),
+        Rebuild,
+        Sync,
+        Eager,
+        Commit(20),
+        Refresh,
     ]
 };
 
@@ -119,7 +142,7 @@ impl Workload {
             [false, true].map(|undirected| Shape { undirected, ..Shape::streets(30) }.model());
         let (graphs, mut replaced_at) = (models.each_ref().map(Model::graph), u8::MAX);
         let each_state = |&act: &Act| match act {
-            Act::Overlap => OVERLAPPING.map(Act::Commit).to_vec(),
+            Act::Overlap | Act::Rebuild => OVERLAPPING.map(Act::Commit).to_vec(),
             _ => vec![act],
         };
         for act in acts.iter().flat_map(each_state) {
@@ -160,10 +183,15 @@ impl Workload {
                 *writer = Some(builder.build_with(graph, STORE.as_ref(), on(disk))?);
                 (store.least, *next) = (store.most, *next + 1);
             }
-            (Act::Open(durability), _) => {
+            (Act::Open(_) | Act::Eager, _) => {
+                let durability =
+                    if let Act::Open(given) = act { given } else { Durability::Synced };
                 (*writer, *relaxed) = (None, durability == Durability::Relaxed);
                 // The limit makes the last commits checkpoint by themselves.
-                let options = on(disk).checkpoint_after(if *relaxed { u64::MAX } else { 2 });
+                let mut options = on(disk).checkpoint_after(if *relaxed { u64::MAX } else { 2 });
+                if act == Act::Eager {
+                    options.least_wear = 2;
+                }
                 let opened = writer.insert(options.durability(durability).open(STORE)?);
                 store.least = store.least.max(Some(self.state(&opened.snapshot())));
                 // A failed sync may have cost relaxed commits, which a feed would send again.
@@ -178,9 +206,10 @@ impl Workload {
                 assert_eq!(Some(seen), current);
                 store.least = store.least.max(current.filter(|_| trust_reader));
             }
-            (Act::Commit(_), Some(writer)) => {
+            (Act::Commit(count), Some(writer)) => {
                 store.most = Some([*next, 0]);
                 writer.commit(self.states[usize::from(*next)].1.clone())?;
+                assert!(count < 20 || writer.snapshot().state().facts.structural_changes == 0);
                 (store.least, *next) = (if *relaxed { store.least } else { store.most }, *next + 1);
             }
             (Act::Backup, Some(writer)) => {
@@ -194,14 +223,14 @@ impl Workload {
             (Act::Compact, Some(writer)) => {
                 writer.compact(&Monitor::new()).map(|()| store.least = current)?
             }
-            (Act::Overlap, Some(_)) => self.overlap(disk, life)?,
+            (Act::Overlap | Act::Rebuild, Some(_)) => self.overlap(act, disk, life)?,
             (_, None) => unreachable!("{act:?} needs a writer"),
         }
         Ok(())
     }
 
     /// A second try makes only the commits that the first did not.
-    fn overlap(&self, disk: &Simulated, life: &mut Life) -> Result<()> {
+    fn overlap(&self, act: Act, disk: &Simulated, life: &mut Life) -> Result<()> {
         let end = *life.overlap_end.get_or_insert(life.next + OVERLAPPING.len() as u8);
         let commit = |life: &mut Life| match life.next < end {
             true => self.act(Act::Commit(0), disk, life, false),
@@ -209,8 +238,12 @@ impl Workload {
         };
         let writing = life.writer.as_ref().unwrap().writing()?.clone();
         let mut job = Job::begin(&writing, writing.lock_between_jobs()?, Hold::None)?;
+        let mut make: fn(&State, &Writer) -> Result<State> = State::write;
+        if act == Act::Rebuild {
+            (job, make) = (job.rebuilding(), repartition);
+        }
         commit(life)?;
-        let mut prepared = job.prepare(State::write)?;
+        let mut prepared = job.prepare(make)?;
         commit(life)?;
         job.catch_up(&mut prepared)?;
         commit(life)?;

@@ -18,6 +18,7 @@ mod metric;
 mod nearest;
 mod path;
 mod profile;
+mod publish;
 mod query;
 mod update;
 mod verify;
@@ -55,6 +56,7 @@ commands! {
     Checkpoint(checkpoint::Checkpoint),
     Compact(compact::Compact),
     Backup(backup::Backup),
+    Publish(publish::Publish),
     Export(export::Export),
     Inspect(inspect::Inspect),
     Verify(verify::Verify),

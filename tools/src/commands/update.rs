@@ -63,6 +63,9 @@ pub struct Update {
     /// Settle weights such as 1,250: point or comma
     #[arg(long, value_name = "MARK")]
     decimal_mark: Option<DecimalMark>,
+    /// Keep the partitions and the index, however many insertions wear them
+    #[arg(long)]
+    no_rebuild: bool,
     /// Print a line of JSON for each batch, with its sequence number and the new edges' ids
     #[arg(long)]
     json: bool,
@@ -109,7 +112,8 @@ impl Update {
     pub fn run(self) -> Result<()> {
         self.resources.threads.limit()?;
         let durability = if self.relaxed { Durability::Relaxed } else { Durability::Synced };
-        let store = self.resources.open_options().durability(durability).open(&self.store)?;
+        let options = self.resources.open_options().auto_rebuild(!self.no_rebuild);
+        let store = options.durability(durability).open(&self.store)?;
         let mut tally = Tally::default();
         let fed = self.feed(&store, &mut tally);
         if tally.skipped > 0 {

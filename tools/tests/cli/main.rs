@@ -11,6 +11,7 @@ mod maps;
 mod measure;
 mod outputs;
 mod processes;
+mod publishing;
 mod roads;
 mod scratch;
 mod tables;

@@ -8,6 +8,7 @@ use std::path::Path;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use files::{Directory, File, Files, Node};
+use pspdb_format::manifest::SegmentRef;
 use pspdb_format::name::NEXT_MANIFEST;
 
 use super::map::Map;
@@ -215,7 +216,7 @@ impl Disk for Simulated {
         self.read(path, 0).map(|bytes| bytes.len() as u64)
     }
 
-    fn map(&self, path: &Path) -> Result<Map> {
+    fn map(&self, path: &Path, _: u64, _: SegmentRef) -> Result<Map> {
         Map::of_bytes(&self.read(path, 0)?)
     }
 
