@@ -11,7 +11,7 @@ use anyhow::Result;
 use fastrand::Rng;
 use pspdb::{Batch, Builder, Durability, OpenOptions, Store};
 use pspdb_benches::Target::{AtMost, Faster};
-use pspdb_benches::{Network, Times, header, is_selected, per_call, row, seconds, time};
+use pspdb_benches::{Network, Times, bytes, header, is_selected, per_call, row, seconds, time};
 
 /// Arcs by position, and their new weights.
 type Change = BTreeMap<u32, u32>;
@@ -171,6 +171,81 @@ fn durable(bench: &Bench) -> Result<()> {
     Ok(())
 }
 
+fn feed(bench: &Bench) -> Result<()> {
+    let times =
+        bench.commit_each(&bench.copy(OpenOptions::new())?, &bench.changes(20_000, true))?;
+    let (slowest, tail) = (times.quantile(1.0), times.quantile(0.999));
+    let measure = format!("20,000 durable commits ({times})");
+    row(&[
+        &format!("{measure}: the slowest"),
+        &time(slowest),
+        "20 ms",
+        &AtMost(1.0).judge(slowest, 0.02),
+    ]);
+    // With upkeep in the foreground, as earlier releases had it.
+    let store = bench.copy(OpenOptions::new().background(false))?;
+    let waiting = bench.commit_each(&store, &bench.changes(20_000, true))?.quantile(0.99);
+    let against = format!("p99 with no background work {}", time(waiting));
+    row(&["their 99.9th percentile", &time(tail), &against, &AtMost(3.0).judge(tail, waiting)]);
+    Ok(())
+}
+
+/// The memory budget of a reader beside an idle writer.
+const READER_BUDGET: u64 = 16 << 20;
+
+/// In a process of its own: prints the time to open `store` and answer once, and the memory that
+/// this and many more answers add, where the system tells.
+fn be_reader(store: &str) -> Result<()> {
+    let peak = || {
+        let status = std::fs::read_to_string("/proc/self/status").ok()?;
+        let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;
+        Some(line.split_whitespace().next()?.parse::<f64>().ok()? * 1024.0)
+    };
+    let (before, options) =
+        (peak(), OpenOptions::new().read_only(true).memory_budget(READER_BUDGET));
+    let (snapshot, first) = seconds(|| -> Result<_> {
+        let snapshot = options.open(store)?.snapshot();
+        Ok(snapshot.distance(1, 200_000).map(|_| snapshot)?)
+    });
+    let snapshot = snapshot?;
+    (1..2_000u64)
+        .try_for_each(|at| snapshot.distance(at * 131, at * 7919 % 260_000 + 1).map(drop))?;
+    println!("{first} {}", peak().zip(before).map_or(f64::NAN, |(after, before)| after - before));
+    Ok(())
+}
+
+fn idle(bench: &Bench) -> Result<()> {
+    let read = || -> Result<(f64, f64)> {
+        let mut reader = std::process::Command::new(std::env::current_exe()?);
+        let printed = String::from_utf8(reader.env("PSPDB_READER", bench.path()).output()?.stdout)?;
+        let (first, memory) = printed.trim().split_once(' ').unwrap_or_default();
+        Ok((first.parse()?, memory.parse()?))
+    };
+    let (store, mut empty, mut after, mut memory) =
+        (bench.copy(OpenOptions::new())?, Times::default(), Times::default(), 0f64);
+    for round in 1..=5 {
+        let weights = bench.network.arcs.iter().map(|arc| arc.2 + round);
+        store.commit(bench.batch([&(0..).zip(weights).collect()]))?;
+        std::thread::sleep(std::time::Duration::from_secs(2));
+        let (first, peak) = read()?;
+        after.0.push(first);
+        memory = memory.max(peak);
+        store.checkpoint()?;
+        empty.0.push(read()?.0);
+    }
+    let (after, empty) = (after.median(), empty.median());
+    let measure = "a reader's first answer, 2 s after a batch of every edge";
+    row(&[
+        measure,
+        &time(after),
+        &format!("empty log {}", time(empty)),
+        &AtMost(2.0).judge(after, empty),
+    ]);
+    let verdict = AtMost(1.0).judge(memory, READER_BUDGET as f64);
+    row(&["its peak memory", &bytes(memory as u64), "its budget of 16 MiB", &verdict]);
+    Ok(())
+}
+
 fn batches(bench: &Bench) -> Result<()> {
     let store = bench.relaxed_copy()?;
     let commit = |times: &mut Times, batch: Batch| -> Result<()> {
@@ -303,6 +378,9 @@ fn wear(bench: &Bench) -> Result<()> {
 }
 
 fn main() -> Result<()> {
+    if let Ok(store) = std::env::var("PSPDB_READER") {
+        return be_reader(&store);
+    }
     let Some(network) = Network::road("USA-road-d.NY.gr.gz")? else { return Ok(()) };
     let folder = tempfile::tempdir()?;
     let (base, build) =
@@ -321,10 +399,12 @@ fn main() -> Result<()> {
     bench.customize = bench.peer(&[]).0;
     header("Updates on USA-road-d.NY", &["Measure", "pspdb", "Against", "Ratio", "Target"]);
     type Measure = fn(&Bench) -> Result<()>;
-    let measures: [(&str, Measure); 9] = [
+    let measures: [(&str, Measure); 11] = [
         ("single", single),
         ("sustained", sustained),
         ("durable", durable),
+        ("feed", feed),
+        ("idle", idle),
         ("batches", batches),
         ("checkpoints", checkpoints),
         ("insertions", insertions),

@@ -112,7 +112,7 @@ fn roads(options: &Options, copies: u32, pairs: usize) -> Result<()> {
     let commits = [city.commits()?, land.commits()?];
     let of = |figure: fn(&Times) -> f64| commits.each_ref().map(|(times, _)| figure(times));
     against("durable commit of one weight, median", of(Times::median), 3.0);
-    against("durable commit, mean", of(Times::mean), 30.0);
+    against("durable commit, mean", of(Times::mean), 10.0);
     let tail =
         |(times, _): &(Times, f64)| format!("{} of {}", time(times.quantile(0.99)), times.0.len());
     show("durable commit, 99th percentile", commits.each_ref().map(tail), "|");

@@ -19,8 +19,8 @@ const SOURCES: usize = 2;
 const TARGETS: usize = 100;
 
 /// Commits stop at the first of these.
-const COMMITS: usize = 1_000;
-const COMMIT_SECONDS: f64 = 15.0;
+const COMMITS: usize = 20_000;
+const COMMIT_SECONDS: f64 = 30.0;
 
 /// The changes that get a checkpoint each.
 const REWRITES: usize = 50;
