@@ -17,6 +17,7 @@ pub(crate) mod matrix;
 pub(crate) mod navigator;
 pub(crate) mod near;
 mod optional;
+mod reach;
 pub(crate) mod rebuild;
 mod routing;
 pub(crate) mod snap;

@@ -3,8 +3,6 @@
 //! Map data is full of one-way dead ends and cut-off car parks, from which every route would fail.
 //! So candidates are tried from the nearest outward, for a short way, until one is well connected.
 
-use rustc_hash::FxHashSet;
-
 use super::spatial::plane::{Foot, Plane, Point, angle_between, length};
 use super::state::State;
 use super::step::{EdgePoint, Position, Share, VertexNumber};
@@ -125,21 +123,6 @@ impl State {
         if could_be_degrees(high) { self.check_projection(low) } else { Ok(()) }
     }
 
-    /// How many other vertices open edges lead to from `v`, or backward from them, up to `most`.
-    fn reach(&self, v: VertexNumber, direction: Direction, most: usize) -> Result<usize> {
-        let (mut seen, mut stack) = (FxHashSet::from_iter([v]), vec![v]);
-        while seen.len() <= most
-            && let Some(next) = stack.pop()
-        {
-            self.edges_at(next, direction, |edge| {
-                let end = direction.orient(edge.step.tail, edge.step.head).1;
-                stack.extend((!edge.closed && seen.insert(end)).then_some(end));
-                Ok(())
-            })?;
-        }
-        Ok(most.min(seen.len() - 1))
-    }
-
     fn are_mutually_reachable(&self, a: Position, b: VertexNumber) -> Result<bool> {
         let (navigator, b) = (self.navigator()?, Position::Vertex(b));
         Ok(navigator.distance(a, b)? < INFINITY && navigator.distance(b, a)? < INFINITY)
@@ -182,14 +165,10 @@ impl State {
         if main_only {
             return Ok(Standing::Scrap);
         }
-        let (onward, back) = match position {
-            Position::Vertex(v) => (v, v),
-            Position::OnEdge(point) => (point.head, point.tail),
-        };
         let enough = if self.facts.anchors.is_empty() { CONNECTED } else { ISLAND };
-        let mut reach = self.reach(onward, Direction::Forward, enough)?;
+        let mut reach = self.reach(position, Direction::Forward, enough)?;
         if !self.facts.undirected {
-            reach = self.reach(back, Direction::Backward, reach)?;
+            reach = self.reach(position, Direction::Backward, reach)?;
         }
         Ok(match reach {
             _ if reach == enough => Standing::Main,
@@ -205,8 +184,8 @@ impl State {
         directory.kd_tree.outward(point, coordinates, |v, moved| {
             let v = VertexNumber(v);
             if choice.goes_on(moved)
-                && (self.reach(v, Direction::Forward, 1)? > 0
-                    || self.reach(v, Direction::Backward, 1)? > 0)
+                && (self.reach(Position::Vertex(v), Direction::Forward, 1)? > 0
+                    || self.reach(Position::Vertex(v), Direction::Backward, 1)? > 0)
             {
                 let point = directory.coordinates(v)?.unwrap_or(point);
                 choice.offer(Candidate { position: Position::Vertex(v), point, moved })?;

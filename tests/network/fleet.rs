@@ -83,6 +83,41 @@ fn a_heading_picks_the_side_of_the_street() {
 }
 
 #[test]
+fn a_point_in_a_yard_behind_a_barrier_or_a_banned_turn_moves_to_the_road() {
+    // The road is long enough to pass for an island of its own. The yard 2001-2002 is off vertex 10.
+    const ROAD: u32 = 1200;
+    type Seal = fn(&mut GraphBuilder) -> pspdb::Result<&mut GraphBuilder>;
+    let seals: [Seal; 3] = [
+        |graph| graph.no_through(2000),
+        |graph| graph.turn([10, 2000, 2001], Turn::No),
+        |graph| graph.turn([2001, 2000, 10], Turn::No),
+    ];
+    for (seal, index) in
+        seals.into_iter().flat_map(|seal| ["road", "crp"].map(|index| (seal, index)))
+    {
+        let mut graph = GraphBuilder::directed();
+        let yard = [(2000, 1100, 1020), (2001, 1100, 1040), (2002, 1100, 1060)];
+        for (v, x, y) in (0..ROAD).map(|v| (v, 1000 + 10 * v, 1000)).chain(yard) {
+            graph.vertex_at(v, x.into(), y.into()).unwrap();
+        }
+        for (a, b) in (1..ROAD).map(|v| (v - 1, v)).chain([(10, 2000), (2000, 2001), (2001, 2002)])
+        {
+            graph.edge(a, b, 1).unwrap().edge(b, a, 1).unwrap();
+        }
+        seal(&mut graph).unwrap();
+        let (folder, builder) = (tempfile::tempdir().unwrap(), Builder::new().index(index));
+        let snapshot =
+            builder.build(&graph.build().unwrap(), folder.path().join("s")).unwrap().snapshot();
+        for to_edges in [false, true] {
+            let snap = snapshot.snap_with(1101.0, 1055.0, &SnapOptions::new().to_edges(to_edges));
+            let end = snap.unwrap().handle;
+            let ways = [snapshot.distance(0, end).unwrap(), snapshot.distance(end, 0).unwrap()];
+            assert_eq!(ways, [Some(11u32.into()); 2], "{index}, to edges: {to_edges}");
+        }
+    }
+}
+
+#[test]
 fn a_new_map_keeps_closures_weights_and_the_token() {
     let (folder, store) = built(&square(false));
     commit(&store, |batch| {
