@@ -179,6 +179,17 @@ impl Graph {
         })
     }
 
+    /// Whether routes must obey anything: turn rules, a rule for U-turns, vertices closed to through
+    /// traffic, or edges for access only.
+    ///
+    /// ```
+    /// assert!(!pspdb::GraphBuilder::directed().build()?.has_turn_rules());
+    /// # Ok::<(), pspdb::Error>(())
+    /// ```
+    pub fn has_turn_rules(&self) -> bool {
+        !self.turns.is_empty()
+    }
+
     /// What holds for U-turns, if the graph says: [`Turn::No`], or a cost in the first metric.
     ///
     /// ```

@@ -47,7 +47,11 @@ impl Changes {
         }
         let rows = match reading.speeds {
             true => input.speeds()?,
-            false => input.metrics(snapshot.metrics()).updates()?,
+            false => {
+                let mut metrics = snapshot.metrics();
+                metrics.sort_by_key(|&name| Some(name) != reading.metric);
+                input.metrics(metrics).updates()?
+            }
         };
         let (empty, snapper) = (reading.empty_batch(), Snapper::to_vertices());
         Ok(Self { rows, file, empty, snapper, lines: Vec::new() })

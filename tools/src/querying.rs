@@ -102,13 +102,24 @@ impl RouteOptions {
 
     fn avoiding(&self, snapshot: &Snapshot) -> Result<Snapshot> {
         let mut batch = Batch::new();
+        let mut close = |edges: Edges, what: String| {
+            // An error shows when the batch is applied.
+            if !matches!(edges, Edges::Id(_)) && snapshot.count(edges).is_ok_and(|count| count == 0)
+            {
+                note!("warning: no edge {what}, so that avoids nothing");
+            }
+            batch.close_all(edges);
+        };
         for (name, value) in &self.avoid {
             let is_id = name == "edge" && !snapshot.attributes().contains(&"edge");
             let id = value.parse().ok().filter(|_| is_id);
-            batch.close_all(id.map_or(Edges::Attribute(name, value), Edges::Id));
+            close(
+                id.map_or(Edges::Attribute(name, value), Edges::Id),
+                format!("has {name}={value}"),
+            );
         }
         for path in &self.avoid_area {
-            batch.close_all(Edges::Area(&Input::open(path)?.area()?));
+            close(Edges::Area(&Input::open(path)?.area()?), format!("touches {}", path.display()));
         }
         match batch.is_empty() {
             true => Ok(snapshot.clone()),
@@ -134,6 +145,17 @@ impl QueryOptions {
             }
             work(&Querier { along, label, ..querier })
         })
+    }
+}
+
+fn given(row: &Location) -> Given {
+    let heading = row.heading;
+    match (&row.vertex, row.coordinates) {
+        (Some(id), _) => match point_in(id).filter(|_| heading.is_some()) {
+            Some((point, _)) => Given::Point { point, heading },
+            None => Given::Id(id.clone()),
+        },
+        (None, point) => Given::Point { point: point.unwrap_or([f64::NAN; 2]), heading },
     }
 }
 
@@ -170,28 +192,15 @@ impl Querier<'_> {
         if let Some(column) = self.label {
             input = if needs_labels { input.label(column) } else { input.label_if_any(column) };
         }
-        let rows = input.locations(|id| self.snapshot.coordinates(id).ok().flatten())?;
-        let given: Vec<_> = rows.iter().map(|row| (row.line, self.given(row))).collect();
-        let mut places = self.snapper.places(&self.snapshot, &file, &given)?;
+        let rows = input
+            .locations(|id| Some(self.snapshot.coordinates(id).ok()?.unwrap_or([f64::NAN; 2])))?;
+        let wanted: Vec<_> = rows.iter().map(|row| (row.line, given(row))).collect();
+        let mut places = self.snapper.places(&self.snapshot, &file, &wanted)?;
         for (place, row) in places.iter_mut().zip(rows) {
             place.is_distinct |= row.is_distinct || row.label.is_some();
             place.label = row.label;
         }
         Ok(places)
-    }
-
-    /// A heading needs a point, so beside a vertex it takes the vertex's own.
-    fn given(&self, row: &Location) -> Given {
-        let of_vertex = || {
-            let id = row.vertex.as_ref().filter(|_| row.heading.is_some())?;
-            self.snapshot.coordinates(id).unwrap_or_else(|_| Some(point_in(id)?.0))
-        };
-        match (row.coordinates.or_else(of_vertex), &row.vertex) {
-            (None, Some(id)) => Given::Id(id.clone()),
-            (point, _) => {
-                Given::Point { point: point.unwrap_or([f64::NAN; 2]), heading: row.heading }
-            }
-        }
     }
 
     /// The column or key of the sums.

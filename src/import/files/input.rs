@@ -122,7 +122,8 @@ impl<'a> Input<'a> {
         Self { label_is_optional: true, ..self.label(column) }
     }
 
-    /// Names a store's metrics, so that [`updates`](Self::updates) can have a column for each.
+    /// Names a store's metrics, so that [`updates`](Self::updates) can have a column for each. A
+    /// column `weight` or `cost` is for the first, in place of one with its name.
     ///
     /// ```
     /// let text = "op,source,target,time,length\ninsert,1,2,30,400\n";

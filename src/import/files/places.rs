@@ -110,7 +110,7 @@ impl<'a> Input<'a> {
     ///
     /// A column `nearest_node`, `vertex` or `node` holds vertices. A column `id` beside coordinates
     /// is the table's own numbering, unless each id is a vertex at its row's coordinates:
-    /// `position` tells where a vertex is.
+    /// `position` tells where a vertex is, and gives NaN for one that has no coordinates.
     ///
     /// ```
     /// let read = |at| pspdb::files::Input::new("id,x,y\n7,8,49".as_bytes(), "p").locations(|_| at);
@@ -150,8 +150,9 @@ impl<'a> Input<'a> {
                     Some(axes) => {
                         let point = axes.point(row)?;
                         let point = point.ok_or_else(|| invalid("the coordinates are missing"))?;
-                        let is_here =
-                            |at: [f64; 2]| (0..2).all(|i| (at[i] - point[i]).abs() <= SAME);
+                        let is_here = |at: [f64; 2]| {
+                            (0..2).all(|i| at[i].is_nan() || (at[i] - point[i]).abs() <= SAME)
+                        };
                         let vertex = vertex.ok().flatten().filter(|_| are_vertices);
                         are_vertices = vertex.as_ref().and_then(&mut position).is_some_and(is_here);
                         (vertex, Some(point))

@@ -212,8 +212,9 @@ impl Reader {
             self.columns = self.columns.map(|column| Some(column? + names.data_columns().start));
             return Ok(());
         }
-        // The column `weight` is for whichever metric the caller picks.
-        for metric in metrics.into_iter().filter(|metric| metric != "weight") {
+        // The column `weight` is for the first metric, so a `time` beside it is a feed's own clock.
+        let others = metrics.into_iter().skip(usize::from(names.find(&WEIGHT[..3]).is_some()));
+        for metric in others.filter(|metric| metric != "weight") {
             if let Some(column) = column_named(header, &metric) {
                 names.0[column].clear();
                 self.metrics.push((metric, column));

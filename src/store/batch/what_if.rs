@@ -31,6 +31,23 @@ impl Snapshot {
         Ok(self.with_state(parallel(apply)?.state))
     }
 
+    /// How many `edges` there are, closed ones included. A change to an area or an attribute that
+    /// has none is no error, so this tells a mistyped one.
+    ///
+    /// ```
+    #[doc = doc_store!()]
+    /// assert_eq!(store.snapshot().count(pspdb::Edges::Id(99))?, 0);
+    /// # Ok::<(), pspdb::Error>(())
+    /// ```
+    pub fn count(&self, edges: Edges) -> Result<usize> {
+        let found = parallel(|| match edges {
+            Edges::Id(id) => self.state().edges_with_id(id),
+            Edges::Attribute(name, text) => self.state().edges_with_text(name, text),
+            Edges::Area(area) => self.state().edges_in_area(area),
+        });
+        found.map(|edges| edges.len())
+    }
+
     /// This snapshot with `edges` closed: the tolls, say, or a flooded area. As with
     /// [`what_if`](Self::what_if), that costs a repair of the index, so keep it for many queries.
     ///

@@ -1,7 +1,7 @@
 //! The changes that updates are timed on.
 
 use fastrand::Rng;
-use pspdb::{Batch, Result, Weight};
+use pspdb::{Batch, Result, VertexId, Weight};
 
 use super::network::{Link, Network};
 
@@ -49,6 +49,8 @@ impl Change {
 pub struct Changes<'a> {
     pub network: &'a Network,
     pub decimals: u8,
+    /// The store's metrics after the first, in which a new edge needs a weight too.
+    pub other_metrics: Vec<&'a str>,
     pub rng: Rng,
 }
 
@@ -59,6 +61,13 @@ impl Changes<'_> {
 
     fn weight(&self, units: f64) -> Result<Weight> {
         format!("{:.*}", self.decimals.into(), units / 10f64.powi(self.decimals.into())).parse()
+    }
+
+    fn insert(&self, batch: &mut Batch, [source, target]: [&VertexId; 2], weight: Weight) {
+        batch.insert(source, target, weight);
+        for metric in &self.other_metrics {
+            batch.weight(metric, weight.to_f64().ceil());
+        }
     }
 
     /// Gives `link` another weight, never zero. A weight that cannot fall adds no decrease.
@@ -88,13 +97,15 @@ impl Changes<'_> {
                 Change::InsertEdge => {
                     let end = network.walk(link.ends[1], 2, &mut self.rng);
                     if end != link.ends[0] && !network.neighbours(link.ends[0]).contains(&end) {
-                        batch.insert(source, network.id(end), self.weight(2.0 * self.units(link))?);
+                        let twice = self.weight(2.0 * self.units(link))?;
+                        self.insert(&mut batch, [source, network.id(end)], twice);
                     }
                 }
                 Change::DeleteEdge => _ = batch.delete(source, target).edge(link.id),
                 Change::InsertVertex => {
                     batch.insert_vertex(&new);
-                    batch.insert(source, &new, weight).insert(&new, target, weight);
+                    self.insert(&mut batch, [source, &new], weight);
+                    self.insert(&mut batch, [&new, target], weight);
                 }
                 Change::DeleteVertex => {
                     batch.delete_vertex(network.id(self.rng.u32(network.vertices())));

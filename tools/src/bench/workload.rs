@@ -120,8 +120,15 @@ impl Workload {
         let mut rng = Rng::with_seed(!size.seed);
         let distances =
             |pairs: &[Pair]| timing::warm(pairs, others, limit, |(s, t)| snapshot.distance(s, t));
-        let changes =
-            |rng| snapshot.info().map(|info| Changes { network, decimals: info.decimals, rng });
+        let changes = |rng| {
+            let other_metrics = snapshot.metrics().split_off(1);
+            snapshot.info().map(|info| Changes {
+                network,
+                decimals: info.decimals,
+                other_metrics,
+                rng,
+            })
+        };
         let repair = |batches: &[_]| timing::warm(batches, &[], limit, |b| snapshot.what_if(b));
         let samples = match measure {
             Measure::Distance => distances(pairs)?,

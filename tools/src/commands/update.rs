@@ -170,7 +170,15 @@ impl Update {
 
     /// Commits a change to an area, which counts as one row.
     fn change_area(&self, store: &Store, mut batch: Batch, change: ChangeAll) -> Result<()> {
-        change(&mut batch, Edges::Area(&Input::open(&self.file)?.area()?));
+        let area = Input::open(&self.file)?.area()?;
+        let edges = store.snapshot().count(Edges::Area(&area))?;
+        ensure!(
+            edges > 0 || self.skip_missing,
+            "{}: no edge touches the area; its points must be longitude and latitude, or x and y",
+            self.file.display()
+        );
+        note!("the area touches {}", counted(edges as u64, "edge"));
+        change(&mut batch, Edges::Area(&area));
         if let Some(token) = &self.token {
             batch.token(token.as_str());
         }

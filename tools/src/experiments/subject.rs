@@ -103,6 +103,10 @@ fn copy<W: IntoWeight>(
 
 impl Subject {
     pub fn new(name: String, mut graph: Graph, seed: u64) -> Result<Self> {
+        // The paper's indexes are on the graph itself, so that a part of it compares with the whole.
+        if graph.has_turn_rules() || graph.metrics().len() + graph.attributes().len() > 1 {
+            graph = copy(&graph, |_| true, |_, edge| edge.weight)?;
+        }
         let network = Network::new(&graph);
         ensure!(!network.links.is_empty(), "{name} has no open edges, so nothing can be measured");
         let (order, hops) = sweep(&network);

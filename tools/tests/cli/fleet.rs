@@ -50,6 +50,7 @@ fn an_area_is_closed_opened_and_reset() {
     assert_eq!(s.json("inspect s --json")["token"], "flood");
     s.prints("update s --open-area a", "committed 1").prints("query s 2 3", "15");
     s.prints("update s --reset-area a", "committed 1").prints("query s 2 3", "10");
+    refused(square(&s, [1150, 1050]), "update s --close-area a", "a: no edge touches the area");
     s.ends_with(2, "update s a --close-area --open-area", "cannot be used with");
 }
 
@@ -148,6 +149,13 @@ fn tomorrows_map_keeps_todays_closures_and_token() {
     assert_eq!(s.json("inspect s --json")["token"], "feed-7");
     s.ends_with(2, "build g s --keep-changes", "--force").ok("build g s --force");
     assert_ne!(s.ok("query s 1 7"), "unreachable\n");
+}
+
+#[test]
+fn a_feeds_own_column_of_times_is_no_metric() {
+    let s = Scratch::built(extract(&[1, 2]), "");
+    s.file("u", "time,op,source,target,weight\n1700000000,set,1,2,9\n1700000060,close,2,3,\n");
+    s.prints("update s u", "committed 2").prints("query s 1 2", "9");
 }
 
 #[test]

@@ -5,6 +5,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use crate::scratch::Scratch;
+use crate::town::{extract, town};
 
 /// Counts end each measure, never the clock.
 const SMALL: &str = "--queries 20 --updates 2 --time-limit 1000";
@@ -95,4 +96,14 @@ fn experiments_repeat_their_measures_and_judge_batches() {
     let fields: Vec<f64> = row.unwrap().split(',').skip(4).map(|x| x.parse().unwrap()).collect();
     let [value, .., least, most, rounds] = fields[..] else { panic!("{fields:?}") };
     assert!(least <= value && value <= most && rounds == 2.0, "{fields:?}");
+}
+
+#[test]
+fn stores_with_metrics_and_maps_with_turn_rules_are_measured() {
+    let folder = town("--u-turn no");
+    assert!(folder.ok(&format!("bench s --only update {SMALL}")).contains("insert vertex"));
+    let only = "--only scaling --build-limit 1000 --rounds 1";
+    folder.file("map", extract(&[1, 2])).ok(&format!("experiments map --out out {only} {SMALL}"));
+    let numbers = fs::read_to_string(folder.path("out/results.csv")).unwrap();
+    assert!(numbers.lines().any(|line| line.starts_with("map,")), "{numbers}");
 }

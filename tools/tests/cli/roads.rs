@@ -88,6 +88,7 @@ fn avoiding_lasts_for_one_query() {
         .prints("query s 1 3 --avoid toll=yes --avoid name=East", "unreachable")
         .prints("query s 1 3 --avoid toll=yes --metric length", "341")
         .prints("query s 1 3", "20");
+    s.ends_with(0, "query s 1 3 --avoid toll=true", "warning: no edge has toll=true");
     s.file("a", "POINT (1 2)").fails("query s 1 3 --avoid-area a", "a, line 1");
 }
 
@@ -169,6 +170,13 @@ fn shops_at_one_vertex_each_count_but_a_repeated_vertex_counts_once() {
     s.prints("nearest s 1 --among t -k 2", "vertex,distance 2,10 2,10")
         .prints("nearest s 1 --among t -k 2 --label id", "vertex,distance 7,10 8,10")
         .prints("nearest s 1 --among l -k 2", "vertex,distance 2,10 3,20");
+}
+
+#[test]
+fn ids_beside_coordinates_are_vertices_in_a_store_that_has_none() {
+    Scratch::edges("1,2,5", "")
+        .file("t", "id,lon,lat,bearing\n2,8,50,90\n")
+        .prints("nearest s 1 --among t", "vertex,distance 2,5");
 }
 
 #[test]

@@ -65,6 +65,9 @@ impl Export {
             let numbering = Numbering::new(&graph);
             let style =
                 Style { spreadsheet: self.spreadsheet, parquet: self.parquet, ..Style::default() };
+            if matches!(self.format, Format::Csv) && graph.has_turn_rules() {
+                note!("note: the same routes also need the turn rules, from `--format turns`");
+            }
             let (count, links) = (graph.vertex_count(), || numbering.links(&graph));
             match self.format {
                 Format::Csv => edges::print(&graph, &numbering, style),
