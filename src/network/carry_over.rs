@@ -76,16 +76,18 @@ impl State {
         for (metric, built) in built.iter().enumerate() {
             let (name, (weights, decimals)) =
                 (graph.name_of_metric(metric), graph.metric_units(metric));
-            let mut changed =
-                (0..weights.len()).filter(|&edge| weights[edge] != built[edge]).peekable();
             if let Err(error) = self.metric_named(name) {
-                unknown.extend(changed.peek().map(|_| error));
+                unknown.push(error);
                 continue;
             }
-            for edge in changed {
+            for edge in (0..weights.len()).filter(|&edge| weights[edge] != built[edge]) {
                 let action = Action::Set(Decimal { units: weights[edge], decimals });
                 keep(self.counterpart(old, &graph, edge, ids[edge]), action, Some(name))?;
             }
+        }
+        if let count @ 1.. = old.facts.structural_changes {
+            let message = format!("insertions and deletions are not kept, and there were {count}");
+            unknown.push(Error::new(ErrorKind::UnknownEdge, message));
         }
         let mut applied = self.apply(&changes, true).map_err(Error::without_row)?;
         applied.state.facts.token = old.facts.token.clone();

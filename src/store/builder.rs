@@ -248,7 +248,8 @@ impl Builder {
     ///
     /// Edges are matched by their ends, and an OSM way that was closed as a whole by its id. Each
     /// change that finds no edge is returned, as the error that says why. Insertions, deletions,
-    /// turn rules and added metrics are not kept.
+    /// turn rules and added metrics are not kept. There is an error for each such metric, and one for
+    /// all the insertions and deletions since the last compaction.
     ///
     /// ```
     #[doc = doc_store!()]

@@ -135,7 +135,7 @@ fn a_new_map_keeps_closures_weights_and_the_token() {
     let (store, lost) = Builder::new().rebuild(&square(true), folder.path().join("s")).unwrap();
     assert_eq!(
         lost.iter().map(ToString::to_string).collect::<Vec<_>>(),
-        ["there is no edge with id 42"]
+        ["insertions and deletions are not kept, and there were 1", "there is no edge with id 42"]
     );
     assert_eq!((seconds(&store, 2, 1), seconds(&store, 1, 5)), (Some(35), None));
     assert_eq!(reader.refresh().unwrap().token(), Some(&b"42"[..]));

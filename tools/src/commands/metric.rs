@@ -142,6 +142,9 @@ impl Metric {
                     "the store has a metric `{name}` already; `pspdb metric set` replaces its weights"
                 );
                 batch.add_metric(name, source.read(snapshot, name, None)?, decimals);
+                if snapshot.info()?.turns {
+                    note!("note: a new metric obeys the restrictions, but starts without turn costs");
+                }
                 Ok(())
             }),
             Action::Set { subject, source, round } => subject.commit(|snapshot, batch| {
