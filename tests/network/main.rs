@@ -8,3 +8,4 @@ mod fleet;
 mod generate;
 mod model;
 mod random;
+mod real;

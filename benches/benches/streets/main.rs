@@ -3,7 +3,7 @@
 //! `PSPDB_OSRM` names a Python 3.12 that has `osrm-bindings`. `PSPDB_BEFORE` names the `pspdb`
 //! command of a release without turn rules, whose stores give the sizes to compare with.
 
-#[path = "../../../tests/roads/checker.rs"]
+#[path = "../../../tests/network/real/checker.rs"]
 mod checker;
 mod osrm;
 

@@ -5,8 +5,8 @@ use std::collections::{BinaryHeap, HashMap, HashSet};
 
 use pspdb::{Graph, ReadOptions};
 
-use crate::build;
-use crate::data::data;
+use super::build;
+use super::data::data;
 
 /// The checker's weights are whole numbers of this part of the file's unit.
 const UNIT: f64 = 1e10;

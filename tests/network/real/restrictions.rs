@@ -2,9 +2,9 @@
 
 use pspdb::ReadOptions;
 
-use crate::build;
-use crate::checker::check;
-use crate::data::data;
+use super::build;
+use super::checker::check;
+use super::data::data;
 
 const ROUTES: usize = 2000;
 

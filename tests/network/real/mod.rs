@@ -1,9 +1,8 @@
 //! Turn rules on published networks, against checkers that read the files themselves.
-#![cfg(test)]
 
 #[cfg(feature = "osm")]
 mod checker;
-#[path = "../common/data.rs"]
+#[path = "../../common/data.rs"]
 mod data;
 #[cfg(feature = "osm")]
 mod restrictions;
