@@ -35,6 +35,7 @@
 //! | start from a place | [`Snapshot::snap_with`], [`Snapshot::distance_between`] |
 //! | use several metrics | [`Snapshot::metric`], [`Snapshot::matrix_along`], [`Snapshot::sum`] |
 //! | describe a route | [`Snapshot::geometry`], [`Snapshot::attribute`], [`Snapshot::legs`] |
+//! | leave at a time, keep to a limit, get several paths | [`Snapshot::search`], [`Batch::schedule`] |
 //! | try a change without making it | [`Snapshot::what_if`], [`Snapshot::avoid`] |
 //! | follow a feed | [`Batch::token`], [`Durability`], [`Store::refresh`] |
 //! | serve other machines | [`Publisher`], [`OpenOptions::cache`] |
@@ -78,6 +79,7 @@ mod query;
 mod queue;
 mod route;
 mod scheme;
+mod search;
 mod simd;
 mod storage;
 mod store;
@@ -85,6 +87,7 @@ mod subgraph;
 mod system;
 
 pub use error::{Error, ErrorKind, Result};
+pub use graph::schedule::{EdgeSchedule, Schedule};
 pub use graph::{AsVertexId, Edge, Graph, GraphBuilder, IntoWeight, Report, VertexId, Weight};
 pub use graph::{Rule, Turn, area::Area};
 pub use import::{DecimalMark, Format, Metric, Profile, ReadOptions, files};
@@ -92,5 +95,7 @@ pub use monitor::{Monitor, Progress};
 pub use plan::{Advice, Candidate, Optimize};
 pub use query::{AsVertex, CellId, Handle, Info, Path, Snapshot, Stats};
 pub use query::{Distances, Matrix, Places, Snap, SnapOptions, Targets};
+pub use query::{Search, ShortestPaths, Tradeoff};
+pub use search::count::PathCount;
 pub use store::{Batch, Builder, Durability, Edges, OpenOptions, Receipt, Store};
 pub use store::{Published, Publisher};

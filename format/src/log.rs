@@ -108,6 +108,23 @@ pub struct EdgeRequest {
     pub weights: Vec<(Box<str>, Decimal)>,
 }
 
+/// The weights of some edges over a repeating period.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct ScheduleRequest {
+    /// Where the edges start.
+    pub source: Vertex,
+    /// Where they end.
+    pub target: Vertex,
+    /// Only those with this id.
+    pub id: Option<u64>,
+    /// The first if absent.
+    pub metric: Option<Box<str>>,
+    /// In the metric's unit, as the times are.
+    pub period: Decimal,
+    /// Each time and the weight then, by time. None take the schedule away.
+    pub points: Vec<(Decimal, Decimal)>,
+}
+
 /// What a turn rule says.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Turn {
@@ -147,6 +164,8 @@ pub enum Change {
     AddMetric(Box<str>, Vec<Decimal>, Option<u8>),
     /// Removes the metric with this name.
     DropMetric(Box<str>),
+    /// Gives some edges a schedule, or takes it away.
+    Schedule(Box<ScheduleRequest>),
 }
 
 #[derive(FromBytes, IntoBytes, KnownLayout, Immutable)]

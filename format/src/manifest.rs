@@ -93,6 +93,8 @@ pub struct Metric {
     pub u_turn: u64,
     /// By row of the edge table, if there is one.
     pub weights: Option<SegmentSet>,
+    /// The weights that change with the time of day, if any do.
+    pub schedules: Option<SegmentSet>,
     /// The routing graph under these weights.
     pub index: Index,
 }
@@ -170,9 +172,14 @@ impl Manifest {
     /// Every segment of the generation. One that several parts share comes once for each.
     pub fn segments(&self) -> impl Iterator<Item = SegmentRef> {
         let own = [&self.table, &self.edge_ids, &self.edge_boxes].into_iter().flatten();
-        let of_metrics = self.metrics.iter().flat_map(|Metric { weights, index, .. }| {
-            weights.iter().chain([&index.locations, &index.overlay]).chain(&index.partitions)
-        });
+        let of_metrics =
+            self.metrics.iter().flat_map(|Metric { weights, schedules, index, .. }| {
+                weights
+                    .iter()
+                    .chain(schedules)
+                    .chain([&index.locations, &index.overlay])
+                    .chain(&index.partitions)
+            });
         let sets = [&self.directory].into_iter().chain(own).chain(of_metrics);
         sets.flat_map(|set| set.topology.iter().chain(set.metrics.iter().flatten())).copied()
     }

@@ -206,6 +206,7 @@ impl Draft {
             more_metrics,
             attributes: self.attributes.into_iter().map(|draft| draft.finish(edges)).collect(),
             turns: Turns { local: self.local, ..Turns::default() },
+            schedules: Default::default(),
             shapes,
             snap_to_edges: self.snap_to_edges,
             crs: self.crs,

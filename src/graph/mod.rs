@@ -14,6 +14,7 @@ pub(crate) mod metric;
 pub(crate) mod report;
 mod rescale;
 mod scale;
+pub(crate) mod schedule;
 pub(crate) mod shapes;
 mod survey;
 mod topology;
@@ -61,6 +62,7 @@ pub struct Graph {
     pub(crate) more_metrics: Vec<metric::MetricColumn>,
     pub(crate) attributes: Vec<attribute::Attribute>,
     pub(crate) turns: turns::Turns,
+    pub(crate) schedules: schedule::Schedules,
     pub(crate) shapes: shapes::Shapes,
     /// A place snaps to the nearest edge, and not the nearest vertex, unless a query says otherwise.
     pub(crate) snap_to_edges: bool,

@@ -39,7 +39,7 @@ enum Source {
 /// A quantity to sum along the routes of the selected metric.
 pub(crate) struct Along<'a> {
     state: &'a State,
-    name: &'a str,
+    pub(super) name: &'a str,
     source: Source,
     pub decimals: u8,
 }
@@ -75,7 +75,12 @@ fn too_large(name: &str) -> Error {
 }
 
 impl Along<'_> {
-    fn quantity(&self) -> Result<Quantity<'_>> {
+    /// The number of its metric, unless it is an attribute.
+    pub(super) fn metric(&self) -> Option<usize> {
+        if let Source::Metric(metric) = self.source { Some(metric) } else { None }
+    }
+
+    pub(super) fn quantity(&self) -> Result<Quantity<'_>> {
         let undirected = self.state.facts.undirected;
         match &self.source {
             Source::Metric(metric) => self.state.metrics[*metric].quantity(undirected),

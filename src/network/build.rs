@@ -14,6 +14,7 @@ use super::edge_ids::{EdgeIdIndex, owner};
 use super::optional::Optional;
 use super::routing::derive::{add_routing_vertices, bring_up_to_date, routing_arcs};
 use super::routing::history::Automaton;
+use super::schedule::stored::Schedules;
 use super::spatial::edge_boxes::EdgeBoxes;
 use super::state::{Metric, State};
 use super::step::VertexNumber;
@@ -181,6 +182,7 @@ impl Request<'_> {
             Output::Memory(_) => scheme,
         };
         let (units, decimals) = self.graph.metric_units(number);
+        let schedules = Schedules::of_graph(self.graph, number)?;
         Ok(Metric {
             name: self.graph.name_of_metric(number).into(),
             key: number as u16,
@@ -188,6 +190,7 @@ impl Request<'_> {
             total_weight: units.iter().sum(),
             u_turn: u_turn_cost(self.graph, number),
             weights: weights.map(|weights| self.output.keep(weights)).transpose()?,
+            schedules: schedules.map(|own| self.output.keep(own)).transpose()?,
             scheme: Arc::new(scheme),
         })
     }
@@ -265,6 +268,7 @@ impl Request<'_> {
             edge_ids: edge_ids?.map_or_else(Optional::default, Optional::Stored),
             edge_boxes: edge_boxes?.map_or_else(Optional::default, Optional::Stored),
             paired: Arc::default(),
+            search_graphs: Arc::default(),
         };
         if state.table.is_none() {
             state.facts.dense_ids = state.directory()?.dense_ids();

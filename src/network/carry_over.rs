@@ -3,7 +3,9 @@
 //! Edges are matched by their ends, since many inputs number their edges by position. The id only
 //! tells parallel edges apart, or finds the new steps of a street that was closed as a whole.
 
-use pspdb_format::log::{Action, Change, Decimal, EdgeRequest, Scope, Selector, Vertex};
+use pspdb_format::log::{
+    Action, Change, Decimal, EdgeRequest, ScheduleRequest, Scope, Selector, Vertex,
+};
 use rustc_hash::FxHashMap;
 
 use super::contents::{Contents, Numbers};
@@ -47,13 +49,45 @@ impl State {
         })
     }
 
-    /// This state with the closures, the changed weights and the token of `old`, and why each change
+    /// The changes that give this state the schedules of `graph`, which is that of `old`, in each
+    /// metric that has none of its own. Adds to `lost` why any was left out.
+    fn schedules_like(
+        &self,
+        old: &Self,
+        graph: &Graph,
+        lost: &mut Vec<Error>,
+    ) -> Result<Vec<Change>> {
+        let mut changes = Vec::new();
+        for (&metric, schedules) in &graph.schedules {
+            let name = graph.name_of_metric(metric);
+            if !self.metric_named(name).is_ok_and(|own| self.metrics[own].schedules.is_none()) {
+                continue;
+            }
+            for (&edge, scheduled) in schedules {
+                match self.counterpart(old, graph, edge as usize, graph.edge_id(edge as usize)) {
+                    Ok(Selector::Between { source, target, id }) => {
+                        let ((period, points), metric) =
+                            (scheduled.schedule.logged(), Some(name.into()));
+                        let request =
+                            ScheduleRequest { source, target, id, metric, period, points };
+                        changes.push(Change::Schedule(Box::new(request)));
+                    }
+                    Err(error) if error.kind() == ErrorKind::UnknownVertex => lost.push(error),
+                    other => _ = other?,
+                }
+            }
+        }
+        Ok(changes)
+    }
+
+    /// This state with the schedules, the closures, the changed weights and the token of `old`, and why each change
     /// that was left out was. With `streets`, an edge id means the same street in both.
     pub fn with_changes_of(&self, old: &Self, streets: bool) -> Result<(Self, Vec<Error>)> {
         let Contents { graph, built } = old.contents(Numbers::Afresh)?;
         let ids = graph.edge_ids.as_deref().unwrap_or_default();
         let mut whole = if streets { closed_streets(&graph, ids) } else { FxHashMap::default() };
-        let (mut changes, mut lost) = (Vec::new(), Vec::new());
+        let mut lost = Vec::new();
+        let mut changes = self.schedules_like(old, &graph, &mut lost)?;
         let mut keep = |selector: Result<Selector>, action, metric| match selector {
             Ok(selector) => {
                 changes.push(change(selector, action, metric));

@@ -248,6 +248,7 @@ impl State {
             self.describe_edges(table, &edges, &mut graph)?;
             self.describe_turns(table, &numbers, &mut graph)?;
         }
+        self.describe_schedules(&edges, &mut graph)?;
         Ok(Contents { graph, built })
     }
 

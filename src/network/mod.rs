@@ -20,6 +20,9 @@ mod optional;
 mod reach;
 pub(crate) mod rebuild;
 mod routing;
+pub(crate) mod schedule;
+mod search_graph;
+pub(crate) mod second;
 pub(crate) mod snap;
 mod spatial;
 mod state;
@@ -27,6 +30,7 @@ pub(crate) mod step;
 mod stops;
 mod table;
 pub(crate) mod trail;
+pub(crate) mod trip;
 mod update;
 
 pub(crate) use build::{advise, build};

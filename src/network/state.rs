@@ -11,6 +11,8 @@ use super::directory::{Directory, unknown};
 use super::edge_ids::EdgeIdIndex;
 use super::optional::Optional;
 use super::routing::history::Automaton;
+use super::schedule::stored::Schedules;
+use super::search_graph::{SearchGraph, Shared};
 use super::spatial::edge_boxes::EdgeBoxes;
 use super::step::VertexNumber;
 use super::table::columns::{EdgeTable, vertex_flag};
@@ -34,6 +36,7 @@ pub(crate) struct Metric {
     pub u_turn: u64,
     /// In a store with an edge table.
     pub weights: Option<Arc<Lazy<Weights>>>,
+    pub(super) schedules: Option<Arc<Lazy<Schedules>>>,
     pub scheme: Arc<Scheme>,
 }
 
@@ -92,6 +95,8 @@ pub(crate) struct State {
     pub(super) edge_boxes: Optional<EdgeBoxes>,
     /// The last one that a query made.
     pub(super) paired: Arc<ArcSwapOption<PairedIndex>>,
+    /// What searches have read so far, for each metric.
+    pub(super) search_graphs: Arc<Shared<SearchGraph>>,
 }
 
 impl State {
@@ -112,9 +117,12 @@ impl State {
             let known = previous.and_then(|state| state.metrics.iter().find(|m| m.key == key));
             let known_weights = known.and_then(|known| known.weights.as_ref());
             let weights = stored.weights.as_ref().map(|set| reopen(cache, set, known_weights));
+            let known_schedules = known.and_then(|known| known.schedules.as_ref());
+            let schedules =
+                stored.schedules.as_ref().map(|set| reopen(cache, set, known_schedules));
             let scheme = Scheme::open(&stored.index, &recipe, cache, known.map(|m| &*m.scheme));
             let (name, scheme) = (stored.name.as_str().into(), Arc::new(scheme));
-            Metric { name, key, decimals, total_weight, u_turn, weights, scheme }
+            Metric { name, key, decimals, total_weight, u_turn, weights, schedules, scheme }
         };
         let known_table = previous.and_then(|state| state.table.as_ref());
         Ok(Self {
@@ -136,6 +144,7 @@ impl State {
                 previous.map(|s| &s.edge_boxes),
             ),
             paired: Arc::default(),
+            search_graphs: Arc::default(),
         })
     }
 
@@ -148,6 +157,7 @@ impl State {
             total_weight: metric.total_weight,
             u_turn: metric.u_turn,
             weights: metric.weights.as_ref().map(|part| part.segment_set()),
+            schedules: metric.schedules.as_ref().map(|part| part.segment_set()),
             index: metric.scheme.stored(),
         };
         Manifest {
@@ -166,7 +176,13 @@ impl State {
     fn after(&self, chore: Chore) -> Result<Self> {
         let metric = |metric: &Metric| {
             let weights = metric.weights.as_ref().map(|part| chore.apply(part)).transpose()?;
-            Ok(Metric { weights, scheme: Arc::new(metric.scheme.after(chore)?), ..metric.clone() })
+            let schedules = metric.schedules.as_ref().map(|part| chore.apply(part)).transpose()?;
+            Ok(Metric {
+                weights,
+                schedules,
+                scheme: Arc::new(metric.scheme.after(chore)?),
+                ..metric.clone()
+            })
         };
         let own = || {
             Ok(Self {
@@ -174,8 +190,9 @@ impl State {
                 table: self.table.as_ref().map(|part| chore.apply(part)).transpose()?,
                 edge_ids: self.edge_ids.after(chore)?,
                 edge_boxes: self.edge_boxes.after(chore)?,
-                // It reads segments that the new state does not hold.
+                // These read segments that the new state does not hold.
                 paired: Arc::default(),
+                search_graphs: Arc::default(),
                 ..self.clone()
             })
         };
@@ -208,6 +225,7 @@ impl State {
     pub fn dirty_bytes(&self) -> u64 {
         let of_metric = |metric: &Metric| {
             metric.scheme.dirty_bytes()
+                + metric.schedules.as_ref().map_or(0, |part| part.dirty_bytes())
                 + metric.weights.as_ref().map_or(0, |part| part.dirty_bytes())
         };
         self.metrics.iter().map(of_metric).sum::<u64>()

@@ -21,7 +21,7 @@ impl Extent {
     pub const WHOLE: Self = Self { from: Share::START, to: Share::END };
 
     /// The part of edge `at` of `count` that is travelled.
-    fn of_edge(self, at: usize, count: usize) -> Self {
+    pub(super) fn of_edge(self, at: usize, count: usize) -> Self {
         let from = if at == 0 { self.from } else { Share::START };
         Self { from, to: if at + 1 == count { self.to } else { Share::END } }
     }

@@ -13,6 +13,7 @@ mod near;
 mod one_to_all;
 mod path;
 mod places;
+mod search;
 mod snap;
 mod snapshot;
 mod verify;
@@ -23,6 +24,7 @@ pub use matrix::{Matrix, Targets};
 pub use one_to_all::Distances;
 pub use path::Path;
 pub use places::Places;
+pub use search::{Search, ShortestPaths, Tradeoff};
 pub use snap::{Snap, SnapOptions};
 pub use snapshot::Snapshot;
 

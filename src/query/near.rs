@@ -9,7 +9,7 @@ use crate::network::step::VertexNumber;
 use crate::simd::INFINITY;
 
 /// `radius` in units of 10^-`decimals`, rounded down, and finite.
-fn units_below(radius: Weight, decimals: u8) -> u64 {
+pub(super) fn units_below(radius: Weight, decimals: u8) -> u64 {
     let units = match radius.decimals.checked_sub(decimals) {
         Some(finer) => 10u64.checked_pow(finer.into()).map_or(0, |unit| radius.units / unit),
         None => radius.units_at(decimals).unwrap_or(INFINITY),
@@ -19,7 +19,7 @@ fn units_below(radius: Weight, decimals: u8) -> u64 {
 
 impl Snapshot {
     /// The first `limit` of some distances and vertices: nearest first, then by id.
-    fn ranked(
+    pub(super) fn ranked(
         &self,
         found: impl ExactSizeIterator<Item = (u64, VertexNumber)>,
         limit: usize,

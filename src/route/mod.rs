@@ -9,6 +9,7 @@ mod matrix;
 mod near;
 mod one_to_all;
 mod path;
+mod potential;
 mod router;
 mod walk;
 
@@ -17,4 +18,5 @@ pub(crate) use endpoint::{Access, Endpoint};
 pub(crate) use matrix::{RowScratch, TargetSet};
 pub(crate) use near::{PlaceSet, Reached};
 pub(crate) use one_to_all::DistanceTable;
+pub(crate) use potential::{Hub, Potential};
 pub(crate) use router::Router;

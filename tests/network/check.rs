@@ -5,7 +5,7 @@ use pspdb::{Handle, Path, SnapOptions, Snapshot, Weight};
 use crate::generate::Generator;
 use crate::model::{End, METRICS, PARTS, Roads};
 
-fn units(weight: Weight) -> u64 {
+pub fn units(weight: Weight) -> u64 {
     weight.to_u64().unwrap()
 }
 

@@ -9,3 +9,4 @@ mod generate;
 mod model;
 mod random;
 mod real;
+mod searches;

@@ -48,7 +48,7 @@ pub struct Roads {
 
 /// A route's last vertices, and how often it has switched between local and other streets, counting
 /// from local ones.
-type History = (Vec<u64>, u8);
+pub type History = (Vec<u64>, u8);
 
 pub fn share(weight: u64, parts: u64) -> u64 {
     (2 * weight * parts + PARTS) / (2 * PARTS)

@@ -12,7 +12,7 @@ const INDEXES: [&str; 14] = [
     "sketch", "td",
 ];
 
-fn builder(generator: &mut Generator) -> Builder {
+pub fn builder(generator: &mut Generator) -> Builder {
     let (index, random) = (generator.random.choice(INDEXES).unwrap(), &mut generator.random);
     let builder =
         Builder::new().index(index).partitions(random.usize(1..3)).leaf_size(random.usize(2..12));
@@ -168,7 +168,7 @@ fn visit_stops(seed: u64) {
     }
 }
 
-fn config(cases: u32) -> ProptestConfig {
+pub fn config(cases: u32) -> ProptestConfig {
     let cases = std::env::var("PROPTEST_CASES").map_or(cases, |text| text.parse().unwrap());
     ProptestConfig {
         cases,

@@ -8,6 +8,6 @@ pub(super) mod attribute;
 mod build;
 pub(super) mod columns;
 mod edit;
-mod lists;
+pub(super) mod lists;
 pub(super) mod rules;
 pub(super) mod weights;

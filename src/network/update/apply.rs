@@ -45,6 +45,10 @@ impl State {
                     alone(&|state| state.add_metric(name, weights, *decimals))?
                 }
                 (Change::DropMetric(name), _) => alone(&|state| state.drop_metric(name))?,
+                (Change::Schedule(_), _) => {
+                    let (next, after) = state.with_schedules(changes, row, &mut account)?;
+                    (next, after, 0)
+                }
                 (Change::Turn(vertices, turn, scope), _) if !state.has_turns() => {
                     match rule_of(state, (vertices, *turn, scope), &mut Vec::new()) {
                         Ok(_) => (state.ready_for_turns()?, row, WHOLE_INDEX),
@@ -67,6 +71,7 @@ impl State {
         let state = Self {
             stamp: unique(),
             paired: Arc::default(),
+            search_graphs: Arc::default(),
             ..changed.unwrap_or_else(|| self.clone())
         };
         Ok(Applied { state, edge_ids: account.edge_ids, skipped: account.skipped, rebuilt })

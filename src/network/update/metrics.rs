@@ -51,7 +51,8 @@ impl State {
         let edges = self.edges_for(weights.len())?;
         let needed = || weights.iter().map(|&weight| weight_of(weight).normalized().decimals).max();
         let (name, decimals) = (name.into(), decimals.or_else(needed).unwrap_or(0));
-        let mut metric = Metric { name, key, decimals, u_turn: 0, ..self.metrics[0].clone() };
+        let mut metric =
+            Metric { name, key, decimals, u_turn: 0, schedules: None, ..self.metrics[0].clone() };
         let units = weights.iter().map(|&weight| metric.units(weight_of(weight), true));
         let units: Vec<u64> = units.collect::<Result<_>>()?;
         metric.total_weight = units.iter().fold(0, |sum, &units| units.saturating_add(sum));

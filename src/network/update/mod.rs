@@ -9,6 +9,7 @@ mod editor;
 mod metrics;
 mod plain;
 mod resolve;
+mod schedules;
 mod stage;
 mod table;
 

@@ -8,6 +8,7 @@ use rayon::prelude::*;
 
 use super::editor::{Edited, Editor, Resolved, Selection};
 use super::resolve::{Between, id_of, weight_of};
+use super::schedules::Deleted;
 use crate::error::{Error, ErrorKind, Result};
 use crate::graph::area::Area;
 use crate::network::directory::{Directory, unknown};
@@ -54,6 +55,7 @@ pub(super) struct Stage<'a, E> {
     directory: Edited<'a, Directory>,
     next_edge: Option<u64>,
     new_edges: Vec<NewEdge>,
+    deleted: Deleted,
     /// Edges may have come or gone.
     is_restructured: bool,
     lengths_changed: bool,
@@ -108,6 +110,7 @@ impl<'a, E: Editor> Stage<'a, E> {
             directory: Edited::new(&old.directory),
             next_edge: old.facts.next_edge,
             new_edges: Vec::new(),
+            deleted: Deleted::default(),
             is_restructured: false,
             lengths_changed: false,
         }
@@ -126,7 +129,7 @@ impl<'a, E: Editor> Stage<'a, E> {
     fn ends_before(&self, change: &Change) -> bool {
         let is_speed = |action| matches!(action, Action::Speed(_));
         match change {
-            Change::AddMetric(..) | Change::DropMetric(_) => true,
+            Change::AddMetric(..) | Change::DropMetric(_) | Change::Schedule(_) => true,
             Change::Turn(..) => self.is_restructured || !self.old.has_turns(),
             Change::Weights(..) => self.is_restructured,
             Change::Edge { action, .. } if is_speed(*action) => {
@@ -143,7 +146,10 @@ impl<'a, E: Editor> Stage<'a, E> {
     fn change_edges(&mut self, changes: &[Resolved]) -> Result<Vec<bool>> {
         let length = self.old.length_metric();
         for change in changes {
-            self.is_restructured |= change.effect == Effect::Delete;
+            if change.effect == Effect::Delete {
+                self.is_restructured = true;
+                self.deleted.note_edges(self.old, change)?;
+            }
             self.lengths_changed |= matches!(change.effect, Effect::Set(_) | Effect::Reset)
                 && length.is_some_and(|length| change.is_for(length));
         }
@@ -261,9 +267,17 @@ impl<'a, E: Editor> Stage<'a, E> {
             }
             (Change::DeleteVertex(vertex), _) => {
                 self.is_restructured = true;
-                self.editor.delete_vertex(self.find(vertex)?)
+                let v = self.find(vertex)?;
+                self.deleted.note_vertex(self.old, v)?;
+                self.editor.delete_vertex(v)
             }
-            (Change::Edge { .. } | Change::AddMetric(..) | Change::DropMetric(_), _) => Ok(()),
+            (
+                Change::Edge { .. }
+                | Change::AddMetric(..)
+                | Change::DropMetric(_)
+                | Change::Schedule(_),
+                _,
+            ) => Ok(()),
         }
     }
 
@@ -298,6 +312,7 @@ impl<'a, E: Editor> Stage<'a, E> {
             })?;
         }
         let rebuilt = self.editor.finish(&mut state)?;
+        self.deleted.finish(&mut state)?;
         Ok((state, row, rebuilt))
     }
 }

@@ -196,6 +196,7 @@ impl Batch {
     pub fn edge(&mut self, edge_id: u64) -> &mut Self {
         let id = match self.entry.changes.last_mut() {
             Some(Change::Edge { id, .. }) => Some(id),
+            Some(Change::Schedule(request)) => Some(&mut request.id),
             Some(Change::Edges(request)) => match &mut request.selector {
                 Selector::Between { id, .. } => Some(id),
                 _ => None,

@@ -3,6 +3,7 @@
 mod changes;
 mod network;
 mod rows;
+mod schedules;
 mod what_if;
 
 pub use changes::{Batch, Receipt};

@@ -1,0 +1,236 @@
+//! A trip that leaves at some time, whose hops take as long as their edges' schedules say.
+
+use super::shapes::{Curve, Shapes};
+use super::stored::{EdgeName, Entry, Schedules};
+use crate::error::{Error, ErrorKind, Result};
+use crate::network::navigator::{Ground, Navigator, OnStep};
+use crate::network::state::State;
+use crate::network::step::{Step, VertexNumber};
+use crate::network::trail::Trail;
+use crate::network::trip::{Leg, Piece, Trip};
+use crate::scheme::RoutingVertex;
+use crate::subgraph::Direction;
+
+/// Times are exact below this, and a potential on top of one still fits.
+const LATEST: u64 = 1 << 62;
+
+/// How long an arc takes.
+pub(crate) enum Timing {
+    Fixed(u64),
+    Curve(Curve),
+    /// A turn and the edges of a link, one after the other.
+    Parts(Box<[Timing]>),
+}
+
+pub(crate) struct TimedArc {
+    head: u32,
+    pub(super) timing: Timing,
+}
+
+/// The schedules of the selected metric, for routes that leave at one time.
+#[derive(Clone, Copy)]
+pub(super) struct Clock<'a> {
+    navigator: Navigator<'a>,
+    pub schedules: &'a Schedules,
+    pub shapes: &'a Shapes,
+    /// Below the period.
+    pub departure: u64,
+}
+
+impl State {
+    /// That of the selected metric's schedules, if it has any.
+    pub fn period(&self) -> Result<Option<u64>> {
+        Ok(self.schedules(self.selected)?.map(|own| own.period))
+    }
+
+    fn clock(&self, departure: u64) -> Result<Option<Clock<'_>>> {
+        let Some(schedules) = self.schedules(self.selected)? else { return Ok(None) };
+        let (navigator, shapes) = (self.navigator()?, schedules.shapes()?);
+        Ok(Some(Clock { navigator, schedules, shapes, departure: departure % shapes.period }))
+    }
+
+    /// The time up to each vertex of a trail, when leaving at `departure`.
+    pub fn running_times(&self, trail: &Trail, departure: u64) -> Result<Vec<u64>> {
+        let costs = self.costs(self.selected)?;
+        let usual = self.running_costs(trail, costs)?;
+        let Some(clock) = self.clock(departure)? else { return Ok(usual) };
+        let (steps, mut times) = (self.steps(trail)?, vec![0]);
+        for (at, &step) in steps.iter().enumerate() {
+            let mut extent = trail.extent.of_edge(at, steps.len());
+            extent.to = extent.to.max(extent.from);
+            let turn = (usual[at + 1] - usual[at]).saturating_sub(costs.part(
+                step,
+                extent.from,
+                extent.to,
+            )?);
+            times.push(
+                clock
+                    .after_piece(Piece { step, extent }, checked(times[at] + turn.min(LATEST))?)?,
+            );
+        }
+        Ok(times)
+    }
+}
+
+#[inline(always)]
+fn checked(elapsed: u64) -> Result<u64> {
+    let message = "a travel time overflows 64 bits; use a coarser unit";
+    if elapsed < LATEST { Ok(elapsed) } else { Err(Error::new(ErrorKind::TooLarge, message)) }
+}
+
+impl Clock<'_> {
+    #[inline(always)]
+    fn phase(&self, elapsed: u64) -> u64 {
+        let (time, period) = (self.departure + elapsed, self.shapes.period);
+        if time < period { time } else { time % period }
+    }
+
+    /// That of an edge with this weight. `known` has the entries of the last owner that was asked for.
+    fn timing(&self, step: Step, weight: u64, known: &mut Vec<Entry>) -> Result<Timing> {
+        let state = self.navigator.state;
+        let edge = EdgeName::new(step.tail, step.head, state.id(step)?, state.facts.undirected);
+        if known.first().is_none_or(|entry| entry.edge.owner != edge.owner) {
+            *known = self.schedules.entries(edge.owner)?;
+        }
+        let entry = known.iter().find(|entry| entry.edge == edge && entry.usual.contains(&weight));
+        Ok(entry.map_or(Timing::Fixed(weight), |entry| Timing::Curve(entry.curve)))
+    }
+
+    /// How long something takes that is entered `elapsed` after the departure.
+    #[inline(always)]
+    fn duration(&self, timing: &Timing, elapsed: u64) -> u64 {
+        match timing {
+            &Timing::Fixed(weight) => weight,
+            &Timing::Curve(curve) => self.shapes.at(curve, self.phase(elapsed)),
+            Timing::Parts(parts) => self.duration_of_parts(parts, elapsed),
+        }
+    }
+
+    #[inline(never)]
+    fn duration_of_parts(&self, parts: &[Timing], elapsed: u64) -> u64 {
+        parts.iter().fold(0, |sum, part| (sum + self.duration(part, elapsed + sum)).min(LATEST))
+    }
+
+    /// The least that something takes if it is entered from `phase` until `length` later.
+    pub fn least(&self, timing: &Timing, phase: u64, length: u64) -> u64 {
+        match timing {
+            &Timing::Fixed(weight) => weight,
+            &Timing::Curve(curve) => self.shapes.least(curve, phase, length),
+            Timing::Parts(parts) => parts
+                .iter()
+                .fold(0, |sum, part| (sum + self.least(part, phase, length)).min(LATEST)),
+        }
+    }
+
+    /// A part of an edge takes its share of what the whole would take if it were entered then.
+    fn after_piece(&self, Piece { step, extent }: Piece, elapsed: u64) -> Result<u64> {
+        let timing = self.timing(step, self.navigator.costs.edge(step)?, &mut Vec::new())?;
+        let whole = self.duration(&timing, elapsed);
+        checked(elapsed + extent.to.of(whole) - extent.from.of(whole))
+    }
+
+    fn after_leg(&self, leg: Leg, elapsed: u64) -> Result<u64> {
+        let entered = checked(elapsed + self.navigator.turn_cost(leg, self.navigator.costs)?)?;
+        let mut pieces = self.navigator.pieces(leg)?.into_iter();
+        pieces.try_fold(entered, |elapsed, piece| self.after_piece(piece, elapsed))
+    }
+
+    /// That of a whole arc with this weight.
+    fn timing_of_leg(&self, leg: Leg, weight: u64, known: &mut Vec<Entry>) -> Result<Timing> {
+        let (navigator, pieces) = (self.navigator, self.navigator.pieces(leg)?);
+        let turn = navigator.turn_cost(leg, navigator.costs)?;
+        if let ([only], 0) = (&pieces[..], turn) {
+            return self.timing(only.step, weight, known);
+        }
+        let mut parts = vec![Timing::Fixed(turn)];
+        for Piece { step, .. } in pieces {
+            match (self.timing(step, navigator.costs.edge(step)?, known)?, parts.last_mut()) {
+                (Timing::Fixed(weight), Some(Timing::Fixed(sum))) => *sum += weight,
+                (timing, _) => parts.push(timing),
+            }
+        }
+        Ok(if parts.len() == 1 { Timing::Fixed(weight) } else { Timing::Parts(parts.into()) })
+    }
+}
+
+pub(crate) struct TimedTrip<'a> {
+    pub trip: &'a Trip<'a>,
+    pub(super) clock: Clock<'a>,
+}
+
+impl<'a> TimedTrip<'a> {
+    /// `None` if the metric has no schedules.
+    pub fn new(trip: &'a Trip, departure: u64) -> Result<Option<Self>> {
+        Ok(trip.state().clock(departure)?.map(|clock| Self { trip, clock }))
+    }
+
+    /// In the order of the trip's arcs out of `v`.
+    #[inline(always)]
+    pub(super) fn arcs(&self, v: u32) -> Result<&[TimedArc]> {
+        if v >= self.trip.start {
+            return Ok(&[]);
+        }
+        self.trip.graph.timed.of(v, |v, timed| {
+            let mut known = Vec::new();
+            self.trip.arcs(v, Direction::Forward)?.iter().try_for_each(|arc| {
+                let leg = self.trip.navigator.leg_of(v, Direction::Forward, arc)?;
+                let timing = self.clock.timing_of_leg(leg, arc.weight, &mut known)?;
+                timed.push(TimedArc { head: arc.end, timing });
+                Ok(())
+            })
+        })
+    }
+
+    /// Calls `visit` with the head and the index of each hop out of `v`, and with the time from the
+    /// departure to that head, given the time to `v`.
+    #[inline(always)]
+    pub fn hops(
+        &self,
+        v: u32,
+        elapsed: u64,
+        mut visit: impl FnMut(u32, u32, u64) -> Result<()>,
+    ) -> Result<()> {
+        for (index, arc) in (0..).zip(self.arcs(v)?) {
+            visit(arc.head, index, checked(elapsed + self.clock.duration(&arc.timing, elapsed))?)?;
+        }
+        for hop in self.trip.end_hops(v) {
+            visit(hop.head, hop.index, self.clock.after_leg(self.trip.leg(hop)?, elapsed)?)?;
+        }
+        Ok(())
+    }
+
+    /// Appends the user's vertices at `v` and on the links out of it, each after the time to it.
+    pub fn vertices_near(
+        &self,
+        v: u32,
+        elapsed: u64,
+        found: &mut Vec<(u64, VertexNumber)>,
+    ) -> Result<()> {
+        let navigator = &self.trip.navigator;
+        let mut starts: Vec<(OnStep, u64)> = Vec::new();
+        if v == self.trip.start {
+            for mark in &self.trip.source_marks {
+                match (mark.ground, mark.at) {
+                    (Ground::Vertex(v), _) => found.push((elapsed, v)),
+                    (_, at) => starts.extend(at.map(|at| (at, 0))),
+                }
+            }
+        } else {
+            found.push((elapsed, navigator.junction(v)?));
+            if let Some(automaton) = navigator.automaton.filter(|_| navigator.state.has_turns()) {
+                navigator.links_from(automaton, RoutingVertex(v), |from, turn| {
+                    starts.push((from, turn));
+                    Ok(())
+                })?;
+            }
+        }
+        for (from, turn) in starts {
+            let mut time = checked(elapsed + turn.min(LATEST))?;
+            for piece in navigator.pieces(Leg { turn: None, from: Some(from), to: None })? {
+                time = self.clock.after_piece(piece, time)?;
+                found.push((time, piece.step.head));
+            }
+        }
+        Ok(())
+    }
+}
