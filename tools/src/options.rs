@@ -144,7 +144,7 @@ pub struct GraphOptions {
     decimals: Option<u8>,
     /// Settle weights such as 1,250: point or comma
     #[arg(long, value_name = "MARK")]
-    decimal_mark: Option<DecimalMark>,
+    pub decimal_mark: Option<DecimalMark>,
     /// A table's columns, by name or from 1: SOURCE,TARGET[,WEIGHT[,EDGE]], or ROLE=COLUMN
     #[arg(long)]
     columns: Option<String>,

@@ -5,10 +5,12 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, anyhow};
 use pspdb::files::{Input, Location};
 use pspdb::{AsVertex, Batch, Edges, Snapshot, VertexId, Weight};
+use rayon::prelude::*;
 
 use crate::output::Row;
 use crate::places::Place;
 use crate::reader::ReaderOptions;
+use crate::searching::Goal;
 use crate::side_file::SideFile;
 use crate::snapping::{Given, Snapper, Snapping, point_in};
 
@@ -20,6 +22,7 @@ const RESULT_NAMES: &[&str] = &[
     "distance",
     "edge",
     "leg",
+    "path",
     "vertices",
     "edges",
     "legs",
@@ -77,6 +80,7 @@ pub struct Querier<'a> {
     /// The name of a metric or a numeric attribute, which the store has.
     pub along: Option<&'a str>,
     pub label: Option<&'a str>,
+    pub goal: Goal,
 }
 
 impl RouteOptions {
@@ -96,6 +100,7 @@ impl RouteOptions {
                 snapper: Snapper::new(self.snapping),
                 along: None,
                 label: None,
+                goal: Goal::default(),
             })
         })
     }
@@ -138,12 +143,23 @@ impl QueryOptions {
         files: &[&Path],
         work: impl FnOnce(&Querier) -> Result<()>,
     ) -> Result<()> {
+        self.read_for(Goal::default(), store, files, work)
+    }
+
+    /// The same, for routes that are the best by `goal`.
+    pub fn read_for(
+        &self,
+        goal: Goal,
+        store: &Path,
+        files: &[&Path],
+        work: impl FnOnce(&Querier) -> Result<()>,
+    ) -> Result<()> {
         self.route.read(store, files, |querier| {
             let (along, label) = (self.along.as_deref(), self.label.as_deref());
-            if let Some(name) = along {
+            for name in along.into_iter().chain(goal.limit.as_ref().map(|limit| &*limit.0)) {
                 querier.snapshot.distances_along(&[(0u64, 0u64); 0], name)?;
             }
-            work(&Querier { along, label, ..querier })
+            work(&Querier { along, label, goal, ..querier })
         })
     }
 }
@@ -219,16 +235,35 @@ impl Querier<'_> {
     }
 
     /// The answer for each pair. An unknown vertex is an error with its row.
-    pub fn answers(
+    pub fn answers<V: AsVertex + Clone + Sync>(
         &self,
-        pairs: &[(impl AsVertex + Sync, impl AsVertex + Sync)],
+        pairs: &[(V, V)],
     ) -> pspdb::Result<Vec<Answer>> {
+        if !self.goal.is_shortest() {
+            return self.searched_answers(pairs);
+        }
         let Some(name) = self.along else {
             let distances = self.snapshot.distances(pairs)?.into_iter();
             return Ok(distances.map(|distance| Answer { distance, sum: None }).collect());
         };
         let both = self.snapshot.distances_along(pairs, name)?.into_iter().map(Option::unzip);
         Ok(both.map(|(distance, sum)| Answer { distance, sum }).collect())
+    }
+
+    fn searched_answers<V: AsVertex + Clone + Sync>(
+        &self,
+        pairs: &[(V, V)],
+    ) -> pspdb::Result<Vec<Answer>> {
+        let (snapshot, goal, along) = (&self.snapshot, &self.goal, self.along);
+        // The index names the row of an unknown vertex, and knows which pairs need no search.
+        let distances = snapshot.distances(pairs)?;
+        let answer = |(ends, distance): (&(V, V), Option<Weight>)| {
+            let search = |_| goal.path(snapshot, ends.0.clone(), ends.1.clone());
+            let path = distance.map(search).transpose()?.flatten();
+            let sum = path.as_ref().zip(along).map(|(path, name)| snapshot.sum(path, name));
+            Ok(Answer { sum: sum.transpose()?, distance: path.map(|path| path.distance) })
+        };
+        pairs.par_iter().zip(distances).map(answer).collect()
     }
 
     /// The sum from `source` to each target, or none at all without `--along`.

@@ -86,7 +86,14 @@ impl<'a> Route<'a> {
 
     fn append(&mut self, leg: &'a Path) -> Result<()> {
         let snapshot = &self.querier.snapshot;
-        let mut distances = snapshot.sums(leg, snapshot.metric_name())?;
+        let mut distances = match self.querier.goal.depart {
+            Some(time) => {
+                let so_far = self.steps.last().map_or(Weight::ZERO, |stop| stop.cost.0[0]);
+                let time = time.checked_add(so_far).context("the route is too long")?;
+                snapshot.search().times_at(leg, time)?
+            }
+            None => snapshot.sums(leg, snapshot.metric_name())?,
+        };
         distances.splice(leg.edges.len().., [leg.distance]);
         let sums = self.querier.along.map(|name| snapshot.sums(leg, name)).transpose()?;
         let cost = |at: usize| Cost([distances[at], sums.as_ref().map_or(Weight::ZERO, |s| s[at])]);
@@ -190,19 +197,26 @@ impl<'a> Route<'a> {
         Ok(geojson::feature(&line, self.json()))
     }
 
-    fn print_rows(&self, style: Style) -> Result<()> {
+    /// Prints the rows of `routes`, which have this one's columns, perhaps after their numbers.
+    fn print_rows(&self, routes: &[Self], is_numbered: bool, style: Style) -> Result<()> {
         let by_street = self.style.streets;
-        let (steps, texts) = match by_street {
-            true => (self.streets(), 1),
-            false => (self.steps.iter().collect(), self.style.attributes.len()),
-        };
+        let texts = if by_street { 1 } else { self.style.attributes.len() };
+        let mut steps = Vec::new();
+        for (number, route) in (1u64..).zip(routes) {
+            let own = if by_street { route.streets() } else { route.steps.iter().collect() };
+            steps.extend(own.into_iter().map(|step| (number, step)));
+        }
         let has_legs = self.stops.len() > 2 && !by_street;
-        let mut columns = self.querier.columns(&["vertex", "distance"]);
+        let mut columns =
+            self.querier.columns(&["path", "vertex", "distance"][usize::from(!is_numbered)..]);
         columns.extend((!by_street).then(|| "edge".into()));
         columns.extend(has_legs.then(|| "leg".into()));
         let mut table = Table::new(&output::with_others(columns, &self.attributes[..texts]), style);
         table.rows(steps.len(), |at, row| {
-            let step = steps[at];
+            let (number, step) = steps[at];
+            if is_numbered {
+                row.field(&number);
+            }
             self.querier.write(row.field(step.vertex), step.cost.answer());
             if let Some(edge) = &step.edge {
                 if !by_street {
@@ -217,6 +231,27 @@ impl<'a> Route<'a> {
         table.finish()
     }
 
+    /// Prints several paths between two `ends`: as an array, as features, or as rows that say which
+    /// path they are of.
+    pub fn print_each(
+        querier: &'a Querier<'a>,
+        ends: &'a [Place],
+        paths: &'a [Path],
+        own: &'a RouteStyle,
+        style: MapStyle,
+    ) -> Result<()> {
+        let routes = paths.chunks(1).map(|path| Self::new(querier, ends, path, own));
+        let routes = routes.collect::<Result<Vec<_>>>()?;
+        if style.table.json {
+            output::line(Json::list(routes.iter().map(Self::json)))
+        } else if style.geojson {
+            let features = routes.iter().map(Self::feature).collect::<Result<Vec<_>>>()?;
+            output::print(|out| geojson::collection(out, features))
+        } else {
+            Self::new(querier, ends, &[], own)?.print_rows(&routes, true, style.table)
+        }
+    }
+
     pub fn print(&self, style: MapStyle) -> Result<()> {
         let is_table =
             !self.legs.is_empty() || style.table.parquet || style.table.empty_unreachable;
@@ -226,7 +261,7 @@ impl<'a> Route<'a> {
             let feature = self.feature()?;
             output::print(|out| geojson::collection(out, [feature]))
         } else if is_table {
-            self.print_rows(style.table)
+            self.print_rows(std::slice::from_ref(self), false, style.table)
         } else {
             output::line(output::distance(None))
         }

@@ -17,7 +17,12 @@ impl std::fmt::Display for SideFile {
 
 impl SideFile {
     pub fn open(path: &Path, snapshot: &Snapshot) -> Result<(Self, Input<'static>)> {
-        let input = Input::open(path)?.numeric_ids(!snapshot.has_names()?);
+        Self::with_ids(path, !snapshot.has_names()?)
+    }
+
+    /// For a graph whose ids are all numbers, or are not.
+    pub fn with_ids(path: &Path, are_numeric: bool) -> Result<(Self, Input<'static>)> {
+        let input = Input::open(path)?.numeric_ids(are_numeric);
         let standard = path.as_os_str() == "-";
         let name = if standard { "standard input".into() } else { path.display().to_string() };
         Ok((Self(name), input))

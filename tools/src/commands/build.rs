@@ -4,11 +4,14 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use anyhow::Result;
+use pspdb::Weight;
 
 use super::inspect::summary;
-use crate::options::{GraphOptions, IndexOptions, Threads, blame_options};
+use crate::options::{GraphOptions, IndexOptions, Threads, blame_options, one_standard_input};
 use crate::output::counted;
 use crate::progress::Bar;
+use crate::schedules::ScheduleFile;
+use crate::searching::parse_time;
 
 /// The lost changes that are named one by one.
 const SHOWN: usize = 20;
@@ -30,9 +33,15 @@ pub struct Build {
     /// Replace a store that is already there; its readers go on undisturbed
     #[arg(long)]
     force: bool,
-    /// Keep that store's closures, changed weights and token, and report those that find no edge
+    /// Keep that store's schedules, closures, changed weights and token, and report those that find no edge
     #[arg(long, requires = "force")]
     keep_changes: bool,
+    /// A table source,target,time,weight of the first metric's weights by time of day, for --depart
+    #[arg(long, value_name = "FILE")]
+    schedule: Option<PathBuf>,
+    /// The time after which those schedules repeat [default: 86400]
+    #[arg(long, value_name = "N", requires = "schedule", value_parser = parse_time)]
+    period: Option<Weight>,
     #[command(flatten)]
     graph: GraphOptions,
     #[command(flatten)]
@@ -47,7 +56,13 @@ impl Build {
         builder.check(&self.store).map_err(blame_options)?;
         self.threads.start()?;
         // Nothing is written while reading, so until then a signal may simply end the process.
-        let graph = self.graph.read(&self.input)?;
+        one_standard_input([Some(&*self.input), self.schedule.as_deref()])?;
+        let mut graph = self.graph.read(&self.input)?;
+        if let Some(path) = &self.schedule {
+            let numeric_ids = graph.vertices().all(|(id, _)| id.as_number().is_some());
+            let file = ScheduleFile::read(path, self.period, numeric_ids, self.graph.decimal_mark)?;
+            graph.set_schedules(None, &file.rows).map_err(|error| file.place(error))?;
+        }
         let bar = Bar::new();
         let builder = builder.monitor(bar.interruptible()?);
         let (store, lost) = match self.keep_changes {

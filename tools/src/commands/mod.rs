@@ -20,6 +20,7 @@ mod path;
 mod profile;
 mod publish;
 mod query;
+mod skyline;
 mod update;
 mod verify;
 mod within;
@@ -48,6 +49,7 @@ commands! {
     Profile(profile::Profile),
     Query(query::Query),
     Path(path::Path),
+    Skyline(skyline::Skyline),
     Matrix(matrix::Matrix),
     Within(within::Within),
     Nearest(nearest::Nearest),

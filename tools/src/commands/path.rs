@@ -10,6 +10,8 @@ use crate::output::MapStyle;
 use crate::places::handles;
 use crate::querying::QueryOptions;
 use crate::route::{Route, RouteStyle};
+use crate::searching::Goal;
+use crate::several_paths::SeveralPaths;
 
 /// Print a shortest path, or a route through several stops
 ///
@@ -20,6 +22,8 @@ use crate::route::{Route, RouteStyle};
 Examples:
   pspdb path roads.psp 17 4711 --json
   pspdb path roads.psp @8.68,50.11 @8.57,50.05 --geojson > route.geojson
+  pspdb path roads.psp 17 4711 --limit length=50000
+  pspdb path roads.psp 17 4711 --alternatives 2 --geojson > routes.geojson
   pspdb path roads.psp --stops tour.csv --no-u-turns --streets --along length")]
 pub struct Path {
     /// The store
@@ -31,7 +35,7 @@ pub struct Path {
     #[arg(long, value_name = "FILE", conflicts_with = "places")]
     stops: Option<PathBuf>,
     /// Drive on from each stop in the direction of arrival, unless it is a dead end
-    #[arg(long)]
+    #[arg(long, conflicts_with = "depart")]
     no_u_turns: bool,
     #[command(flatten)]
     style: MapStyle,
@@ -39,6 +43,10 @@ pub struct Path {
     route_style: RouteStyle,
     #[command(flatten)]
     query: QueryOptions,
+    #[command(flatten)]
+    goal: Goal,
+    #[command(flatten)]
+    several: SeveralPaths,
 }
 
 impl Path {
@@ -46,21 +54,37 @@ impl Path {
         if self.stops.is_none() && self.places.len() < 2 {
             return Err(WrongCall("give a source and a target".into()).into());
         }
-        self.query.read(&self.store, &Vec::from_iter(self.stops.as_deref()), |querier| {
-            let stops = match &self.stops {
-                Some(file) => querier.table(file)?,
-                None => {
-                    self.places.into_iter().map(|id| querier.place(id)).collect::<Result<_>>()?
+        self.query.read_for(
+            self.goal,
+            &self.store,
+            &Vec::from_iter(self.stops.as_deref()),
+            |querier| {
+                let stops = match &self.stops {
+                    Some(file) => querier.table(file)?,
+                    None => self
+                        .places
+                        .into_iter()
+                        .map(|id| querier.place(id))
+                        .collect::<Result<_>>()?,
+                };
+                ensure!(
+                    stops.len() >= 2,
+                    "a route needs two stops or more, but the file has {}",
+                    stops.len()
+                );
+                if stops.len() > 2 && (self.several.is_asked() || querier.goal.limit.is_some()) {
+                    let message = "a limit, or several paths, are only for a source and a target";
+                    return Err(WrongCall(message.into()).into());
+                } else if self.several.is_asked() {
+                    return self.several.print(querier, &stops, &self.route_style, self.style);
                 }
-            };
-            ensure!(
-                stops.len() >= 2,
-                "a route needs two stops or more, but the file has {}",
-                stops.len()
-            );
-            let legs =
-                querier.snapshot.legs(&handles(&stops), !self.no_u_turns)?.unwrap_or_default();
-            Route::new(querier, &stops, &legs, &self.route_style)?.print(self.style)
-        })
+                let legs = match querier.goal.is_shortest() {
+                    true => querier.snapshot.legs(&handles(&stops), !self.no_u_turns)?,
+                    false => querier.goal.legs(&querier.snapshot, &handles(&stops))?,
+                };
+                Route::new(querier, &stops, &legs.unwrap_or_default(), &self.route_style)?
+                    .print(self.style)
+            },
+        )
     }
 }

@@ -9,6 +9,7 @@ use pspdb::{AsVertex, VertexId, Weight};
 use crate::output::json::Json;
 use crate::output::{self, Field, Passed, Row, Style, Table};
 use crate::querying::{Answer, Querier, QueryOptions};
+use crate::searching::Goal;
 use crate::side_file::SideFile;
 use crate::snapping::{Given, point_in};
 
@@ -30,6 +31,7 @@ Examples:
   pspdb query roads.psp 17 4711
   pspdb query roads.psp @8.68,50.11 @8.57,50.05 --with closures.csv
   pspdb query roads.psp 17 4711 --along length --avoid toll=yes
+  pspdb query roads.psp 17 4711 --depart 7:30
   pspdb query roads.psp --pairs trips.csv --memory-budget 256MiB > distances.csv")]
 pub struct Query {
     /// The store
@@ -50,25 +52,31 @@ pub struct Query {
     style: Style,
     #[command(flatten)]
     query: QueryOptions,
+    #[command(flatten)]
+    goal: Goal,
 }
 
 impl Query {
     pub fn run(self) -> Result<()> {
         let Some(path) = self.pairs.as_deref() else {
-            return self.query.read(&self.store, &[], |querier| self.one(querier));
+            return self
+                .query
+                .read_for(self.goal.clone(), &self.store, &[], |querier| self.one(querier));
         };
-        self.query.read(&self.store, &[path], |querier| match querier.snapshot.has_names()? {
-            true => self.many::<VertexId>(querier, path),
-            false => self.many::<u64>(querier, path),
+        self.query.read_for(self.goal.clone(), &self.store, &[path], |querier| {
+            match querier.snapshot.has_names()? {
+                true => self.many::<VertexId>(querier, path),
+                false => self.many::<u64>(querier, path),
+            }
         })
     }
 
     fn one(&self, querier: &Querier) -> Result<()> {
         let end = |id: &Option<VertexId>| querier.place(id.clone().context("give two vertices")?);
         let (source, target) = (end(&self.source)?, end(&self.target)?);
-        let answer = match querier.along {
-            Some(_) => querier.answers(&[(source.handle, target.handle)])?[0],
-            None => Answer {
+        let answer = match querier.along.is_none() && querier.goal.is_shortest() {
+            false => querier.answers(&[(source.handle, target.handle)])?[0],
+            true => Answer {
                 distance: querier.snapshot.distance(source.handle, target.handle)?,
                 sum: None,
             },
@@ -127,7 +135,7 @@ impl Query {
 }
 
 /// A vertex in a block. Where no id is a name, a plain number takes a third of the memory.
-trait Id: AsVertex + Field + Sync + Into<VertexId> + Sized {
+trait Id: AsVertex + Clone + Field + Sync + Into<VertexId> + Sized {
     /// Gives the id back if it must be looked up as a place.
     fn of(id: VertexId) -> Result<Self, VertexId>;
 }

@@ -5,12 +5,14 @@ use std::path::PathBuf;
 
 use anyhow::{Result, anyhow, ensure};
 use pspdb::files::Input;
-use pspdb::{Batch, DecimalMark, Durability, Edges, Receipt, Store};
+use pspdb::{Batch, DecimalMark, Durability, Edges, Receipt, Store, Weight};
 
 use crate::changes::{Changes, Reading};
 use crate::options::Resources;
 use crate::output::json::Json;
 use crate::output::{self, counted};
+use crate::schedules::ScheduleFile;
+use crate::searching::parse_time;
 
 /// The skipped rows that are named one by one.
 const SHOWN: u64 = 20;
@@ -27,6 +29,7 @@ Examples:
   pspdb update roads.psp traffic.csv
   echo close,90,91 | pspdb update roads.psp -
   pspdb update roads.psp --speeds speeds.csv --skip-missing
+  pspdb update roads.psp --schedule rush-hours.csv
   pspdb update roads.psp --close-area flood.geojson
   tail -n +1 -f feed.csv | pspdb update roads.psp - --batch-size 1 --resume feed")]
 pub struct Update {
@@ -37,6 +40,12 @@ pub struct Update {
     /// FILE is a feed of speeds, `from,to,km/h`, which set the metric `time`
     #[arg(long)]
     speeds: bool,
+    /// FILE is a table of schedules, `source,target,time,weight`, each of which counts as one row
+    #[arg(long, conflicts_with_all = ["speeds", "round", "batch_size", "resume", "AreaChange"])]
+    schedule: bool,
+    /// The time after which they repeat [default: that of the metric's schedules, or 86400]
+    #[arg(long, value_name = "N", requires = "schedule", value_parser = parse_time)]
+    period: Option<Weight>,
     #[command(flatten)]
     area: AreaChange,
     /// The metric of the weights, turn costs and resets [default: the first, and all for a reset]
@@ -108,6 +117,17 @@ struct Tally {
     skipped: u64,
 }
 
+impl Tally {
+    fn skip(&mut self, receipt: &Receipt, place: impl Fn(pspdb::Error) -> anyhow::Error) {
+        for error in &receipt.skipped {
+            self.skipped += 1;
+            if self.skipped <= SHOWN {
+                note!("skipped {}", place(error.clone()));
+            }
+        }
+    }
+}
+
 impl Update {
     pub fn run(self) -> Result<()> {
         self.resources.threads.limit()?;
@@ -138,6 +158,8 @@ impl Update {
         reading.metric.map(|name| store.snapshot().metric(name)).transpose()?;
         if let Some(change) = self.area.change() {
             return self.change_area(store, reading.empty_batch(), change);
+        } else if self.schedule {
+            return self.change_schedules(store, reading.empty_batch(), tally);
         }
         let mut changes = Changes::open(&self.file, &store.snapshot(), reading)?;
         tally.committed = self.pass_over(store, &mut changes)?;
@@ -157,12 +179,7 @@ impl Update {
             batch.skip_missing(self.skip_missing);
             let receipt = store.commit(batch).map_err(|error| changes.place(error))?;
             tally.committed = committed;
-            for error in &receipt.skipped {
-                tally.skipped += 1;
-                if tally.skipped <= SHOWN {
-                    note!("skipped {}", changes.place(error.clone()));
-                }
-            }
+            tally.skip(&receipt, |error| changes.place(error));
             self.acknowledge(store, committed, Some(&receipt))?;
         }
         Ok(())
@@ -184,6 +201,24 @@ impl Update {
         }
         let receipt = store.commit(batch).map_err(|error| anyhow!("{error:#}"))?;
         self.acknowledge(store, 1, Some(&receipt))
+    }
+
+    fn change_schedules(&self, store: &Store, mut batch: Batch, tally: &mut Tally) -> Result<()> {
+        let snapshot = store.snapshot();
+        let known =
+            snapshot.metric(self.metric.as_deref().unwrap_or(snapshot.metric_name()))?.period()?;
+        let numeric_ids = !snapshot.has_names()?;
+        let file =
+            ScheduleFile::read(&self.file, self.period.or(known), numeric_ids, self.decimal_mark)?;
+        file.rows.iter().for_each(|row| _ = batch.push_schedule(row));
+        if let Some(token) = &self.token {
+            batch.token(token.as_str());
+        }
+        batch.skip_missing(self.skip_missing);
+        let receipt = store.commit(batch).map_err(|error| file.place(error))?;
+        tally.committed = file.rows.len() as u64;
+        tally.skip(&receipt, |error| file.place(error));
+        self.acknowledge(store, tally.committed, Some(&receipt))
     }
 
     /// Reads past the rows of this feed that the store has, and returns their number.

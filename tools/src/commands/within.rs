@@ -10,6 +10,7 @@ use crate::output::json::Json;
 use crate::output::{self, Field, MapStyle, Table, geojson};
 use crate::places::Place;
 use crate::querying::{Answer, Querier, QueryOptions};
+use crate::searching::parse_time;
 
 /// Print every vertex within a distance of a source, nearest first
 #[derive(clap::Args)]
@@ -28,6 +29,9 @@ pub struct Within {
     /// Print the outline of all that is in range, as GeoJSON
     #[arg(long, conflicts_with_all = ["json", "spreadsheet", "parquet"], help_heading = "Output")]
     polygon: bool,
+    /// Leave at this time, and follow the edges' schedules: in the metric's unit, or HH:MM[:SS]
+    #[arg(long, value_name = "TIME", value_parser = parse_time, conflicts_with_all = ["polygon", "along"])]
+    depart: Option<Weight>,
     #[command(flatten)]
     style: MapStyle,
     #[command(flatten)]
@@ -38,7 +42,10 @@ impl Within {
     pub fn run(self) -> Result<()> {
         self.query.read(&self.store, &[], |querier| {
             let (snapshot, source) = (&querier.snapshot, querier.place(self.source)?);
-            let near = snapshot.within(source.handle, self.radius)?;
+            let near = match self.depart {
+                Some(time) => snapshot.search().within_at(source.handle, self.radius, time)?,
+                None => snapshot.within(source.handle, self.radius)?,
+            };
             if self.polygon {
                 let rings = outline::of_range(snapshot, &source, &near, self.radius, false)?;
                 let mut properties = vec![("radius", self.radius.into())];

@@ -14,6 +14,7 @@ mod processes;
 mod publishing;
 mod roads;
 mod scratch;
+mod searches;
 mod tables;
 mod town;
 mod updates;

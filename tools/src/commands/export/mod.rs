@@ -2,6 +2,7 @@
 
 mod edges;
 mod partitioners;
+mod schedules;
 mod turns;
 
 use std::path::PathBuf;
@@ -27,10 +28,13 @@ pub struct Export {
     /// What to print
     #[arg(long, default_value = "csv")]
     format: Format,
+    /// The metric of the schedules [default: the first]
+    #[arg(long, value_name = "NAME")]
+    metric: Option<String>,
     /// In CSV, put an apostrophe before vertex ids that a spreadsheet would alter, such as 007
     #[arg(long)]
     spreadsheet: bool,
-    /// Write the edges, the coordinates or the turns as Parquet
+    /// Write the edges, the coordinates, the turns or the schedules as Parquet
     #[arg(long, conflicts_with = "spreadsheet")]
     parquet: bool,
     #[command(flatten)]
@@ -45,6 +49,8 @@ enum Format {
     Coords,
     /// from,via,to,cost, which `build --turns` reads back
     Turns,
+    /// source,target,time,weight,edge,period, which `build --schedule` reads back
+    Schedules,
     /// The graph's shape, for METIS and KaHIP
     Metis,
     /// The graph's shape, for SCOTCH
@@ -55,10 +61,15 @@ enum Format {
 
 impl Export {
     pub fn run(self) -> Result<()> {
-        let is_table = matches!(self.format, Format::Csv | Format::Coords | Format::Turns);
+        let is_table =
+            matches!(self.format, Format::Csv | Format::Coords | Format::Turns | Format::Schedules);
         ensure!(
             is_table || !self.parquet,
-            "--parquet applies only to the formats csv, coords and turns"
+            "--parquet applies only to the formats csv, coords, turns and schedules"
+        );
+        ensure!(
+            self.metric.is_none() || matches!(self.format, Format::Schedules),
+            "--metric applies only to the format schedules"
         );
         self.reader.read(&self.store, &[], |reader| {
             let graph = reader.snapshot.graph()?;
@@ -73,6 +84,7 @@ impl Export {
                 Format::Csv => edges::print(&graph, &numbering, style),
                 Format::Turns => turns::print(&graph, &numbering, style),
                 Format::Coords => coordinates(&graph, &numbering, style),
+                Format::Schedules => schedules::print(&graph, self.metric.as_deref(), style),
                 Format::Metis => output::print(|out| write_metis(out, count, &links())),
                 Format::Scotch => output::print(|out| write_scotch(out, count, &links())),
                 Format::Hmetis => output::print(|out| write_hmetis(out, count, &links())),
