@@ -32,6 +32,7 @@
 //! | choose an index | [`Builder::advise`], [`Builder::index`] |
 //! | ask about pairs | [`Snapshot::distance`], [`Snapshot::distances`], [`Snapshot::path`] |
 //! | ask about sets | [`Snapshot::matrix`], [`Snapshot::one_to_all`], [`Snapshot::within`], [`Snapshot::nearest`] |
+//! | ask about every vertex, or assign trips | [`Snapshot::analysis`] |
 //! | start from a place | [`Snapshot::snap_with`], [`Snapshot::distance_between`] |
 //! | use several metrics | [`Snapshot::metric`], [`Snapshot::matrix_along`], [`Snapshot::sum`] |
 //! | describe a route | [`Snapshot::geometry`], [`Snapshot::attribute`], [`Snapshot::legs`] |
@@ -66,6 +67,7 @@ macro_rules! doc_store {
 #[cfg(test)]
 extern crate self as pspdb;
 
+mod analysis;
 mod error;
 mod graph;
 mod import;
@@ -93,6 +95,7 @@ pub use graph::{Rule, Turn, area::Area};
 pub use import::{DecimalMark, Format, Metric, Profile, ReadOptions, files};
 pub use monitor::{Monitor, Progress};
 pub use plan::{Advice, Candidate, Optimize};
+pub use query::{Analysis, Blocks, Decay, Flows, Neighbours};
 pub use query::{AsVertex, CellId, Handle, Info, Path, Snapshot, Stats};
 pub use query::{Distances, Matrix, Places, Snap, SnapOptions, Targets};
 pub use query::{Search, ShortestPaths, Tradeoff};

@@ -91,6 +91,11 @@ impl Monitor {
         Self { cancelled: self.cancelled.clone(), listener: None }
     }
 
+    /// Reports on work that keeps its own count.
+    pub(crate) fn reached(&self, name: &'static str, done: u64, total: u64) {
+        Stage { monitor: self, name, total, done: AtomicU64::new(done) }.report(done);
+    }
+
     pub(crate) fn stage(&self, name: &'static str, total: u64) -> Stage<'_> {
         let stage = Stage { monitor: self, name, total, done: AtomicU64::new(0) };
         stage.report(0);

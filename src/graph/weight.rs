@@ -127,6 +127,21 @@ impl Weight {
         let decimals = a.decimals.max(b.decimals);
         Some(Self::from_units(a.units_at(decimals)?.checked_add(b.units_at(decimals)?)?, decimals))
     }
+
+    /// The exact difference, unless it is negative or its digits do not fit in 64 bits.
+    ///
+    /// ```
+    /// use pspdb::Weight;
+    /// let rest = Weight::try_from(0.3)?.checked_sub(Weight::try_from(0.1)?);
+    /// assert_eq!(rest, Some("0.2".parse()?));
+    /// # Ok::<(), pspdb::Error>(())
+    /// ```
+    #[must_use]
+    pub fn checked_sub(self, other: Self) -> Option<Self> {
+        let (a, b) = (self.normalized(), other.normalized());
+        let decimals = a.decimals.max(b.decimals);
+        Some(Self::from_units(a.units_at(decimals)?.checked_sub(b.units_at(decimals)?)?, decimals))
+    }
 }
 
 impl Ord for Weight {

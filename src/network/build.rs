@@ -269,6 +269,7 @@ impl Request<'_> {
             edge_boxes: edge_boxes?.map_or_else(Optional::default, Optional::Stored),
             paired: Arc::default(),
             search_graphs: Arc::default(),
+            views: Arc::default(),
         };
         if state.table.is_none() {
             state.facts.dense_ids = state.directory()?.dense_ids();

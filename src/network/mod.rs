@@ -32,6 +32,8 @@ mod table;
 pub(crate) mod trail;
 pub(crate) mod trip;
 mod update;
+pub(crate) mod view;
+mod viewing;
 
 pub(crate) use build::{advise, build};
 pub(crate) use state::State;

@@ -17,6 +17,7 @@ use super::spatial::edge_boxes::EdgeBoxes;
 use super::step::VertexNumber;
 use super::table::columns::{EdgeTable, vertex_flag};
 use super::table::weights::Weights;
+use super::view::Views;
 use crate::error::{Error, ErrorKind, Result};
 use crate::graph::{IdRef, MAX_TOTAL_WEIGHT, Weight};
 use crate::monitor::Monitor;
@@ -97,6 +98,7 @@ pub(crate) struct State {
     pub(super) paired: Arc<ArcSwapOption<PairedIndex>>,
     /// What searches have read so far, for each metric.
     pub(super) search_graphs: Arc<Shared<SearchGraph>>,
+    pub(super) views: Views,
 }
 
 impl State {
@@ -145,6 +147,7 @@ impl State {
             ),
             paired: Arc::default(),
             search_graphs: Arc::default(),
+            views: Arc::default(),
         })
     }
 

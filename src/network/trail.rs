@@ -47,7 +47,7 @@ fn junction_at(terminal: &Terminal, vertex: Option<&RoutingVertex>) -> Result<Ju
 
 impl Navigator<'_> {
     /// Appends the edges from `from` up to `to`, or to the end of the link.
-    fn follow(&self, from: OnStep, to: Option<OnStep>, trail: &mut Trail) -> Result<()> {
+    pub(super) fn follow(&self, from: OnStep, to: Option<OnStep>, trail: &mut Trail) -> Result<()> {
         if trail.edges.is_empty() {
             (trail.vertices, trail.extent.from) = (vec![from.step.tail], from.share);
         }

@@ -2,14 +2,18 @@
 //! positions, asks the [network](crate::network), and turns the answer back.
 
 mod along;
+mod analysis;
 mod batch;
+mod bulk;
 mod connectivity;
 mod distance;
 mod graph;
 mod handle;
+mod identity;
 mod info;
 mod matrix;
 mod near;
+mod neighbours;
 mod one_to_all;
 mod path;
 mod places;
@@ -18,9 +22,11 @@ mod snap;
 mod snapshot;
 mod verify;
 
+pub use analysis::{Analysis, Decay, Flows};
 pub use handle::{AsVertex, Handle};
 pub use info::{CellId, Info, Stats};
 pub use matrix::{Matrix, Targets};
+pub use neighbours::{Blocks, Neighbours};
 pub use one_to_all::Distances;
 pub use path::Path;
 pub use places::Places;

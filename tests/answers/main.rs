@@ -1,6 +1,7 @@
 //! Matrices, ranges, nearest places, snapping and verification, against a plain Dijkstra.
 #![allow(clippy::unwrap_used)]
 
+mod analysis;
 #[path = "../common/mod.rs"]
 mod common;
 mod distances;

@@ -1,4 +1,5 @@
-//! The files that go with a graph: pairs, id lists, places, coordinates, updates, speeds and areas.
+//! The files that go with a graph: pairs, id lists, places, coordinates, updates, speeds, areas,
+//! trips and values.
 //!
 //! They get the same tolerance as graph files: any supported compression, UTF-8 or UTF-16, any line
 //! end, the usual separators, decimal commas, a title above the header, blank rows, and a data
@@ -22,7 +23,9 @@ mod pairs;
 mod places;
 mod schedules;
 mod speeds;
+mod trips;
 mod updates;
+mod values;
 mod weights;
 
 pub use coordinates::Position;
@@ -32,5 +35,7 @@ pub use input::{Input, Rows};
 pub use pairs::Pair;
 pub use places::{Listed, Location};
 pub use schedules::time_of_day;
+pub use trips::Trips;
 pub use updates::{Op, Update};
+pub use values::Valued;
 pub use weights::Weighed;

@@ -33,13 +33,13 @@ pub struct Pair {
 
 /// The columns that give a pair's two ends.
 #[derive(Clone, Copy)]
-enum Ends {
+pub(super) enum Ends {
     Ids([usize; 2]),
     Points { lon: [usize; 2], lat: [usize; 2], degrees: bool },
 }
 
 impl Ends {
-    fn named(names: &Names) -> Option<Self> {
+    pub fn named(names: &Names) -> Option<Self> {
         let degrees = names.pair(&LAT[..2]).is_some();
         let points =
             || Some(Self::Points { lon: names.pair(LON)?, lat: names.pair(LAT)?, degrees });
@@ -47,7 +47,7 @@ impl Ends {
         points().filter(|_| !names.has_ends()).or_else(|| names.ends().map(Self::Ids))
     }
 
-    fn of(table: &Table<'_>) -> Result<Self> {
+    pub fn of(table: &Table<'_>) -> Result<Self> {
         let Some(header) = &table.header else { return Ok(Self::Ids([0, 1])) };
         let names = Names::of(header);
         let columns = names.data_columns();
@@ -62,7 +62,7 @@ impl Ends {
     }
 
     #[inline]
-    fn end(self, row: &Record, side: usize, numeric_ids: bool) -> Result<VertexId> {
+    pub fn end(self, row: &Record, side: usize, numeric_ids: bool) -> Result<VertexId> {
         let role = ["source", "target"][side];
         match self {
             Self::Ids(columns) => Ok(vertex(row.get(columns[side]), role, numeric_ids)?.to_id()),

@@ -72,6 +72,7 @@ impl State {
             stamp: unique(),
             paired: Arc::default(),
             search_graphs: Arc::default(),
+            views: Arc::default(),
             ..changed.unwrap_or_else(|| self.clone())
         };
         Ok(Applied { state, edge_ids: account.edge_ids, skipped: account.skipped, rebuilt })
