@@ -16,6 +16,7 @@ mod commands;
 mod draw;
 mod experiments;
 mod generate;
+mod nearby;
 mod numbering;
 mod options;
 mod outline;
@@ -30,6 +31,7 @@ mod searching;
 mod several_paths;
 mod side_file;
 mod snapping;
+mod sources;
 mod weights;
 
 use std::ffi::OsString;

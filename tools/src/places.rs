@@ -83,3 +83,58 @@ impl Field for Place {
         }
     }
 }
+
+/// What a result names: a bare vertex, or a place of the user's.
+#[derive(Clone, Copy)]
+pub enum Found<'a> {
+    Vertex(&'a VertexId),
+    Place(&'a Place),
+}
+
+impl<'a> Found<'a> {
+    pub fn place(self) -> Option<&'a Place> {
+        if let Self::Place(place) = self { Some(place) } else { None }
+    }
+
+    pub fn handle(self, snapshot: &Snapshot) -> Result<Handle> {
+        match self {
+            Self::Vertex(id) => Ok(snapshot.handle(id)?),
+            Self::Place(place) => Ok(place.handle),
+        }
+    }
+
+    pub fn point(self, snapshot: &Snapshot) -> Result<Option<[f64; 2]>> {
+        match self {
+            Self::Vertex(id) => Ok(snapshot.coordinates(id)?),
+            Self::Place(place) => place.point(snapshot),
+        }
+    }
+
+    pub fn json(self) -> Json {
+        match self {
+            Self::Vertex(id) => id.into(),
+            Self::Place(place) => place.json(),
+        }
+    }
+
+    pub fn remark(self, style: Style) -> Option<String> {
+        self.place()?.remark(style)
+    }
+}
+
+impl Field for Found<'_> {
+    fn kind(&self) -> Kind {
+        match self {
+            Self::Vertex(id) => id.kind(),
+            Self::Place(place) => place.kind(),
+        }
+    }
+
+    #[inline]
+    fn write(&self, text: &mut Vec<u8>, style: Style) {
+        match self {
+            Self::Vertex(id) => id.write(text, style),
+            Self::Place(place) => place.write(text, style),
+        }
+    }
+}

@@ -4,7 +4,7 @@ use anyhow::{Context, Result};
 use pspdb::{Path, VertexId, Weight};
 
 use crate::output::json::Json;
-use crate::output::{self, MapStyle, Style, Table, geojson};
+use crate::output::{self, MapStyle, Row, Style, Table, geojson};
 use crate::places::{Place, rounded};
 use crate::querying::{Answer, Querier};
 
@@ -40,7 +40,7 @@ impl Cost {
 }
 
 /// A vertex of the route, and the edge that leaves it.
-struct Step<'a> {
+pub struct Step<'a> {
     vertex: &'a VertexId,
     /// From the start up to here.
     cost: Cost,
@@ -133,6 +133,11 @@ impl<'a> Route<'a> {
     }
 
     pub fn json(&self) -> Json {
+        Json::Named(self.fields())
+    }
+
+    /// The keys and values of its JSON.
+    pub fn fields(&self) -> Vec<(String, Json)> {
         let mut fields = self.cost_json(self.steps.last().map(|step| step.cost));
         let mut add = |key: &str, value| fields.push((key.to_owned(), value));
         add("vertices", Json::list(self.steps.iter().map(|step| step.vertex)));
@@ -167,11 +172,15 @@ impl<'a> Route<'a> {
         if self.stops.iter().any(|stop| stop.snap.is_some()) {
             add("snaps", Json::list(self.stops.iter().map(Place::snap_json)));
         }
-        Json::Named(fields)
+        fields
     }
 
     /// Its line on the map, with its JSON as the properties.
     pub fn feature(&self) -> Result<Json> {
+        self.feature_with(self.json())
+    }
+
+    pub fn feature_with(&self, properties: Json) -> Result<Json> {
         let (snapshot, mut line) = (&self.querier.snapshot, Vec::new());
         for leg in self.legs {
             let points = match snapshot.geometry(leg)? {
@@ -194,39 +203,57 @@ impl<'a> Route<'a> {
             );
         }
         geojson::check_degrees(snapshot, line.iter())?;
-        Ok(geojson::feature(&line, self.json()))
+        Ok(geojson::feature(&line, properties))
+    }
+
+    /// The attributes that its rows have.
+    fn texts(&self) -> &[&'a str] {
+        &self.attributes[..if self.style.streets { 1 } else { self.style.attributes.len() }]
+    }
+
+    fn has_leg_column(&self) -> bool {
+        self.stops.len() > 2 && !self.style.streets
+    }
+
+    /// The columns of its rows, after those that are to come `first`.
+    pub fn columns(&self, first: &[&str]) -> Vec<String> {
+        let mut columns = self.querier.columns(&[first, &["vertex", "distance"]].concat());
+        columns.extend((!self.style.streets).then(|| "edge".into()));
+        columns.extend(self.has_leg_column().then(|| "leg".into()));
+        output::with_others(columns, self.texts())
+    }
+
+    /// The steps that get a row.
+    pub fn rows(&self) -> Vec<&Step<'a>> {
+        if self.style.streets { self.streets() } else { self.steps.iter().collect() }
+    }
+
+    pub fn write(&self, step: &Step, row: &mut Row) {
+        self.querier.write(row.field(step.vertex), step.cost.answer());
+        if let Some(edge) = &step.edge {
+            if !self.style.streets {
+                row.field(edge);
+            }
+            if self.has_leg_column() {
+                row.field(&step.leg);
+            }
+            step.texts[..self.texts().len()].iter().for_each(|text| _ = row.field(text));
+        }
     }
 
     /// Prints the rows of `routes`, which have this one's columns, perhaps after their numbers.
     fn print_rows(&self, routes: &[Self], is_numbered: bool, style: Style) -> Result<()> {
-        let by_street = self.style.streets;
-        let texts = if by_street { 1 } else { self.style.attributes.len() };
         let mut steps = Vec::new();
         for (number, route) in (1u64..).zip(routes) {
-            let own = if by_street { route.streets() } else { route.steps.iter().collect() };
-            steps.extend(own.into_iter().map(|step| (number, step)));
+            steps.extend(route.rows().into_iter().map(|step| (number, step)));
         }
-        let has_legs = self.stops.len() > 2 && !by_street;
-        let mut columns =
-            self.querier.columns(&["path", "vertex", "distance"][usize::from(!is_numbered)..]);
-        columns.extend((!by_street).then(|| "edge".into()));
-        columns.extend(has_legs.then(|| "leg".into()));
-        let mut table = Table::new(&output::with_others(columns, &self.attributes[..texts]), style);
+        let mut table = Table::new(&self.columns(&["path"][usize::from(!is_numbered)..]), style);
         table.rows(steps.len(), |at, row| {
             let (number, step) = steps[at];
             if is_numbered {
                 row.field(&number);
             }
-            self.querier.write(row.field(step.vertex), step.cost.answer());
-            if let Some(edge) = &step.edge {
-                if !by_street {
-                    row.field(edge);
-                }
-                if has_legs {
-                    row.field(&step.leg);
-                }
-                step.texts[..texts].iter().for_each(|text| _ = row.field(text));
-            }
+            self.write(step, row);
         })?;
         table.finish()
     }

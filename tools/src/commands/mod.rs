@@ -1,6 +1,8 @@
 //! The commands, one file each.
 
 mod advise;
+mod aggregate;
+mod assign;
 mod backup;
 mod bench;
 mod build;
@@ -17,6 +19,7 @@ mod matrix;
 mod metric;
 mod nearest;
 mod path;
+mod paths;
 mod profile;
 mod publish;
 mod query;
@@ -53,6 +56,8 @@ commands! {
     Matrix(matrix::Matrix),
     Within(within::Within),
     Nearest(nearest::Nearest),
+    Aggregate(aggregate::Aggregate),
+    Assign(assign::Assign),
     Update(update::Update),
     Metric(metric::Metric),
     Checkpoint(checkpoint::Checkpoint),

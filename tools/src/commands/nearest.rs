@@ -4,27 +4,38 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use anyhow::Result;
-use pspdb::VertexId;
+use pspdb::{VertexId, Weight};
 
+use crate::nearby::{Near, Nearby};
 use crate::output::MapStyle;
-use crate::places::{Place, handles};
+use crate::places::{Found, Place, handles};
 use crate::querying::QueryOptions;
+use crate::sources::{SourceOptions, Sources};
 
 /// Print the places with the shortest paths from a source, nearest first
 #[derive(clap::Args)]
 #[command(allow_negative_numbers = true)]
-#[command(after_help = "Example:\n  pspdb nearest roads.psp @8.68,50.11 --among depots.txt -k 3")]
+#[command(after_help = "\
+Examples:
+  pspdb nearest roads.psp @8.68,50.11 --among depots.txt -k 3
+  pspdb nearest roads.psp --all --among depots.txt --reverse")]
 pub struct Nearest {
     /// The store
     store: PathBuf,
     /// A vertex id, or @LON,LAT[,HEADING]
-    source: VertexId,
+    #[arg(required_unless_present_any = ["sources", "all"], conflicts_with_all = ["sources", "all"])]
+    source: Option<VertexId>,
     /// The places: a vertex id or @LON,LAT on each line, a table with lon and lat, or `-`
     #[arg(long, value_name = "FILE")]
     among: PathBuf,
     /// How many to print, if the source reaches that many
     #[arg(short, value_name = "N", default_value = "1")]
     k: NonZeroUsize,
+    /// Leave out the places that are farther than this
+    #[arg(long, value_name = "DISTANCE")]
+    within: Option<Weight>,
+    #[command(flatten)]
+    from: SourceOptions,
     #[command(flatten)]
     style: MapStyle,
     #[command(flatten)]
@@ -33,14 +44,31 @@ pub struct Nearest {
 
 impl Nearest {
     pub fn run(self) -> Result<()> {
-        self.query.read(&self.store, &[&self.among], |querier| {
-            let (snapshot, source) = (&querier.snapshot, querier.place(self.source)?);
-            let among = candidates(querier.table(&self.among)?);
-            let places = snapshot.places(&handles(&among))?;
-            let found = snapshot.nearest_rows(source.handle, &places, self.k.get())?;
-            let near: Vec<_> =
-                found.into_iter().map(|(row, distance)| (among[row].clone(), distance)).collect();
-            super::within::print(querier, &source, &near, self.style)
+        self.query.read(&self.store, &self.from.files(&[&self.among]), |querier| {
+            let (sources, among) = match (self.source, &self.from.sources) {
+                (Some(id), _) => {
+                    (Sources::Listed(vec![querier.place(id)?]), querier.table(&self.among)?)
+                }
+                (None, Some(file)) => {
+                    let [sources, among] = querier.tables(file, &self.among)?;
+                    (Sources::Listed(sources), among)
+                }
+                (None, None) => (Sources::read(querier, None)?, querier.table(&self.among)?),
+            };
+            let (snapshot, among, k) = (&querier.snapshot, candidates(among), self.k.get());
+            let mut nearby = Nearby::new(querier, &self.from, self.style);
+            if self.from.are_many() || self.from.reverse {
+                let analysis = sources.analysis(querier, self.from.reverse)?;
+                let blocks = analysis.nearest(&handles(&among), k, self.within)?;
+                return nearby
+                    .stream(&sources, blocks, &among[..], |among, &at| Found::Place(&among[at]));
+            }
+            let (source, places) = (sources.get(0), snapshot.places(&handles(&among))?);
+            let mut found = snapshot.nearest_rows(source.handle(snapshot)?, &places, k)?;
+            found.retain(|found| self.within.is_none_or(|limit| found.1 <= limit));
+            let near = |(at, distance)| Near { source, found: Found::Place(&among[at]), distance };
+            nearby.print(&Vec::from_iter(found.into_iter().map(near)))?;
+            nearby.finish()
         })
     }
 }

@@ -29,11 +29,14 @@ pub struct Path {
     /// The store
     store: PathBuf,
     /// The source, any stops on the way, and the target: a vertex id, or @LON,LAT[,HEADING]
-    #[arg(value_name = "PLACE", required_unless_present = "stops")]
+    #[arg(value_name = "PLACE", required_unless_present_any = ["stops", "pairs"])]
     places: Vec<VertexId>,
     /// Take those places from a list or a table, or `-`
     #[arg(long, value_name = "FILE", conflicts_with = "places")]
     stops: Option<PathBuf>,
+    /// Print the path of each pair in this file, or `-`, after its source and target
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["places", "stops", "no_u_turns"])]
+    pairs: Option<PathBuf>,
     /// Drive on from each stop in the direction of arrival, unless it is a dead end
     #[arg(long, conflicts_with = "depart")]
     no_u_turns: bool,
@@ -51,6 +54,16 @@ pub struct Path {
 
 impl Path {
     pub fn run(self) -> Result<()> {
+        if let Some(pairs) = &self.pairs {
+            if self.several.is_asked() {
+                return Err(
+                    WrongCall("several paths are only for a source and a target".into()).into()
+                );
+            }
+            return self.query.read_for(self.goal, &self.store, &[pairs], |querier| {
+                super::paths::print(querier, pairs, self.style, &self.route_style)
+            });
+        }
         if self.stops.is_none() && self.places.len() < 2 {
             return Err(WrongCall("give a source and a target".into()).into());
         }

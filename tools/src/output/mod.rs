@@ -3,6 +3,7 @@
 pub mod geojson;
 pub mod json;
 mod parquet;
+pub mod stream;
 mod table;
 
 use std::io::{self, BufWriter, Write};

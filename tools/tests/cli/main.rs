@@ -1,6 +1,7 @@
 //! Runs the `pspdb` binary as a user does.
 #![cfg(test)]
 
+mod analyses;
 mod calls;
 mod files;
 mod fleet;
