@@ -1,0 +1,7 @@
+//! `libpspdb`: a C interface, and a loadable SQLite extension.
+
+#![allow(unsafe_code)]
+
+mod failure;
+mod interface;
+mod sqlite;

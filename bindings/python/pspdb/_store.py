@@ -1,0 +1,181 @@
+"""An open store."""
+
+import os
+import warnings
+from functools import partial
+from typing import Any, Self, TypeAlias, Unpack
+
+import numpy as np
+
+from pspdb import _arrays, _native
+from pspdb._batch import Batch, Receipt, Which
+from pspdb._ends import Vertex
+from pspdb._queries import Queries
+from pspdb._snapshot import Snapshot, reopen
+from pspdb._view import View
+from pspdb.errors import InputWarning
+
+PathLike: TypeAlias = str | os.PathLike[str]
+
+
+class Store(Queries):
+    """An open store, from `open` or `build`. Threads may share it.
+
+    Each query answers from the latest commit, by any process. Unpickled or in a forked child, it
+    is a reader of the same store.
+    """
+
+    location: str
+    """Its directory."""
+    report: str | None
+    """The account of what `build` read."""
+
+    def __init__(
+        self,
+        native: _native.Store,
+        path: str,
+        *,
+        memory_budget: int | None = None,
+        report: str | None = None,
+    ) -> None:
+        self.location = path
+        self.report = report
+        self._native = native
+        self._memory_budget = memory_budget
+        self._last: View | None = None
+
+    def _view(self, metric: str | None = None) -> View:
+        latest, view = self._native.latest(), self._last
+        if view is None or not view.native.is_same(latest):
+            view = self._last = View(latest)
+        return view.of_metric(metric)
+
+    def distance(self, source: Vertex, target: Vertex, *, metric: str | None = None) -> float:
+        """The length of a shortest path. It may miss another process's last millisecond."""
+        if metric is None:
+            return self._native.distance(source, target)
+        return super().distance(source, target, metric=metric)
+
+    def snapshot(self) -> Snapshot:
+        """The latest commit, for several queries that must agree."""
+        view = self._view()
+        commit = view.native.sequence(), view.native.identity()
+        return Snapshot(view, partial(reopen, self.location, self._memory_budget, *commit))
+
+    def what_if(self, batch: Batch) -> Snapshot:
+        """What the latest commit would be after `batch`. The store never sees it."""
+        return self.snapshot().what_if(batch)
+
+    def avoid(self, **which: Unpack[Which]) -> Snapshot:
+        """The latest commit with the edges closed that `edge`, `where` or `area` picks.
+
+        That costs a repair of the index, so keep the snapshot for many queries.
+        """
+        return self.snapshot().avoid(**which)
+
+    def batch(
+        self, *, skip_missing: bool = False, round: bool = False, token: bytes | str | None = None
+    ) -> Batch:
+        """An empty batch. As a `with` block it commits at the end, unless the block raises."""
+        batch = Batch(skip_missing=skip_missing, round=round, token=token)
+        batch._commit = self.commit
+        return batch
+
+    def commit(self, batch: Batch) -> Receipt:
+        """Applies a batch, whole or not at all, and makes it durable."""
+        self._last = None
+        return Receipt(*self._native.commit(batch._compile(self._native.latest())))
+
+    def update(
+        self,
+        changes: Any,
+        *,
+        metric: str | None = None,
+        speeds: bool = False,
+        skip_missing: bool = False,
+    ) -> Receipt:
+        """Commits a file or table: `op,source,target,weight`, or with `speeds` `from,to,km/h`."""
+        return self.commit(
+            Batch(skip_missing=skip_missing).extend(changes, metric=metric, speeds=speeds)
+        )
+
+    def set_weights(
+        self, weights: Any, *, metric: str | None = None, round: bool = True
+    ) -> Receipt:
+        """Commits a weight for each of `edges()`.
+
+        They are rounded to the metric's decimals, with an `InputWarning` if that moves them
+        by over 1% of their sum. Without `round`, a finer weight raises.
+        """
+        weights = _arrays.column(weights)
+        receipt = self.commit(Batch().set_weights(weights, metric=metric, round=round))
+        if weights.dtype.kind == "f":
+            decimals = self.info(metric=metric)["decimals"]
+            if np.abs(weights.round(decimals) - weights).sum() > 0.01 * weights.sum():
+                message = f"the weights were rounded to {decimals} decimals; build with more"
+                warnings.warn(message, InputWarning, stacklevel=2)
+        return receipt
+
+    def add_metric(self, name: str, weights: Any, *, decimals: int | None = None) -> Receipt:
+        """Commits a new metric with a weight for each of `edges()`, rounded to any `decimals`."""
+        return self.commit(Batch().add_metric(name, weights, decimals=decimals))
+
+    def drop_metric(self, name: str) -> Receipt:
+        """Commits the removal of a metric, unless it is the only one."""
+        return self.commit(Batch().drop_metric(name))
+
+    def sync(self) -> None:
+        """Makes all commits durable. Only those under `sync=False` are not already."""
+        self._native.sync()
+
+    def checkpoint(self) -> None:
+        """Empties the log into the store's files, which also happens by itself."""
+        self._last = None
+        self._native.checkpoint()
+
+    def compact(self, *, decimals: int | None = None) -> None:
+        """Indexes the graph afresh, and with `decimals` keeps weights to that many from then on."""
+        self._last = None
+        self._native.compact(decimals)
+
+    def backup(self, destination: PathLike) -> None:
+        """Copies the latest commit to a new store. The writer goes on meanwhile."""
+        self._native.backup(destination)
+
+    def close(self) -> None:
+        """Lets another writer in. Snapshots stay usable."""
+        self._last = None
+        self._native.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return partial(open, self.location, memory_budget=self._memory_budget), ()
+
+    def __repr__(self) -> str:
+        return f"<pspdb.Store {self.location}>"
+
+
+def open(
+    path: PathLike,
+    *,
+    write: bool = False,
+    sync: bool = True,
+    memory_budget: int | None = None,
+    checkpoint_after: int | None = None,
+    background: bool = True,
+) -> Store:
+    """Opens a store as one of any number of readers, or with `write` as its one writer.
+
+    With `sync=False`, commits reach the disk at `Store.sync`, a checkpoint or `Store.close`.
+    `memory_budget` keeps the store's resident data within about that many bytes.
+    `checkpoint_after` is the number of logged changes that makes a checkpoint due, and
+    without `background` the commit that finds one due waits for it.
+    """
+    path = os.path.abspath(path)
+    native = _native.Store(path, write, sync, memory_budget, checkpoint_after, background)
+    return Store(native, path, memory_budget=memory_budget)
