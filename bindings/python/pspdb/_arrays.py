@@ -63,6 +63,8 @@ def column(values: Any) -> Array:
             array = _objects(items)
     if array.ndim != 1:
         raise InputError(f"expected one dimension, not the shape {array.shape}")
+    # Arrays from a socket or a packed record may start anywhere, which Rust cannot read.
+    array = array if array.flags.aligned else array.copy()
     match array.dtype.kind:
         case "i":
             return array.astype(np.int64, copy=False)

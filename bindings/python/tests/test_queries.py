@@ -35,6 +35,7 @@ def test_distances_match_scipy(store, city):
         list,
         tuple,
         iter,
+        lambda ids: np.frombuffer(b"." + np.array(ids).tobytes(), np.int64, offset=1),
         pd.Series,
         pd.Index,
         pl.Series,
