@@ -30,8 +30,8 @@ fn within_maps_only_the_partitions_that_the_radius_reaches() {
         (2..10).contains(&needed.len()) && snapshot.info().unwrap().partitions >= 24,
         "{needed:?}"
     );
-    // The directory has one segment, and the overlay and each partition have two.
-    assert!(mapped <= 3 + 2 * needed.len() as u64, "{mapped} segments for {needed:?}");
+    // The directory and the locations have one segment each, and the overlay and each partition two.
+    assert!(mapped <= 4 + 2 * needed.len() as u64, "{mapped} segments for {needed:?}");
 }
 
 #[test]

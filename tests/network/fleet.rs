@@ -78,7 +78,7 @@ fn a_heading_picks_the_side_of_the_street() {
     };
     assert_eq!(to_1(SnapOptions::new()), Some(2));
     assert_eq!(to_1(SnapOptions::new().heading(80.0)), Some(18));
-    assert_eq!(from(SnapOptions::new().heading(0.0)).unwrap().edge, None);
+    assert_eq!(from(SnapOptions::new().heading(0.0)).unwrap().edge, Some(41));
     assert!(from(SnapOptions::new().limit(1.5)).unwrap_err().to_string().contains("within 1.5"));
 }
 
