@@ -26,6 +26,7 @@ mod grid_tests;
 pub(crate) use algorithm::{Algorithm, Numbering};
 pub(crate) use allowance::{Allowance, bytes_text, label_seconds, search_seconds, seconds_text};
 pub(crate) use context::{Context, Seed};
+pub(crate) use contraction::td::{InnerLabels, InnerShape, PortRows, PortTable, STRIP_LANES};
 pub(crate) use contraction::td::{PADDING, STRIP, Td, row_span};
 pub(crate) use interface::{Index, Repair};
 pub(crate) use tree::ContractionTree as Tree;

@@ -179,15 +179,44 @@ impl Along<'_> {
         Ok(Some(paired))
     }
 
-    /// Turns each paired distance in `sums`, or infinity where none is known, into the sum along a
-    /// route of that `distance`.
-    fn settle(
+    /// Whether no sum can outgrow the low bits, so that the high ones need no check.
+    fn is_safe(&self) -> bool {
+        let Source::Metric(second) = self.source else { return false };
+        let second = &self.state.metrics[second];
+        // A route has each arc at most once, and a part of a street with its turn at each end.
+        let most = second.scheme.figures.total_weight.max(second.total_weight).saturating_mul(4);
+        most >> self.bits() == 0
+    }
+
+    /// Fills `distances` and `sums`, of routes with these `ends`, which `work` finds under the costs
+    /// of a navigator. That is the paired one, if there is a `paired` index, and else the plain one.
+    fn find(
         &self,
-        distances: &[u64],
-        sums: &mut [u64],
+        paired: Option<Arc<PairedIndex>>,
+        work: impl Fn(Navigator, Option<&Arc<PairedIndex>>, &mut [u64]) -> Result<()>,
         ends: impl Fn(usize) -> (Position, Position) + Sync,
+        [distances, sums]: [&mut [u64]; 2],
     ) -> Result<()> {
         let (navigator, bits) = (self.state.navigator()?, self.bits());
+        match &paired {
+            Some(paired) => work(
+                self.state.navigator_on(&paired.scheme, self.paired_costs()?)?,
+                Some(paired),
+                sums,
+            )?,
+            None => sums.fill(INFINITY),
+        }
+        if paired.is_some() && self.is_safe() {
+            for (distance, sum) in distances.iter_mut().zip(sums) {
+                (*distance, *sum) = if *sum < INFINITY {
+                    (*sum >> bits, *sum & ((1 << bits) - 1))
+                } else {
+                    (*sum, *sum)
+                };
+            }
+            return Ok(());
+        }
+        work(navigator, None, distances)?;
         in_tasks(sums, |first, sums| {
             for (at, sum) in (first..).zip(sums) {
                 *sum = match distances[at] {
@@ -202,40 +231,37 @@ impl Along<'_> {
         })
     }
 
-    /// The sum for each pair, whose `distances` are known.
-    pub fn of_pairs(&self, pairs: &[(Position, Position)], distances: &[u64]) -> Result<Vec<u64>> {
-        let mut sums = vec![INFINITY; pairs.len()];
-        if let Some(paired) = self.paired_index(pairs.len() as u64)? {
-            let navigator = self.state.navigator_on(&paired.scheme, self.paired_costs()?)?;
-            navigator.distances(pairs, &mut sums, |units| units)?;
-        }
-        self.settle(distances, &mut sums, |at| pairs[at]).map(|()| sums)
+    /// Fills the distances and the sums of some pairs.
+    pub fn of_pairs(&self, pairs: &[(Position, Position)], out: [&mut [u64]; 2]) -> Result<()> {
+        let work = |navigator: Navigator, _: Option<&_>, out: &mut [u64]| {
+            navigator.distances(pairs, out, |units| units)
+        };
+        self.find(self.paired_index(pairs.len() as u64)?, work, |at| pairs[at], out)
     }
 
-    /// Fills `sums` for a matrix whose `distances` are known. `kept` serves these targets alone.
+    /// Fills the distances and the sums of a matrix. `plain` fills in the distances alone, and `kept`
+    /// serves no other targets.
     pub fn of_matrix(
         &self,
         [sources, targets]: [&[Position]; 2],
-        distances: &[u64],
+        plain: impl Fn(&mut [u64]) -> Result<()>,
         kept: &PairedColumns,
-        sums: &mut [u64],
+        out: [&mut [u64]; 2],
     ) -> Result<()> {
-        sums.fill(INFINITY);
-        let routes = kept.routes.fetch_add(sums.len() as u64, Relaxed) + sums.len() as u64;
-        if let Some(paired) = self.paired_index(routes)? {
-            let navigator = self.state.navigator_on(&paired.scheme, self.paired_costs()?)?;
-            let known = kept.columns.load_full().filter(|known| Arc::ptr_eq(&known.0, &paired));
+        let routes = kept.routes.fetch_add(out[0].len() as u64, Relaxed) + out[0].len() as u64;
+        let work = |navigator: Navigator, paired: Option<&Arc<PairedIndex>>, out: &mut [u64]| {
+            let Some(paired) = paired else { return plain(out) };
+            let known = kept.columns.load_full().filter(|known| Arc::ptr_eq(&known.0, paired));
             let prepare = || {
                 let columns =
                     Arc::new((paired.clone(), Columns::new(navigator, targets, usize::MAX)?));
                 kept.columns.store(Some(columns.clone()));
                 Ok::<_, Error>(columns)
             };
-            known.map_or_else(prepare, Ok)?.1.fill(navigator, sources, sums)?;
-        }
-        self.settle(distances, sums, |at| {
-            (sources[at / targets.len()], targets[at % targets.len()])
-        })
+            known.map_or_else(prepare, Ok)?.1.fill(navigator, sources, out)
+        };
+        let ends = |at| (sources[at / targets.len()], targets[at % targets.len()]);
+        self.find(self.paired_index(routes)?, work, ends, out)
     }
 }
 

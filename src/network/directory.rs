@@ -125,8 +125,33 @@ impl Directory {
             IdRef::Number(id) if id.wrapping_sub(self.first) < u64::from(self.dense) => {
                 Ok(Some(VertexNumber((id - self.first) as u32)))
             }
+            IdRef::Number(id) if !self.has_names() => self.plain_number(id),
             _ => self.probe(id),
         }
+    }
+
+    /// As [`number`](Self::number) in a directory without names, with nothing passing through memory.
+    #[inline(always)]
+    pub fn plain_number(&self, id: u64) -> Result<Option<VertexNumber>> {
+        if id.wrapping_sub(self.first) < u64::from(self.dense) {
+            return Ok(Some(VertexNumber((id - self.first) as u32)));
+        }
+        for slot in slots(id, self.table.len()) {
+            match self.table.get(slot)? {
+                EMPTY => break,
+                entry if self.keys.get(entry)? == id => {
+                    return Ok(Some(VertexNumber(self.dense + entry)));
+                }
+                _ => {}
+            }
+        }
+        Ok(None)
+    }
+
+    /// Starts to bring the first slot of a numeric id into the cache.
+    #[inline(always)]
+    pub fn prefetch(&self, id: u64) -> Result<()> {
+        slots(id, self.table.len()).next().map_or(Ok(()), |slot| self.table.prefetch(slot))
     }
 
     fn probe(&self, id: IdRef) -> Result<Option<VertexNumber>> {

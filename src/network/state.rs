@@ -297,6 +297,20 @@ impl State {
         (v < u64::from(count)).then_some(VertexNumber(v as u32))
     }
 
+    /// As [`dense_number`](Self::dense_number), for sparse numbers too.
+    #[inline(always)]
+    pub fn plain_number(&self, id: u64) -> Result<Option<VertexNumber>> {
+        if let Some(v) = self.dense_number(id) {
+            return Ok(Some(v));
+        }
+        let directory = self.directory()?;
+        if self.table.is_some() || directory.has_names() {
+            Ok(None)
+        } else {
+            directory.plain_number(id)
+        }
+    }
+
     #[inline]
     pub fn is_live(&self, v: VertexNumber) -> Result<bool> {
         match self.table()? {

@@ -56,9 +56,8 @@ impl Snapshot {
     ) -> Result<Vec<Option<(Weight, Weight)>>> {
         parallel(|| {
             let (along, pairs) = (self.state().along(name)?, self.pair_positions(pairs)?);
-            let mut distances = vec![0; pairs.len()];
-            self.state().navigator()?.distances(&pairs, &mut distances, |units| units)?;
-            let sums = along.of_pairs(&pairs, &distances)?;
+            let (mut distances, mut sums) = (vec![0; pairs.len()], vec![0; pairs.len()]);
+            along.of_pairs(&pairs, [&mut distances, &mut sums])?;
             let both = |(distance, sum)| {
                 Some((self.weight(distance)?, Weight::from_units(sum, along.decimals)))
             };

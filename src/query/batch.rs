@@ -18,7 +18,7 @@ impl Snapshot {
     /// Where a vertex of a store without turn rules is; `None` for a point on an edge.
     #[inline(always)]
     fn location(&self, locations: &Locations, vertex: &impl AsVertex) -> Result<Option<Location>> {
-        if let Some(v) = self.dense_number(vertex)
+        if let Some(v) = self.plain_number(vertex)?
             && let Some(location) = locations.get(v.unexpanded())?
         {
             return Ok(Some(location));
@@ -40,11 +40,8 @@ impl Snapshot {
         let locations = metric.scheme.locations()?;
         let look_up = |first: usize, out: &mut [Pair]| {
             for (source, target) in &pairs[first..][..out.len()] {
-                for v in
-                    [self.dense_number(source), self.dense_number(target)].into_iter().flatten()
-                {
-                    locations.prefetch(v.unexpanded())?;
-                }
+                self.request(locations, source)?;
+                self.request(locations, target)?;
             }
             for ((row, (source, target)), out) in (first..).zip(&pairs[first..]).zip(out) {
                 let in_row = |error: Error| error.in_row(row);

@@ -44,7 +44,7 @@ impl Snapshot {
     /// ```
     #[inline]
     pub fn distance(&self, source: impl AsVertex, target: impl AsVertex) -> Result<Option<Weight>> {
-        if let (Some(from), Some(to)) = (self.dense_number(&source), self.dense_number(&target)) {
+        if let (Some(from), Some(to)) = (self.plain_number(&source)?, self.plain_number(&target)?) {
             let router = Router(&self.state().metric().scheme);
             if let Some(units) = router.quick_distance(from.unexpanded(), to.unexpanded())? {
                 return Ok(self.weight(units));

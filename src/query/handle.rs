@@ -5,6 +5,7 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::graph::{AsVertexId, IdRef, VertexId};
 use crate::network::directory::key;
 use crate::network::step::{Position, VertexNumber};
+use crate::scheme::Locations;
 
 /// A vertex whose id has been looked up, which spares hot loops the search for a name or a sparse
 /// number. It serves in later snapshots too. Once the vertex is deleted, or the store is compacted
@@ -88,13 +89,27 @@ impl Sealed for &Handle {
 }
 
 impl Snapshot {
-    /// The vertex number of a dense id. The vertex may have been deleted.
+    /// The vertex number of a numeric id, in a store whose graph is its routing graph. The vertex
+    /// may have been deleted.
     ///
-    /// A dense id stays in registers here. One that passed through memory as an enum would stall
+    /// The id stays in registers here. One that passed through memory as an enum would stall
     /// the processor until all earlier cache misses were over, and so keep look-ups from overlapping.
     #[inline(always)]
-    pub(super) fn dense_number(&self, vertex: &impl AsVertex) -> Option<VertexNumber> {
-        self.state().dense_number(vertex.number()?)
+    pub(super) fn plain_number(&self, vertex: &impl AsVertex) -> Result<Option<VertexNumber>> {
+        match vertex.number() {
+            Some(id) => self.state().plain_number(id),
+            None => Ok(None),
+        }
+    }
+
+    /// Starts to bring into the cache what looking `vertex` up reads first.
+    #[inline(always)]
+    pub(super) fn request(&self, locations: &Locations, vertex: &impl AsVertex) -> Result<()> {
+        let Some(id) = vertex.number() else { return Ok(()) };
+        match self.state().dense_number(id) {
+            Some(v) => locations.prefetch(v.unexpanded()),
+            None => self.state().directory()?.prefetch(id),
+        }
     }
 
     /// Where `vertex` is, or an error that names it.

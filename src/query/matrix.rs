@@ -1,6 +1,7 @@
 //! Distances from each of many sources to each of many targets.
 
 use std::fmt;
+use std::sync::OnceLock;
 
 use super::handle::AsVertex;
 use super::snapshot::Snapshot;
@@ -10,6 +11,7 @@ use crate::network::along::PairedColumns;
 use crate::network::matrix::Columns;
 use crate::network::step::Position;
 use crate::simd::INFINITY;
+use crate::system::fork::uninterrupted;
 use crate::system::pool::parallel;
 
 /// A table of distances with a row for each source and a column for each target, in 8 bytes each.
@@ -110,35 +112,49 @@ impl Matrix {
 pub struct Targets {
     snapshot: Snapshot,
     positions: Vec<Position>,
-    columns: Columns,
+    /// About how many rows will be asked for.
+    sources: usize,
+    columns: OnceLock<Columns>,
     paired: PairedColumns,
 }
 
 impl Targets {
-    /// Prepares for about this many `sources`.
     fn new(snapshot: &Snapshot, targets: &[impl AsVertex], sources: usize) -> Result<Self> {
-        let (positions, navigator) = (snapshot.positions(targets)?, snapshot.state().navigator()?);
-        let columns = parallel(|| Columns::new(navigator, &positions, sources))?;
-        Ok(Self {
-            snapshot: snapshot.clone(),
-            positions,
-            columns,
-            paired: PairedColumns::default(),
-        })
+        let (positions, columns, paired) =
+            (snapshot.positions(targets)?, OnceLock::new(), PairedColumns::default());
+        Ok(Self { snapshot: snapshot.clone(), positions, sources, columns, paired })
+    }
+
+    fn columns(&self) -> Result<&Columns> {
+        if let Some(columns) = self.columns.get() {
+            return Ok(columns);
+        }
+        let columns = parallel(|| {
+            Columns::new(self.snapshot.state().navigator()?, &self.positions, self.sources)
+        })?;
+        Ok(uninterrupted(|| self.columns.get_or_init(|| columns)))
+    }
+
+    fn blank(&self, sources: &[Position], decimals: u8) -> Result<Matrix> {
+        Matrix::new((sources.len(), self.positions.len()), decimals)
+    }
+
+    fn fill(&self, sources: &[Position], out: &mut [u64]) -> Result<()> {
+        parallel(|| self.columns()?.fill(self.snapshot.state().navigator()?, sources, out))
     }
 
     fn rows(&self, sources: &[Position]) -> Result<Matrix> {
-        let state = self.snapshot.state();
-        let mut matrix = Matrix::new((sources.len(), self.columns.len()), state.metric().decimals)?;
-        parallel(|| self.columns.fill(state.navigator()?, sources, &mut matrix.units))?;
-        Ok(matrix)
+        let mut matrix = self.blank(sources, self.snapshot.state().metric().decimals)?;
+        self.fill(sources, &mut matrix.units).map(|()| matrix)
     }
 
     fn rows_along(&self, sources: &[Position], name: &str) -> Result<(Matrix, Matrix)> {
-        let (along, distances) = (self.snapshot.state().along(name)?, self.rows(sources)?);
-        let mut sums = Matrix::new(distances.shape, along.decimals)?;
-        let ends = [sources, &self.positions];
-        parallel(|| along.of_matrix(ends, &distances.units, &self.paired, &mut sums.units))?;
+        let (state, ends) = (self.snapshot.state(), [sources, &self.positions]);
+        let along = state.along(name)?;
+        let (mut distances, mut sums) =
+            (self.blank(sources, state.metric().decimals)?, self.blank(sources, along.decimals)?);
+        let out = [&mut distances.units[..], &mut sums.units[..]];
+        parallel(|| along.of_matrix(ends, |out| self.fill(sources, out), &self.paired, out))?;
         Ok((distances, sums))
     }
 
@@ -171,7 +187,7 @@ impl Targets {
 
 impl fmt::Debug for Targets {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Targets").field("len", &self.columns.len()).finish_non_exhaustive()
+        f.debug_struct("Targets").field("len", &self.positions.len()).finish_non_exhaustive()
     }
 }
 
@@ -223,7 +239,9 @@ impl Snapshot {
     /// # Ok::<(), pspdb::Error>(())
     /// ```
     pub fn targets(&self, targets: &[impl AsVertex]) -> Result<Targets> {
-        Targets::new(self, targets, usize::MAX)
+        let targets = Targets::new(self, targets, usize::MAX)?;
+        targets.columns()?;
+        Ok(targets)
     }
 
     /// The distance from `source` to each target, in order; `None` where there is no path.

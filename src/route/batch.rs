@@ -2,15 +2,10 @@
 
 use rayon::prelude::*;
 
-use super::direct::Direct;
-use super::endpoint::Endpoint;
 use super::router::Router;
 use crate::error::Result;
 use crate::scheme::Location;
-use crate::simd::Lane;
 
-/// The pairs whose rows are on their way at once.
-const WINDOW: usize = 16;
 /// The pairs that one thread takes at a time.
 const TASK: usize = 256;
 /// Beyond this many vertices, sorting the pairs pays.
@@ -35,18 +30,11 @@ pub(crate) fn in_tasks<T: Send>(
 }
 
 impl Router<'_> {
+    /// At most a task's pairs.
     fn answer<T>(self, pairs: &[Pair], out: &mut [T], convert: impl Fn(u64) -> T) -> Result<()> {
-        for (pairs, out) in pairs.chunks(WINDOW).zip(out.chunks_mut(WINDOW)) {
-            let mut plans = [None; WINDOW];
-            for (plan, &(source, target)) in plans.iter_mut().zip(pairs) {
-                *plan = Direct::plan(self.0, source, target)?;
-            }
-            for ((plan, &(source, target)), out) in plans.into_iter().zip(pairs).zip(out) {
-                let general =
-                    || self.general_distance(&Endpoint::at(source), &Endpoint::at(target));
-                *out = convert(plan.map_or_else(general, u32::dispatch)?);
-            }
-        }
+        let distances = &mut [0; TASK][..pairs.len()];
+        self.several(pairs, distances)?;
+        out.iter_mut().zip(distances).for_each(|(out, distance)| *out = convert(*distance));
         Ok(())
     }
 

@@ -89,17 +89,15 @@ impl Router<'_> {
         if let Some(distance) = self.quick_distance(source, target)? {
             return Ok(distance);
         }
-        let at = |v| self.location(v).map(Endpoint::at);
-        self.general_distance(&at(source)?, &at(target)?)
+        self.slow_distance(self.location(source)?, self.location(target)?)
     }
 
     /// The distance, or infinity.
     pub fn distance(self, source: &Endpoint, target: &Endpoint) -> Result<u64> {
-        if shared_cells([source, target]).next().is_none()
-            && let Some(distance) = self.direct_between(source, target)?
-        {
+        if let Some(distance) = self.by_tables(source, target)? {
             return Ok(distance);
         }
-        self.general_distance(source, target)
+        self.by_stored_rows(source, target)?
+            .map_or_else(|| self.general_distance(source, target), Ok)
     }
 }

@@ -5,6 +5,7 @@ mod batch;
 mod direct;
 mod distance;
 mod endpoint;
+mod labels;
 mod matrix;
 mod near;
 mod one_to_all;

@@ -123,11 +123,18 @@ impl Router<'_> {
 
     /// The distances from `seeds` to the local numbers `others` that their cell's own index knows.
     pub(super) fn in_cell(self, cell: CellRef, seeds: &[Seed], others: &[u32]) -> Result<Vec<u64>> {
-        if self.is_crowded(cell, seeds.len() * others.len())? {
+        let mut least = vec![INFINITY; others.len()];
+        let mut has_labels = self.recipe.cells.traits.ancestor_rows;
+        for &seed in seeds {
+            has_labels = has_labels && self.by_inner_labels(cell, seed, others, &mut least)?;
+        }
+        if has_labels {
+            return Ok(least);
+        } else if self.is_crowded(cell, seeds.len() * others.len())? {
             return self.picked_from_whole_cell(cell, seeds, others);
         }
         let layer = &self.partition(cell.partition)?.layer;
-        let (mut least, mut own) = (vec![INFINITY; others.len()], vec![0; others.len()]);
+        let mut own = vec![0; others.len()];
         for &(v, offset) in seeds {
             layer.index.each(&layer.subgraph, v, others, Direction::Forward, &mut own)?;
             least.iter_mut().zip(&own).for_each(|(least, own)| *least = (own + offset).min(*least));

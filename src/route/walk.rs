@@ -24,6 +24,8 @@ use crate::subgraph::{Cell, Direction, Hop, Origin};
 pub(super) struct Crossing<'a> {
     partition: &'a Partition,
     cell: Cell,
+    /// Of the version of the cell.
+    stamp: u64,
     from: u32,
     to: u32,
 }
@@ -36,7 +38,7 @@ impl Crossing<'_> {
         let subgraph = &self.partition.layer.subgraph;
         let between_ports = self.cell.port_vertices().contains(&self.from.max(self.to));
         (between_ports && subgraph.has_closed_ports()).then(|| CrossingKey {
-            version: subgraph.version(),
+            version: self.stamp,
             from: LocalId(self.from),
             to: LocalId(self.to),
         })
@@ -83,6 +85,7 @@ impl<'a> Router<'a> {
         Ok(Part::Crossing(Crossing {
             partition: self.0.partition(cell.partition)?,
             cell: boundary.cell,
+            stamp: self.cell_tables(cell)?.stamp,
             from: local(from)?,
             to: local(to)?,
         }))
@@ -121,7 +124,7 @@ impl<'a> Router<'a> {
 
 /// Appends the local numbers along each crossing, and returns how many each has.
 fn cross(crossings: &[Crossing], locals: &mut Vec<u32>) -> Result<Vec<usize>> {
-    let direct = crossings.iter().map(|&Crossing { partition, cell, from, to }| {
+    let direct = crossings.iter().map(|&Crossing { partition, cell, from, to, .. }| {
         Some((
             partition
                 .layer

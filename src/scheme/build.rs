@@ -8,6 +8,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use pspdb_format::manifest::Figures;
 
 use super::boundary_rows::BoundaryRowCache;
+use super::busy_cells::BusyCells;
 use super::layout::Layout;
 use super::location::{CellRef, Location, StableId};
 use super::locations::{Locations, Widths};
@@ -192,7 +193,8 @@ fn index(
         || keep(draft.assemble(None, &recipe, &Context { monitor, ..quiet })?.0, output, allowance),
         move || keep(Locations::new(locations)?, output, allowance),
     );
-    let boundaries = BoundaryRowCache::new(partitions.len());
+    let (boundaries, busy) =
+        (BoundaryRowCache::new(partitions.len()), BusyCells::new(partitions.len()));
     let (recipe, cache) = (Arc::new(recipe), output.cache().clone());
     let mut scheme = Scheme {
         recipe,
@@ -202,6 +204,7 @@ fn index(
         overlay: overlay?,
         partitions,
         boundaries,
+        busy,
         crossings: Arc::default(),
     };
     if scheme.recipe.strategy == Strategy::Post {

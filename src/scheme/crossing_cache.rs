@@ -1,7 +1,7 @@
 //! The ways through cells that earlier paths took.
 //!
 //! Long paths share the main roads, so most of their crossings have been unpacked before. A
-//! crossing is kept under the version of its subgraph, and so can never be stale. Nobody waits for the
+//! crossing is kept under the version of its cell, and so can never be stale. Nobody waits for the
 //! lock: a thread that finds it taken unpacks the crossing itself.
 
 use std::ops::Range;
@@ -16,7 +16,7 @@ use crate::simd::prefetch_ends;
 const MOST_STEPS: usize = if cfg!(test) { 64 } else { 1 << 20 };
 const MOST_CROSSINGS: usize = 200_000;
 
-/// Names the way between two ports of one version of a subgraph.
+/// Names the way between two ports of one version of a cell.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct CrossingKey {
     pub version: u64,

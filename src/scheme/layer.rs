@@ -15,8 +15,9 @@ const INDEX: u8 = 2;
 pub(crate) struct Layer {
     pub subgraph: Subgraph,
     pub index: Arc<dyn Index>,
-    /// The same index, if it is the one with a query path of its own.
+    /// The same index, if it is the one with a query path of its own, in narrow or in wide lanes.
     pub td: Option<Arc<Td<u32>>>,
+    pub wide_td: Option<Arc<Td<u64>>>,
 }
 
 /// Which distances of a layer a repair may have changed.
@@ -29,7 +30,7 @@ pub(super) enum Touched {
 impl Layer {
     fn new(subgraph: Subgraph, index: Arc<dyn Index>) -> Self {
         let any: Arc<dyn Any + Send + Sync> = index.clone();
-        Self { subgraph, index, td: any.downcast().ok() }
+        Self { subgraph, index, td: any.clone().downcast().ok(), wide_td: any.downcast().ok() }
     }
 
     pub(super) fn build(
@@ -97,6 +98,18 @@ impl Edit {
 
     pub fn is_empty(&self) -> bool {
         self.pairs.is_empty() && !self.redefined
+    }
+
+    /// The cells in which the state of any arc changed, perhaps some twice.
+    pub fn cells(&self) -> Result<Vec<u32>> {
+        let (mut cells, mut last) = (Vec::new(), 0..0);
+        for &(tail, _) in &self.pairs {
+            if !last.contains(&tail) {
+                cells.push(self.subgraph.cell_index(tail)?);
+                last = self.subgraph.cell_of(tail)?.vertices();
+            }
+        }
+        Ok(cells)
     }
 
     pub fn set(

@@ -4,6 +4,7 @@
 
 mod boundary_rows;
 mod build;
+mod busy_cells;
 mod crossing_cache;
 mod edges;
 mod hub_rows;
@@ -22,6 +23,7 @@ mod update;
 mod version;
 
 pub(crate) use build::{Output, build};
+pub(crate) use busy_cells::{Claim, Earned, Ports};
 pub(crate) use crossing_cache::{CrossingKey, Steps};
 pub(crate) use edges::{Owner, StoredEdge};
 pub(crate) use location::{CellRef, LocalId, Location, OverlayPosition, RoutingVertex, StableId};

@@ -7,6 +7,7 @@ use pspdb_format::manifest::{self, Figures, SegmentSet};
 use rayon::prelude::*;
 
 use super::boundary_rows::{BoundaryRowCache, BoundaryRows};
+use super::busy_cells::{BusyCells, CellTables};
 use super::crossing_cache::CrossingCache;
 use super::location::{CellRef, Location, RoutingVertex};
 use super::locations::Locations;
@@ -26,6 +27,7 @@ pub(crate) struct Scheme {
     pub(super) overlay: Arc<Lazy<Overlay>>,
     pub(super) partitions: Vec<Arc<Lazy<Partition>>>,
     pub(super) boundaries: BoundaryRowCache,
+    pub busy: BusyCells,
     pub crossings: Arc<CrossingCache>,
 }
 
@@ -78,6 +80,7 @@ impl Scheme {
             overlay: reopen(cache, &stored.overlay, previous.map(|p| &p.overlay)),
             partitions: stored.partitions.iter().enumerate().map(partition).collect(),
             boundaries: BoundaryRowCache::new(stored.partitions.len()),
+            busy: BusyCells::new(stored.partitions.len()),
             crossings: previous.map(|previous| previous.crossings.clone()).unwrap_or_default(),
         }
     }
@@ -113,6 +116,15 @@ impl Scheme {
     pub fn stored_bytes(&self) -> u64 {
         let partitions: u64 = self.partitions.iter().map(|part| part.stored_bytes()).sum();
         partitions + self.locations.stored_bytes() + self.overlay.stored_bytes()
+    }
+
+    /// What queries have worked out for a cell.
+    pub fn cell_tables(&self, cell: CellRef) -> Result<&CellTables> {
+        if self.busy.get(cell).is_none() {
+            self.busy
+                .open(cell.partition, self.partition(cell.partition)?.layer.subgraph.cell_count());
+        }
+        self.busy.get(cell).ok_or_else(|| Error::damaged("a cell is missing"))
     }
 
     #[inline(always)]

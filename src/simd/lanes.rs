@@ -1,6 +1,7 @@
 //! The two widths of a lane, and the kernel that each runs on.
 
 use super::kernel::{BLOCK, INFINITY, Lane, Task};
+#[cfg(not(target_arch = "x86_64"))]
 use super::portable::Portable;
 #[cfg(target_arch = "x86_64")]
 use super::x86;
@@ -61,6 +62,9 @@ impl Lane for u64 {
 
     #[inline(always)]
     fn dispatch<T: Task<Self>>(task: T) -> T::Output {
-        task.run(Portable)
+        #[cfg(target_arch = "x86_64")]
+        return x86::dispatch_wide(task);
+        #[cfg(not(target_arch = "x86_64"))]
+        return task.run(Portable);
     }
 }

@@ -68,6 +68,24 @@ pub(super) fn dispatch<T: Task<u32>>(task: T) -> T::Output {
     }
 }
 
+/// Runs the portable kernel, which the compiler vectorizes where it may use AVX2.
+#[inline(always)]
+pub(super) fn dispatch_wide<T: Task<u64>>(task: T) -> T::Output {
+    #[target_feature(enable = "avx2,bmi2")]
+    fn avx2<T: Task<u64>>(task: T) -> T::Output {
+        task.run(Portable)
+    }
+    #[inline(never)]
+    fn portable<T: Task<u64>>(task: T) -> T::Output {
+        task.run(Portable)
+    }
+    match *CHOICE {
+        // SAFETY: either kernel exists only once AVX2 and BMI2 were detected.
+        Choice::Avx512(_) | Choice::Avx2(_) => unsafe { avx2(task) },
+        Choice::Portable => portable(task),
+    }
+}
+
 #[inline(always)]
 pub(super) fn prefetch<const HINT: i32>(address: *const i8) {
     // SAFETY: a prefetch never faults, and SSE is part of x86-64.

@@ -88,7 +88,6 @@ impl Subgraph {
             cells: Column::flat(cells)?,
             symmetric: false,
             closed_ports,
-            version: super::new_version(),
         };
         subgraph.symmetric = subgraph.compare_directions()?;
         Ok(subgraph)

@@ -45,7 +45,7 @@ impl Subgraph {
     }
 
     /// The changes from `old` among these pairs of tail and head, sorted by tail and head.
-    /// Also notes whether the subgraph is still symmetric, and gives it a version of its own.
+    /// Also notes whether the subgraph is still symmetric.
     pub fn changes_since(&mut self, old: &Self, mut pairs: Vec<(u32, u32)>) -> Result<Vec<Change>> {
         let compare = |pairs: &[(u32, u32)]| -> Result<(Vec<Change>, bool)> {
             let (mut changes, mut symmetric) = (Vec::with_capacity(pairs.len()), self.symmetric);
@@ -73,7 +73,6 @@ impl Subgraph {
         }
         pairs.dedup();
         let parts: Vec<_> = pairs.par_chunks(PARALLEL).map(compare).collect::<Result<_>>()?;
-        self.version = super::new_version();
         self.symmetric &= parts.iter().all(|part| part.1);
         Ok(parts
             .into_iter()

@@ -10,7 +10,6 @@ mod csr;
 mod edit;
 
 use std::ops::Range;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 pub(crate) use arc::{ArcState, Hop, Origin, Parallel, SubgraphArc};
 pub(crate) use build::bucket_sort;
@@ -98,13 +97,6 @@ pub(crate) struct Subgraph {
     cells: Column<Cell>,
     symmetric: bool,
     closed_ports: bool,
-    version: u64,
-}
-
-/// A number that no other call in this process gives.
-fn new_version() -> u64 {
-    static NEXT: AtomicU64 = AtomicU64::new(0);
-    NEXT.fetch_add(1, Relaxed)
 }
 
 const CELLS: ColumnId = ColumnId::topology(0);
@@ -230,11 +222,6 @@ impl Subgraph {
         self.symmetric
     }
 
-    /// Subgraphs of one version have the same arcs, in the same states.
-    pub fn version(&self) -> u64 {
-        self.version
-    }
-
     /// Whether an index may ignore the paths that pass through a port, as the overlay covers them.
     pub fn has_closed_ports(&self) -> bool {
         self.closed_ports
@@ -290,7 +277,6 @@ impl Subgraph {
             cells: Column::load(source, CELLS)?,
             symmetric: source.number(SYMMETRIC)? != 0,
             closed_ports: source.number(CLOSED_PORTS)? != 0,
-            version: new_version(),
         })
     }
 }

@@ -1,11 +1,10 @@
-//! The direct query between two routing vertices.
+//! The direct query between two routing vertices in different cells, from the stored rows alone.
 
 use super::distant::Distant;
 use super::label::{Label, meet};
 use crate::error::Result;
 use crate::index::Td;
-use crate::route::router::Router;
-use crate::scheme::{Location, RoutingVertex, Scheme};
+use crate::scheme::{Location, Scheme};
 use crate::simd::{Kernel, Lane, Task, prefetch_once};
 use crate::subgraph::Direction;
 
@@ -14,7 +13,7 @@ const MOST_HUBS: usize = if cfg!(test) { 4 } else { 64 };
 
 /// A query whose labels have been found and requested, but not yet read.
 #[derive(Clone, Copy)]
-pub(in crate::route) struct Direct<'a> {
+pub(super) struct Direct<'a> {
     scheme: &'a Scheme,
     top: &'a Td<u32>,
     locations: [Location; 2],
@@ -58,58 +57,5 @@ impl Task<u32> for Direct<'_> {
             return u32::dispatch(Distant { scheme, top, locations, labels, prefix });
         }
         meet(kernel, top, labels, prefix)
-    }
-}
-
-/// A whole query, so that its plan never passes through memory.
-struct Single<'a> {
-    scheme: &'a Scheme,
-    source: RoutingVertex,
-    target: RoutingVertex,
-}
-
-/// What [`Single`] gives if the query needs the general way. No distance is this large.
-const GENERAL: u64 = u64::MAX;
-
-impl Task<u32> for Single<'_> {
-    type Output = Result<u64>;
-
-    #[inline(always)]
-    fn run<K: Kernel<u32>>(self, kernel: K) -> Result<u64> {
-        let Self { scheme, source, target } = self;
-        match Direct::plan(scheme, scheme.location(source)?, scheme.location(target)?)? {
-            Some(direct) => direct.run(kernel),
-            None => Ok(GENERAL),
-        }
-    }
-}
-
-impl Router<'_> {
-    /// Whether most pairs are answered by the direct query.
-    pub(in crate::route) fn has_direct_queries(self) -> Result<bool> {
-        Ok(self.overlay()?.layer.td.is_some() && self.recipe.cells.traits.ancestor_rows)
-    }
-
-    #[inline(never)]
-    fn single(self, source: RoutingVertex, target: RoutingVertex) -> Result<u64> {
-        if self.overlay()?.layer.td.is_none() {
-            Ok(GENERAL)
-        } else {
-            u32::dispatch(Single { scheme: self.0, source, target })
-        }
-    }
-
-    /// The distance between two vertices, unless one was deleted or the query needs
-    /// [the general way](Self::distance).
-    #[inline(always)]
-    pub fn quick_distance(
-        self,
-        source: RoutingVertex,
-        target: RoutingVertex,
-    ) -> Result<Option<u64>> {
-        if let Some(distance) = self.warm_distance(source, target) {
-            return Ok(Some(distance));
-        }
-        Ok(Some(self.single(source, target)?).filter(|&units| units != GENERAL))
     }
 }

@@ -12,6 +12,7 @@ use rustc_hash::FxHashMap;
 use crate::error::Result;
 use crate::index::Seed;
 use crate::route::endpoint::Endpoint;
+use crate::route::labels::Labeller;
 use crate::route::router::Router;
 use crate::simd::{BLOCK, Kernel, Lane, Task};
 use crate::subgraph::Direction;
@@ -29,32 +30,6 @@ pub(super) struct Buckets<L> {
     lines: Vec<Line<L>>,
     /// The block of targets that each line is for.
     blocks: Vec<u32>,
-}
-
-/// Finds labels in the overlay, reusing its lists.
-#[derive(Default)]
-pub(super) struct Labeller {
-    row: Vec<u64>,
-    seeds: Vec<Seed>,
-    hubs: Vec<Seed>,
-}
-
-impl Labeller {
-    pub fn label(
-        &mut self,
-        router: Router,
-        endpoint: &Endpoint,
-        direction: Direction,
-    ) -> Result<&[Seed]> {
-        let (Self { row, seeds, hubs }, overlay) = (self, &router.0.overlay()?.layer);
-        seeds.clear();
-        hubs.clear();
-        router.exits(endpoint, direction, row, seeds)?;
-        if !seeds.is_empty() {
-            overlay.index.label(&overlay.subgraph, seeds, direction, hubs)?;
-        }
-        Ok(hubs)
-    }
 }
 
 impl<L: Lane> Buckets<L> {

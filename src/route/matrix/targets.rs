@@ -2,9 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
-use super::buckets::{Buckets, Labeller};
+use super::buckets::Buckets;
 use crate::error::Result;
 use crate::route::endpoint::Endpoint;
+use crate::route::labels::Labeller;
 use crate::route::router::Router;
 use crate::scheme::{CellRef, Location, OverlayPosition};
 use crate::simd::INFINITY;

@@ -4,15 +4,20 @@
 
 use std::collections::BinaryHeap;
 
+use super::by_hubs::{HubLists, MOST_KEPT};
 use super::places::{CellPlaces, PlaceSet, Reached};
 use crate::error::Result;
 use crate::index::Seed;
 use crate::index::dijkstra::{NO_PARENT, Search, with_search};
 use crate::route::endpoint::Endpoint;
+use crate::route::labels::Labeller;
 use crate::route::router::Router;
 use crate::scheme::OverlayPosition;
 use crate::simd::INFINITY;
 use crate::subgraph::Direction;
+
+/// One search takes about as long as putting this many places in the lists of their hubs.
+const PLACES_PER_SEARCH: usize = 4;
 
 /// The first `k` of some distinct places, nearest first, and any that tie with the last of those.
 fn best(ways: &[Reached], k: usize) -> impl Iterator<Item = &Reached> {
@@ -62,8 +67,8 @@ impl Query<'_> {
         let (&Self { router, set, k, .. }, overlay) = (self, self.router.overlay()?);
         let (subgraph, base) = (&overlay.layer.subgraph, overlay.len());
         let per_query = router.recipe.overlay.traits.settles_per_query;
-        let mut patience = per_query.map_or(usize::MAX, |settles| set.count * settles);
-        search.start(subgraph.len() + set.count, &self.seeds);
+        let mut patience = per_query.map_or(usize::MAX, |settles| set.endpoints.len() * settles);
+        search.start(subgraph.len() + set.endpoints.len(), &self.seeds);
         let mut horizon = Horizon { k, base, firsts: BinaryHeap::with_capacity(k + 1) };
         self.known.iter().for_each(|way| horizon.offer(search, way.place, way.distance));
         let mut found: Vec<Reached> = Vec::with_capacity(k + 1);
@@ -104,7 +109,8 @@ impl Query<'_> {
     /// The distance to every place that can be reached, by one query of the overlay each.
     fn ask_each(&self) -> Result<Vec<Reached>> {
         let (set, overlay) = (self.set, self.router.overlay()?);
-        let (mut arrivals, mut bounds) = (vec![Vec::new(); set.count], vec![INFINITY; set.count]);
+        let (mut arrivals, mut bounds) =
+            (vec![Vec::new(); set.endpoints.len()], vec![INFINITY; set.endpoints.len()]);
         for way in &self.known {
             bounds[way.place as usize] = bounds[way.place as usize].min(way.distance);
         }
@@ -145,6 +151,20 @@ impl Router<'_> {
             let inside = approaches.accesses.reached_from(self, cell, &seeds)?;
             let numbered = |way: &Reached| Reached { place: places[way.place as usize], ..*way };
             known.extend(best(&inside, k).map(numbered));
+        }
+        if k <= MOST_KEPT / 2 && self.has_direct_queries()? && !self.cache.has_budget() {
+            let price =
+                u32::try_from(set.endpoints.len() / PLACES_PER_SEARCH + 2).unwrap_or(u32::MAX);
+            if let Some(lists) =
+                set.hub_lists.miss((1, price), || HubLists::new(self, &set.endpoints))?
+                && let Some(found) = lists.nearest(
+                    Labeller::default().label(self, source, Direction::Forward)?,
+                    &known,
+                    k,
+                )
+            {
+                return Ok(found);
+            }
         }
         let seeds = self.exit_list(source, Direction::Forward)?;
         let query = Query { router: self, set, seeds, known, k };

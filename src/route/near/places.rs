@@ -9,11 +9,12 @@ use std::sync::Arc;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
+use super::by_hubs::HubLists;
 use crate::error::Result;
 use crate::index::Seed;
 use crate::route::endpoint::Endpoint;
 use crate::route::router::Router;
-use crate::scheme::{CellRef, Location, StableId};
+use crate::scheme::{CellRef, Earned, Location, StableId};
 use crate::simd::INFINITY;
 use crate::subgraph::Direction;
 
@@ -97,7 +98,8 @@ pub(super) struct CellPlaces {
 
 #[derive(Clone)]
 pub(crate) struct PlaceSet {
-    pub(super) count: usize,
+    pub(super) endpoints: Arc<[Endpoint]>,
+    pub(super) hub_lists: Earned<HubLists>,
     pub(super) cells: FxHashMap<CellRef, CellPlaces>,
     /// The places that each overlay vertex is an access of.
     pub(super) in_overlay: FxHashMap<StableId, Vec<Reached>>,
@@ -145,6 +147,6 @@ impl PlaceSet {
             Ok((cell, CellPlaces { places, approaches }))
         });
         cells.extend(prepared.collect::<Result<Vec<_>>>()?);
-        Ok(Self { count: endpoints.len(), cells, in_overlay })
+        Ok(Self { endpoints: endpoints.into(), hub_lists: Earned::default(), cells, in_overlay })
     }
 }

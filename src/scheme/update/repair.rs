@@ -10,6 +10,7 @@ use super::structure::{Growth, RepairPlan};
 use crate::Result;
 use crate::index::Context;
 use crate::scheme::boundary_rows::BoundaryRowCache;
+use crate::scheme::busy_cells::BusyCells;
 use crate::scheme::layer::{Edit, Touched};
 use crate::scheme::location::{CellRef, OverlayPosition};
 use crate::scheme::overlay::BoundaryTable;
@@ -152,15 +153,46 @@ fn extend(
     Ok(())
 }
 
+/// The tables of busy cells that a repair of weights has not spoilt, if any.
+fn kept_tables(
+    scheme: &Scheme,
+    done: &[Done],
+    reweighed: &[CellRef],
+    touched: &Touched,
+) -> Result<Option<BusyCells>> {
+    let Touched::Only(positions) = touched else { return Ok(None) };
+    let (overlay, mut relabelled) = (scheme.overlay()?, Vec::new());
+    for &position in positions {
+        relabelled.extend(overlay.visits(overlay.stable_id(OverlayPosition(position))?)?);
+    }
+    for Done { number, partition, .. } in done {
+        // Wider lanes change what all the partition's tables hold.
+        if partition.layer.td.is_some() != scheme.partition(*number)?.layer.td.is_some() {
+            return Ok(None);
+        }
+    }
+    Ok(Some(scheme.busy.after(reweighed, &relabelled)))
+}
+
 fn carry_out(scheme: &mut Scheme, plan: RepairPlan, context: &Context) -> Result<usize> {
     let RepairPlan { mut locations, edits, drafts, overlay, growth } = plan;
-    let rebuilt = drafts.len();
+    let (rebuilt, mut reweighed) = (drafts.len(), Vec::new());
+    let has_tables = rebuilt == 0 && !scheme.busy.is_empty();
+    for (partition, edit) in edits.iter().filter(|_| has_tables) {
+        reweighed
+            .extend(edit.cells()?.into_iter().map(|cell| CellRef { partition: *partition, cell }));
+    }
     let repairs = edits.into_iter().map(|(number, edit)| (number, Job::Repair(Box::new(edit))));
     let jobs =
         repairs.chain(drafts.into_iter().map(|(number, drafts)| (number, Job::Rebuild(drafts))));
     let done = each_in_parallel(jobs, |(number, job)| run(scheme, number, job, context))?;
     let (touched, renumbered) = repair_overlay(scheme, &done, overlay, growth, context)?;
 
+    scheme.busy = match !has_tables || renumbered {
+        true => None,
+        false => kept_tables(scheme, &done, &reweighed, &touched)?,
+    }
+    .unwrap_or_else(|| BusyCells::new(scheme.partitions.len() + rebuilt));
     let mut changed = BTreeMap::new();
     for Done { number, partition, changes, .. } in done {
         if changes.is_none() {

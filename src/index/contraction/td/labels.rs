@@ -146,6 +146,12 @@ impl<L: Lane> Td<L> {
         &self.rows[direction as usize]
     }
 
+    /// The ancestors of `v` by depth, and `v` itself.
+    pub fn ancestors(&self, v: u32) -> Result<Vec<u32>> {
+        let mut path = Vec::new();
+        self.shortcuts.tree.follow(v, &mut path).map(|_| path)
+    }
+
     /// The number of common ancestors.
     #[inline(always)]
     pub fn prefix(&self, a: u32, b: u32) -> Result<usize> {

@@ -8,13 +8,18 @@
 
 mod fold;
 mod from_ports;
+mod inner_labels;
 mod labels;
+mod lines;
 mod path;
+mod port_table;
 mod prefixes;
 mod rows;
 
 pub(crate) use fold::STRIP;
+pub(crate) use inner_labels::{InnerLabels, InnerShape};
 pub(crate) use labels::{PADDING, Td};
+pub(crate) use port_table::{PortRows, PortTable, STRIP_LANES};
 
 use self::fold::{Fold, Meet};
 use self::from_ports::FromPorts;

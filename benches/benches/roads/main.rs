@@ -1,4 +1,9 @@
 //! Build, open, distance and path on road networks, beside `fast_paths` and `routingkit-cch`.
+//! Words on the command line pick the parts: `ranks`, `variants`, `porto`, or a graph's file name.
+
+mod feed;
+mod ranks;
+mod variants;
 
 use std::path::Path;
 
@@ -75,7 +80,7 @@ fn paths<'a>(snapshot: &Snapshot, fresh: &mut impl Iterator<Item = &'a (u64, u64
 /// The mean time of the first ten paths after changes all over the graph, when it remembers none.
 fn paths_after_changes(network: &Network, snapshot: &Snapshot) -> Result<f64> {
     let (mut batch, mut times) = (Batch::new(), Times::default());
-    for &(tail, head, weight) in network.arcs.iter().step_by(2000) {
+    for &(tail, head, weight) in network.arcs.iter().step_by(100) {
         batch.set(network.ids[tail as usize], network.ids[head as usize], weight + 1);
     }
     for pairs in network.id_pairs(300).chunks(10) {
@@ -142,7 +147,13 @@ fn measure(name: &str, network: &Network) -> Result<[f64; 2]> {
     row(&["distance, `full`, in a batch", &time(full_batch), "", "", ""]);
     compare("path with edge ids", route, "`routingkit-cch`", cch_path, 4.0);
     compare("path with edge ids", route, "`fast_paths`", fast_path, 4.0);
-    row(&["path, just after changes in every partition", &time(unknown), "", "", ""]);
+    compare("path, nothing remembered", unknown, "`fast_paths`", fast_path, 2.5);
+    if name == NEW_YORK {
+        let [path, far, near] = feed::measure(network)?;
+        compare("path beside 1,000 changes a second", path, "`fast_paths`", fast_path, 4.0);
+        row(&["distance beside them", &time(far), "", "", ""]);
+        row(&["distance between neighbours beside them", &time(near), "", "", ""]);
+    }
     compare("build on 2 threads, synced", build_time, "`fast_paths`", prepare, 7.0);
     compare("open and first answer", open.median(), "`fast_paths` loads in", load, 100.0);
     let limit = if name == NEW_YORK { AtMost(1.0).judge(size as f64, 55e6) } else { "|".into() };
@@ -152,6 +163,14 @@ fn measure(name: &str, network: &Network) -> Result<[f64; 2]> {
 }
 
 fn main() -> Result<()> {
+    type Measure = fn(&Network) -> Result<()>;
+    let parts: [(&str, Measure); 2] = [("ranks", ranks::measure), ("variants", variants::new_york)];
+    for (_, measure) in parts.into_iter().filter(|part| is_selected(part.0)) {
+        Network::road(NEW_YORK)?.map_or(Ok(()), |network| measure(&network))?;
+    }
+    if is_selected("porto") {
+        variants::porto()?;
+    }
     let mut new_york = [f64::NAN; 2];
     for name in GRAPHS.into_iter().filter(|name| is_selected(name)) {
         let Some(network) = Network::road(name)? else { continue };
