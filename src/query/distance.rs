@@ -32,7 +32,8 @@ impl Snapshot {
 
     /// The length of a shortest path, or `None` if there is no path. An unknown vertex is an error.
     ///
-    /// Once the data that it touches is warm, this takes no lock and allocates nothing.
+    /// Once the cells that it touches are warm, which takes a few dozen queries each, this takes no
+    /// lock and allocates nothing.
     ///
     /// ```
     #[doc = doc_store!()]

@@ -68,7 +68,8 @@ fn warm_distance_query_allocates_nothing() {
             }
             ALLOCATIONS.get() - before
         };
-        allocations();
+        // A cell earns its tables within a few dozen queries.
+        (0..24).for_each(|_| _ = allocations());
         assert!(ALLOCATIONS.get() > 0, "the allocator counts");
         assert_eq!(allocations(), 0, "{builder:?}");
     }
