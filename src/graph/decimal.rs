@@ -3,7 +3,7 @@
 use std::fmt::Display;
 
 use super::weight::{Weight, power_of_ten};
-use crate::{Error, ErrorKind};
+use crate::error::{Error, ErrorKind};
 
 /// Digits after the point beyond this many significant ones are float noise.
 const SIGNIFICANT_DIGITS: i64 = 12;

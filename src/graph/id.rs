@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::decimal;
-use crate::{Error, ErrorKind, Result};
+use crate::error::{Error, ErrorKind, Result};
 
 /// The id of a vertex. A text that spells a number in the usual way is that number, so `"7"` is 7,
 /// while `"007"` is a name.

@@ -6,6 +6,7 @@ pub(crate) mod attribute;
 mod builder;
 pub(crate) mod codes;
 pub(crate) mod components;
+mod counted;
 pub(crate) mod decimal;
 mod draft;
 mod id;
@@ -28,10 +29,10 @@ pub use report::Report;
 pub use turns::{Rule, Turn};
 pub use weight::Weight;
 
+pub(crate) use counted::counted;
 pub(crate) use draft::Draft;
 pub(crate) use id::SealedId;
 pub(crate) use id::{IdRef, Ids, plain_number};
-pub(crate) use report::counted;
 pub(crate) use topology::Topology;
 
 /// The sum of all weights, in fixed-point units, stays below this, so no distance overflows.

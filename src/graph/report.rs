@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::components::Components;
+use super::counted::counted;
 use super::turns::{Turn, TurnKind, Turns};
 use super::{Graph, survey};
 use crate::error::Printable;
@@ -145,15 +146,5 @@ impl fmt::Display for Report {
         }
         self.notes.iter().try_for_each(|note| write!(f, "\nnote: {}", Printable(note)))?;
         self.warnings.iter().try_for_each(|warning| write!(f, "\nwarning: {}", Printable(warning)))
-    }
-}
-
-/// A count with its noun: "1 edge", "2 vertices".
-pub(crate) fn counted(count: u64, noun: &str) -> String {
-    match (count, noun) {
-        (1, _) => format!("1 {noun}"),
-        (_, "vertex") => format!("{count} vertices"),
-        (_, "entry") => format!("{count} entries"),
-        _ => format!("{count} {noun}s"),
     }
 }

@@ -1,8 +1,9 @@
 //! Collects one metric's weights, and brings them to one fixed-point scale.
 
 use super::MAX_TOTAL_WEIGHT;
+use super::counted::counted;
 use super::decimal::Decimal;
-use super::report::{Provenance, counted};
+use super::report::Provenance;
 use super::weight::Weight;
 use crate::error::{Error, ErrorKind, Result};
 

@@ -6,9 +6,9 @@ use std::str::FromStr;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::counted::counted;
 use super::id::VertexId;
 use super::into_weight::IntoWeight;
-use super::report::counted;
 use super::weight::Weight;
 use super::{Graph, MAX_TOTAL_WEIGHT};
 use crate::error::{Error, ErrorKind, Result};

@@ -3,10 +3,10 @@
 use std::any::Any;
 use std::sync::Arc;
 
+use crate::error::{Error, Result};
 use crate::index::{Algorithm, Context, Index, Repair, Td};
 use crate::storage::column::{Sink, Source};
 use crate::subgraph::{ArcState, Cell, Change, Origin, Parallel, Subgraph};
-use crate::{Error, Result};
 
 const SUBGRAPH: u8 = 1;
 const INDEX: u8 = 2;

@@ -5,10 +5,11 @@ use rayon::prelude::*;
 use super::location::StableId;
 use super::partition::CellDraft;
 use super::recipe::Recipe;
+use crate::error::{Error, ErrorKind, Result};
+use crate::graph::Graph;
 use crate::index::Allowance;
 use crate::partition::{MAX_PARTS, OVERLAY, Partitioning};
 use crate::subgraph::{ArcState, Origin, SubgraphArc, bucket_sort};
-use crate::{Error, ErrorKind, Graph, Result};
 
 /// The bytes that an arc takes while a subgraph is being made.
 const BYTES_PER_DRAFT_ARC: u64 = 56;

@@ -1,6 +1,6 @@
 //! Where a vertex of the routing graph lives, and the numbers that it goes by there.
 
-use crate::{Error, ErrorKind, Result};
+use crate::error::{Error, ErrorKind, Result};
 
 const PART_BITS: u32 = 18;
 const LOCAL_BITS: u32 = 28;

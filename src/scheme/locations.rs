@@ -4,8 +4,8 @@
 //! top, the partition plus 2 (1 for the overlay), the cell, and the local number or stable id.
 
 use super::location::{CellRef, LocalId, Location, RoutingVertex, StableId};
+use crate::error::{Error, Result};
 use crate::storage::column::{ColumnId, Packed, Persistent, Sink, Source};
-use crate::{Error, Result};
 
 const DELETED: u64 = 0;
 const UNPLACED: u64 = 1;

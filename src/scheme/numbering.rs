@@ -1,12 +1,13 @@
 //! Numbers the vertices of a cell or of the overlay as its algorithm wants them.
 
+use crate::error::Result;
 use crate::graph::Topology;
 use crate::index::{Numbering, importance};
+use crate::monitor::Monitor;
 pub(super) use crate::order::inverse;
 use crate::order::{Tree, eliminate};
 use crate::simd::INFINITY;
 use crate::subgraph::{Origin, SubgraphArc};
-use crate::{Monitor, Result};
 
 /// The vertices `0..count` in their new order, with the first `ports` in place.
 /// `known` is an order of elimination to keep, if there is one: most important first, ports first.

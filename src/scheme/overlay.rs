@@ -4,7 +4,7 @@ use super::layer::{Edit, Layer, Touched, off_diagonal};
 use super::location::{CellRef, Location, OverlayPosition, RoutingVertex, StableId};
 use super::numbering::{inverse, order, renumber};
 use super::recipe::Recipe;
-use crate::Result;
+use crate::error::Result;
 use crate::index::{Context, Index};
 use crate::storage::column::{Column, ColumnId, Packed, Persistent, RowLayout, Sink, Source};
 use crate::subgraph::{ArcState, Cell, Origin, Subgraph, SubgraphArc, bucket_sort};

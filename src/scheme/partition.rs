@@ -9,7 +9,7 @@ use super::numbering::{inverse, order, renumber};
 use super::overlay::{BoundaryTable, Overlay};
 use super::recipe::{Recipe, Strategy};
 use super::searcher::Searcher;
-use crate::Result;
+use crate::error::Result;
 use crate::index::Context;
 use crate::storage::column::{ColumnId, Packed, Persistent, Sink, Source};
 use crate::subgraph::{ArcState, Cell, Origin, Subgraph, SubgraphArc};

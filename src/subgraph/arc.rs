@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use super::Subgraph;
+use crate::error::{Error, Result};
 use crate::simd::INFINITY;
 use crate::storage::column::{Ints, Span};
-use crate::{Error, Result};
 
 /// An arc's weight and whether it can be used, in one number that is small if the weight is:
 /// 0 if gone, `2 * weight + 1` if open, `2 * weight + 2` if closed.

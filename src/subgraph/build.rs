@@ -1,8 +1,8 @@
 //! Makes a subgraph from a list of arcs.
 
 use super::{Cell, Direction, Origin, Side, Subgraph, SubgraphArc};
+use crate::error::{Error, ErrorKind, Result};
 use crate::storage::column::{Column, RowLayout};
-use crate::{Error, ErrorKind, Result};
 
 /// From this many arcs, the two directions are worth a thread each.
 const PARALLEL: u32 = 1 << 16;

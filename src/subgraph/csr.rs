@@ -1,7 +1,8 @@
 //! A plain adjacency array in memory, for work that scans a graph many times.
 
 use super::{Direction, Subgraph};
-use crate::{Graph, Result};
+use crate::error::Result;
+use crate::graph::Graph;
 
 /// One direction of a graph: for each vertex, the other end and weight of each usable arc.
 #[derive(Clone, Default)]

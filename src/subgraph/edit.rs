@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::arc::Parallel;
 use super::{ArcState, Direction, Subgraph};
-use crate::Result;
+use crate::error::Result;
 
 /// The pairs that one thread compares at a time.
 const PARALLEL: usize = 1 << 15;

@@ -16,7 +16,7 @@ pub(crate) use build::bucket_sort;
 pub(crate) use csr::Csr;
 pub(crate) use edit::Change;
 
-use crate::Result;
+use crate::error::Result;
 use crate::simd::INFINITY;
 use crate::storage::column::{Column, ColumnId, Ints, Packed, RowLayout, Sink, Source, with_ints};
 

@@ -3,7 +3,7 @@
 use super::extract::Way;
 use super::relation::{LeftOut, Restriction, Sign};
 use super::streets::{Streets, distinct};
-use crate::graph::report::counted;
+use crate::graph::counted;
 use crate::graph::turns::{GivenRule, RuleVertices, Turn};
 
 /// No real restriction comes near these, and they bound the work that a relation can cause.

@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::places::Reached;
+use super::reached::Reached;
 use crate::error::Result;
 use crate::index::Seed;
 use crate::route::endpoint::Endpoint;

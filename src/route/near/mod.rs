@@ -4,6 +4,8 @@
 mod by_hubs;
 mod nearest;
 mod places;
+mod reached;
 mod within;
 
-pub(crate) use places::{PlaceSet, Reached};
+pub(crate) use places::PlaceSet;
+pub(crate) use reached::Reached;

@@ -5,7 +5,8 @@
 use std::collections::BinaryHeap;
 
 use super::by_hubs::{HubLists, MOST_KEPT};
-use super::places::{CellPlaces, PlaceSet, Reached};
+use super::places::{CellPlaces, PlaceSet};
+use super::reached::Reached;
 use crate::error::Result;
 use crate::index::Seed;
 use crate::index::dijkstra::{NO_PARENT, Search, with_search};

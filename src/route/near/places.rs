@@ -10,6 +10,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::by_hubs::HubLists;
+use super::reached::Reached;
 use crate::error::Result;
 use crate::index::Seed;
 use crate::route::endpoint::Endpoint;
@@ -17,13 +18,6 @@ use crate::route::router::Router;
 use crate::scheme::{CellRef, Earned, Location, StableId};
 use crate::simd::INFINITY;
 use crate::subgraph::Direction;
-
-/// A place by its index, and a distance to it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Reached {
-    pub distance: u64,
-    pub place: u32,
-}
 
 /// The accesses in one cell, of places that are numbered from 0 within it.
 #[derive(Default, PartialEq, Eq)]

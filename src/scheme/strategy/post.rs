@@ -3,7 +3,7 @@
 //! update never has to undo what the overlay taught a cell.
 
 use super::staleness::Staleness;
-use crate::Result;
+use crate::error::Result;
 use crate::index::{Allowance, Context, search_seconds};
 use crate::scheme::layer::{Edit, Layer};
 use crate::scheme::location::StableId;

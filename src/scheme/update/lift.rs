@@ -6,7 +6,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::Result;
+use crate::error::Result;
 use crate::index::Tree;
 use crate::scheme::location::StableId;
 use crate::scheme::overlay::{Overlay, OverlayDraft};

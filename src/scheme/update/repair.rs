@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::lift::lift;
 use super::structure::{Growth, RepairPlan};
-use crate::Result;
+use crate::error::Result;
 use crate::index::Context;
 use crate::scheme::boundary_rows::BoundaryRowCache;
 use crate::scheme::busy_cells::BusyCells;

@@ -7,6 +7,7 @@
 use std::collections::BTreeMap;
 
 use super::pending::Update;
+use crate::error::{Error, ErrorKind, Result};
 use crate::partition::MAX_PARTS;
 use crate::scheme::edges::Owner;
 use crate::scheme::layer::Edit;
@@ -15,7 +16,6 @@ use crate::scheme::locations::Locations;
 use crate::scheme::partition::CellDraft;
 use crate::scheme::version::Scheme;
 use crate::subgraph::{ArcState, Origin, SubgraphArc};
-use crate::{Error, ErrorKind, Result};
 
 /// A cell of at most this many vertices is merged into another rather than given a port for it.
 const TINY: usize = 16;
