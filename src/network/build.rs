@@ -192,6 +192,7 @@ impl Request<'_> {
             weights: weights.map(|weights| self.output.keep(weights)).transpose()?,
             schedules: schedules.map(|own| self.output.keep(own)).transpose()?,
             scheme: Arc::new(scheme),
+            vertex_ends: Arc::default(),
         })
     }
 

@@ -11,6 +11,7 @@ mod carry_over;
 pub(crate) mod contents;
 mod costs;
 pub(crate) mod directory;
+mod distances;
 mod edge_ids;
 pub(crate) mod edges;
 pub(crate) mod matrix;
@@ -32,6 +33,7 @@ mod table;
 pub(crate) mod trail;
 pub(crate) mod trip;
 mod update;
+mod vertex_ends;
 pub(crate) mod view;
 mod viewing;
 

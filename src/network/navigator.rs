@@ -11,8 +11,9 @@ use super::routing::history::{Automaton, LinkEnds, arrivals};
 use super::state::State;
 use super::step::{EdgeKey, EdgeNumber, EdgePoint, Position, Share, Step, VertexNumber};
 use super::table::columns::{edge_flag, vertex_flag};
+use super::vertex_ends::VertexEnds;
 use crate::error::{Error, ErrorKind, Result};
-use crate::route::{Access, Endpoint, Router, in_tasks};
+use crate::route::{Access, Endpoint, Router};
 use crate::scheme::{CellRef, RoutingVertex, Scheme};
 use crate::simd::INFINITY;
 use crate::subgraph::Direction;
@@ -66,26 +67,17 @@ pub(crate) struct Navigator<'a> {
     pub router: Router<'a>,
     pub(super) automaton: Option<Automaton<'a>>,
     pub(super) costs: Costs<'a>,
+    /// Only with turn rules, under a metric's own costs, and with no memory budget.
+    pub(super) vertex_ends: Option<&'a VertexEnds>,
 }
 
 impl State {
     /// Routes under the selected metric.
     #[inline]
     pub fn navigator(&self) -> Result<Navigator<'_>> {
-        self.navigator_on(&self.metric().scheme, self.costs(self.selected)?)
-    }
-
-    /// The distance under the selected metric, or infinity.
-    #[inline]
-    pub fn distance(&self, source: Position, target: Position) -> Result<u64> {
-        if let (Position::Vertex(from), Position::Vertex(to), false) =
-            (source, target, self.has_turns())
-        {
-            let (router, from, to) =
-                (Router(&self.metric().scheme), from.unexpanded(), to.unexpanded());
-            return router.between_vertices(from, to);
-        }
-        self.navigator()?.distance(source, target)
+        let (metric, remembers) = (self.metric(), self.has_turns() && !self.cache.has_budget());
+        let navigator = self.navigator_on(&metric.scheme, self.costs(self.selected)?)?;
+        Ok(Navigator { vertex_ends: remembers.then_some(&metric.vertex_ends), ..navigator })
     }
 
     /// Routes on `scheme`, whose weights are these `costs`.
@@ -95,7 +87,13 @@ impl State {
         scheme: &'a Scheme,
         costs: Costs<'a>,
     ) -> Result<Navigator<'a>> {
-        Ok(Navigator { state: self, router: Router(scheme), automaton: self.automaton()?, costs })
+        Ok(Navigator {
+            state: self,
+            router: Router(scheme),
+            automaton: self.automaton()?,
+            costs,
+            vertex_ends: None,
+        })
     }
 
     /// The cell of `v`, or of a routing vertex close to it.
@@ -357,28 +355,6 @@ impl Navigator<'_> {
     pub fn between(&self, source: &Terminal, target: &Terminal) -> Result<u64> {
         let over_graph = self.router.distance(&self.endpoint(source)?, &self.endpoint(target)?)?;
         Ok(self.shortcut(source, target)?.map_or(over_graph, |best| best.0.min(over_graph)))
-    }
-
-    /// Sets `out` to the distance of each pair, on all threads.
-    pub fn distances<T: Send>(
-        &self,
-        pairs: &[(Position, Position)],
-        out: &mut [T],
-        convert: impl Fn(u64) -> T + Sync,
-    ) -> Result<()> {
-        in_tasks(out, |first, out| {
-            for ((row, &(source, target)), out) in (first..).zip(&pairs[first..]).zip(out) {
-                *out = convert(self.distance(source, target).map_err(|error| error.in_row(row))?);
-            }
-            Ok(())
-        })
-    }
-
-    pub fn distance(&self, source: Position, target: Position) -> Result<u64> {
-        self.between(
-            &self.terminal(source, Direction::Forward)?,
-            &self.terminal(target, Direction::Backward)?,
-        )
     }
 }
 

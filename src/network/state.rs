@@ -17,6 +17,7 @@ use super::spatial::edge_boxes::EdgeBoxes;
 use super::step::VertexNumber;
 use super::table::columns::{EdgeTable, vertex_flag};
 use super::table::weights::Weights;
+use super::vertex_ends::VertexEnds;
 use super::view::Views;
 use crate::error::{Error, ErrorKind, Result};
 use crate::graph::{IdRef, MAX_TOTAL_WEIGHT, Weight};
@@ -39,6 +40,7 @@ pub(crate) struct Metric {
     pub weights: Option<Arc<Lazy<Weights>>>,
     pub(super) schedules: Option<Arc<Lazy<Schedules>>>,
     pub scheme: Arc<Scheme>,
+    pub(super) vertex_ends: Arc<VertexEnds>,
 }
 
 impl Metric {
@@ -124,7 +126,17 @@ impl State {
                 stored.schedules.as_ref().map(|set| reopen(cache, set, known_schedules));
             let scheme = Scheme::open(&stored.index, &recipe, cache, known.map(|m| &*m.scheme));
             let (name, scheme) = (stored.name.as_str().into(), Arc::new(scheme));
-            Metric { name, key, decimals, total_weight, u_turn, weights, schedules, scheme }
+            Metric {
+                name,
+                key,
+                decimals,
+                total_weight,
+                u_turn,
+                weights,
+                schedules,
+                scheme,
+                vertex_ends: Arc::default(),
+            }
         };
         let known_table = previous.and_then(|state| state.table.as_ref());
         Ok(Self {

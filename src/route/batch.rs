@@ -5,6 +5,7 @@ use rayon::prelude::*;
 use super::router::Router;
 use crate::error::Result;
 use crate::scheme::Location;
+use crate::subgraph::bucket_sort;
 
 /// The pairs that one thread takes at a time.
 const TASK: usize = 256;
@@ -13,6 +14,12 @@ const SORT_FROM: u64 = 1 << 22;
 /// Sorted pairs take their sources from this many partitions at a time, which stay resident while
 /// the targets' partitions pass by in order.
 const SOURCE_PARTITIONS: u32 = 16;
+
+/// In a smaller graph, one thread sorts at most this many pairs at a time, and takes their sources
+/// from this many partitions. That pays with at least this many pairs for each two partitions.
+const LARGEST_BLOCK: usize = 1 << 16;
+const CACHED_PARTITIONS: u32 = 4;
+const PAIRS_PER_BUCKET: usize = 2;
 
 pub(crate) type Pair = (Location, Location);
 
@@ -59,6 +66,28 @@ impl Router<'_> {
         Ok(())
     }
 
+    /// Answers pairs in an order in which the rows and tables of a few partitions stay in the
+    /// processor's caches. There are few partitions, so that a counting sort finds it.
+    fn answer_nearby_together(self, pairs: &[Pair], mut put: impl FnMut(usize, u64)) -> Result<()> {
+        let count = self.partition_count() + 1;
+        let partition = |location: Location| {
+            location.cell().map_or(0, |cell| cell.partition + 1).min(count - 1)
+        };
+        let key = |&(source, target): &Pair| {
+            partition(source) / CACHED_PARTITIONS * count + partition(target)
+        };
+        let keys: Vec<u32> = pairs.iter().map(key).collect();
+        let buckets = (count.div_ceil(CACHED_PARTITIONS) * count) as usize;
+        let (order, _) = bucket_sort(buckets, 0..pairs.len() as u32, |row| keys[row as usize]);
+        let (mut own, mut distances) = ([UNKNOWN; TASK], [0; TASK]);
+        for rows in order.chunks(TASK) {
+            own.iter_mut().zip(rows).for_each(|(own, &row)| *own = pairs[row as usize]);
+            self.several(&own[..rows.len()], &mut distances[..rows.len()])?;
+            rows.iter().zip(distances).for_each(|(&row, distance)| put(row as usize, distance));
+        }
+        Ok(())
+    }
+
     /// Sets `out` to the distance of each pair, on all threads. `look_up` fills a list with the
     /// pairs from some row on.
     pub fn distances<T: Send>(
@@ -71,6 +100,21 @@ impl Router<'_> {
             let mut pairs = vec![UNKNOWN; out.len()];
             in_tasks(&mut pairs, look_up)?;
             return self.answer_by_partition(&pairs, |row, distance| out[row] = convert(distance));
+        }
+        let block = out.len().div_ceil(rayon::current_num_threads());
+        let block = block.div_ceil(block.div_ceil(LARGEST_BLOCK).max(1));
+        if block >= PAIRS_PER_BUCKET * (self.partition_count() as usize).pow(2).max(TASK)
+            && self.has_direct_queries()?
+        {
+            let answer = |pairs: &mut Vec<Pair>, (number, out): (usize, &mut [T])| {
+                pairs.resize(out.len(), UNKNOWN);
+                for (first, pairs) in (number * block..).step_by(TASK).zip(pairs.chunks_mut(TASK)) {
+                    look_up(first, pairs)?;
+                }
+                self.answer_nearby_together(pairs, |row, distance| out[row] = convert(distance))
+            };
+            let blocks = out.par_chunks_mut(block).enumerate().map_init(Vec::new, answer);
+            return blocks.find_map_first(Result::err).map_or(Ok(()), Err);
         }
         in_tasks(out, |first, out| {
             let pairs = &mut [UNKNOWN; TASK][..out.len()];

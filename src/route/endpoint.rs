@@ -31,6 +31,19 @@ impl Endpoint {
         Self(smallvec::smallvec![Access { location, offset: 0 }])
     }
 
+    /// Adds an access, or lowers the offset of the one at its location.
+    #[inline]
+    pub fn add(&mut self, access: Access) {
+        let at = self.0.iter().take_while(|own| own.location < access.location).count();
+        match self.0.get_mut(at) {
+            _ if access.location == Location::Nowhere => {}
+            Some(own) if own.location == access.location => {
+                own.offset = own.offset.min(access.offset)
+            }
+            _ => self.0.insert(at, access),
+        }
+    }
+
     #[inline]
     pub fn accesses(&self) -> &[Access] {
         &self.0

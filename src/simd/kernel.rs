@@ -158,6 +158,26 @@ pub(crate) trait Kernel<L: Lane>: Copy {
         }
     }
 
+    /// As [`join`](Self::join) over the first `lanes`, of rows that go on to the end of that block,
+    /// which spares the masked loads.
+    #[inline(always)]
+    fn join_first(self, lanes: usize, a: &[L], b: &[L]) -> L {
+        let last = lanes.saturating_sub(1) / BLOCK;
+        let (Some(up), Some(down)) = (a.as_chunks().0.get(..=last), b.as_chunks().0.get(..=last))
+        else {
+            return self.join(&a[..lanes.min(a.len())], b);
+        };
+        let sums = self.add(self.load_whole(&up[last]), self.load_whole(&down[last]));
+        let mut best = self.keep(sums, lanes - last * BLOCK);
+        // The first block may be the last. It is joined regardless, since a branch would be a guess.
+        let sums = self.add(self.load_whole(&up[0]), self.load_whole(&down[0]));
+        best = self.min(self.min(best, self.splat(L::INFINITY)), self.keep(sums, lanes));
+        for at in 1..last {
+            best = self.relax(best, self.load_whole(&up[at]), self.load_whole(&down[at]));
+        }
+        self.least(best)
+    }
+
     /// The least `a[i] + b[i]` over the shorter of the two, or infinity.
     #[inline(always)]
     fn join(self, a: &[L], b: &[L]) -> L {

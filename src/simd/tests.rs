@@ -9,6 +9,9 @@ fn agrees_with_plain_arithmetic<L: Lane>(kernel: impl Kernel<L>) {
         let b: Vec<L> = (0..length + 3).map(&mut value).collect();
         let expected = a.iter().zip(&b).map(|(&a, &b)| a + b).fold(L::INFINITY, L::min);
         assert_eq!(kernel.join(&a, &b), expected);
+        let lanes = a.len().min(b.len());
+        let [up, down] = [&a, &b].map(|row| [&row[..], &[L::default(); 16]].concat());
+        assert_eq!(kernel.join_first(lanes, &up, &down), expected);
         let padded: [L; BLOCK] = std::array::from_fn(|i| a.get(i).copied().unwrap_or(L::INFINITY));
         assert_eq!(kernel.to_array(kernel.load(&a)), padded);
         let three = kernel.load_blocks::<3>(&a).map(|block| kernel.to_array(block)).concat();

@@ -2,6 +2,7 @@
 #![allow(clippy::unwrap_used)]
 
 mod analysis;
+mod busy;
 #[path = "../common/mod.rs"]
 mod common;
 mod distances;

@@ -56,10 +56,27 @@ pub fn ends(roads: &Roads, generator: &mut Generator, count: usize) -> Vec<End> 
     ends
 }
 
+/// Asks for many pairs of vertices twice, so that the store makes its tables and then uses them. A
+/// later commit has to forget just the right ones.
+fn check_busy(snapshot: &Snapshot, roads: &Roads, metric: usize, generator: &mut Generator) {
+    let (ids, targets): (Vec<u64>, Vec<End>) =
+        roads.points.keys().map(|&v| (v, End::Vertex(v))).unzip();
+    for source in (0..4).map(|_| generator.vertex(roads)).collect::<Vec<_>>() {
+        let expected = roads.search(End::Vertex(source), &targets, metric, 1);
+        let expected: Vec<_> =
+            expected.into_iter().map(|found| found.map(|found| found.0.into())).collect();
+        let pairs: Vec<_> = ids.iter().map(|&target| (source, target)).collect();
+        assert_eq!(snapshot.distances(&pairs).unwrap(), expected, "from {source}");
+        let singly = pairs.iter().map(|&(s, t)| snapshot.distance(s, t).unwrap());
+        assert_eq!(singly.collect::<Vec<_>>(), expected, "from {source}");
+    }
+}
+
 pub fn check(snapshot: &Snapshot, roads: &Roads, generator: &mut Generator) {
     let metric = generator.random.usize(..2);
     let (snapshot, other) = (&snapshot.metric(METRICS[metric]).unwrap(), METRICS[1 - metric]);
-    let count = generator.random.usize(2..14);
+    check_busy(snapshot, roads, metric, generator);
+    let count = generator.random.usize(2..10);
     let ends = ends(roads, generator, count);
     let handles: Vec<Handle> = ends.iter().map(|&end| handle_of(snapshot, roads, end)).collect();
     let (matrix, sums) = snapshot.matrix_along(&handles, &handles, other).unwrap();

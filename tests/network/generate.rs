@@ -16,6 +16,8 @@ pub struct Features {
 pub struct Generator {
     pub random: Rng,
     pub features: Features,
+    /// Changes add and remove nothing.
+    pub only_traffic: bool,
     next_vertex: u64,
     next_edge: u64,
 }
@@ -28,7 +30,7 @@ impl Generator {
             attributes: random.bool(),
             zero_weights: random.u8(..4) == 0,
         };
-        Self { random, features, next_vertex: 1, next_edge: 100 }
+        Self { random, features, only_traffic: false, next_vertex: 1, next_edge: 100 }
     }
 
     fn weights(&mut self) -> [u64; 2] {
@@ -109,7 +111,10 @@ impl Generator {
         let at = (!roads.streets.is_empty()).then(|| self.random.usize(..roads.streets.len()));
         let by_id = self.random.bool();
         batch.metric(None);
-        match (self.random.u8(..20), at.map(|at| &mut roads.streets[at])) {
+        match (
+            self.random.u8(..if self.only_traffic { 10 } else { 20 }),
+            at.map(|at| &mut roads.streets[at]),
+        ) {
             (0..=4, Some(street)) => {
                 street.weights[metric] = weights[metric];
                 batch.metric(METRICS[metric]);

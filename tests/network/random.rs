@@ -35,6 +35,7 @@ fn live_through(seed: u64) {
     }
     for _ in 0..4 {
         let mut batch = Batch::new();
+        generator.only_traffic = generator.random.bool();
         (0..generator.random.usize(1..8)).for_each(|_| generator.change(&mut roads, &mut batch));
         let tried = store.snapshot().what_if(&batch).unwrap();
         store.commit(batch).unwrap();

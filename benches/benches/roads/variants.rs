@@ -2,11 +2,11 @@
 
 use anyhow::{Context, Result};
 use fastrand::Rng;
-use pspdb::{Builder, Graph, GraphBuilder, Handle, ReadOptions, SnapOptions, Snapshot};
+use pspdb::{Builder, Graph, GraphBuilder, Handle, SnapOptions, Snapshot};
 use pspdb_benches::Target::AtMost;
 use pspdb_benches::{Network, bytes, data_file, header, per_call, pool, row, time};
 
-const PAIRS: usize = 500_000;
+const PAIRS: usize = 300_000;
 
 /// `network` with other ids and weights.
 fn changed(
@@ -83,11 +83,14 @@ pub fn porto() -> Result<()> {
         return Ok(());
     };
     header("Porto, by car", &COLUMNS);
-    let (snapshot, ids) =
-        built(&ReadOptions::new().ignore_turns(true).read(&file)?, folder.path().join("plain"))?;
-    compare("vertices, without turns", &snapshot, &ids, None)?;
     let graph = Graph::read(&file)?;
     let (snapshot, ids) = built(&graph, folder.path().join("turns"))?;
+    let first = &random_pairs(&ids)[..20_000];
+    let (done, taken) = pspdb_benches::seconds(|| {
+        first.iter().try_for_each(|&(s, t)| snapshot.distance(s, t).map(drop))
+    });
+    done?;
+    row(&["vertices, the first 20,000 pairs", &time(taken / first.len() as f64), "", "", "|"]);
     compare("vertices", &snapshot, &ids, None)?;
     let points: Vec<_> = graph
         .vertices()

@@ -53,6 +53,7 @@ impl State {
         let (name, decimals) = (name.into(), decimals.or_else(needed).unwrap_or(0));
         let mut metric =
             Metric { name, key, decimals, u_turn: 0, schedules: None, ..self.metrics[0].clone() };
+        metric.vertex_ends = Arc::default();
         let units = weights.iter().map(|&weight| metric.units(weight_of(weight), true));
         let units: Vec<u64> = units.collect::<Result<_>>()?;
         metric.total_weight = units.iter().fold(0, |sum, &units| units.saturating_add(sum));

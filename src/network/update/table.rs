@@ -165,6 +165,19 @@ impl<'a> TableEditor<'a> {
     }
 }
 
+/// Some junctions, and the vertices inside the links that start at them.
+fn along_links(table: &EdgeTable, junctions: &[VertexNumber]) -> Result<Vec<VertexNumber>> {
+    let mut vertices = Vec::new();
+    for &junction in junctions {
+        for &link in table.edges_at(junction, Direction::Forward)? {
+            for edge in table.link_from(link) {
+                vertices.push(edge?.1.tail);
+            }
+        }
+    }
+    Ok(vertices)
+}
+
 fn distinct(mut junctions: Vec<VertexNumber>) -> Vec<VertexNumber> {
     junctions.sort_unstable();
     junctions.dedup();
@@ -230,8 +243,8 @@ impl Editor for TableEditor<'_> {
 
     fn finish(mut self, state: &mut State) -> Result<usize> {
         let (reshaped, u_turns) = (distinct(self.reshaped), state.facts.u_turns);
-        let mut changed = self.toggled;
-        if !reshaped.is_empty() {
+        let (mut changed, is_reshaped) = (self.toggled, !reshaped.is_empty());
+        if is_reshaped {
             changed.extend(add_routing_vertices(
                 self.table.get_mut()?,
                 u_turns,
@@ -248,6 +261,12 @@ impl Editor for TableEditor<'_> {
             metric.weights = Some(edit.weights.finish());
             let junctions = distinct([&changed[..], &edit.reweighed].concat());
             if !junctions.is_empty() {
+                metric.vertex_ends = match is_reshaped || metric.vertex_ends.is_empty() {
+                    true => Arc::default(),
+                    false => Arc::new(
+                        metric.vertex_ends.without(&along_links(automaton.table, &junctions)?),
+                    ),
+                };
                 let (scheme, costs) = (&state.metrics[number].scheme, state.costs(number)?);
                 let (scheme, own) = bring_up_to_date(automaton, scheme, &junctions, costs)?;
                 (state.metrics[number].scheme, rebuilt) = (Arc::new(scheme), rebuilt + own);

@@ -6,20 +6,27 @@ use super::tables::{inner_labels, ports};
 use crate::error::Result;
 use crate::index::Td;
 use crate::scheme::{Location, Scheme};
-use crate::simd::{INFINITY, Kernel, Lane, prefetch_once};
+use crate::simd::{INFINITY, Kernel, Lane, prefetch_at};
 use crate::subgraph::Direction;
 
-/// A query whose rows have been found and requested, but not yet read.
+/// A query whose rows have been found, but not yet read.
 #[derive(Clone, Copy)]
 pub(super) struct Busy<'a> {
     sides: [Side<'a, u32>; 2],
     prefix: usize,
-    /// For two ends in one cell, their labels within it.
-    inner: Option<[&'a [u32]; 2]>,
+    /// For two ends in one cell, their labels within it and how much of those they share.
+    inner: Option<([&'a [u32]; 2], usize)>,
 }
 
 #[inline(always)]
-fn side<'a>(
+fn request(row: &[u32]) {
+    for at in [0, row.len() / 2, row.len().saturating_sub(1)] {
+        prefetch_at(row, at);
+    }
+}
+
+#[inline(always)]
+fn side<'a, const REQUEST: bool>(
     scheme: &'a Scheme,
     top: &'a Td<u32>,
     location: Location,
@@ -33,9 +40,9 @@ fn side<'a>(
                 return Ok(None);
             };
             let offsets = ports.row(td, v, direction)?;
-            prefetch_once(offsets);
-            prefetch_once(&offsets[offsets.len() / 2..]);
-            prefetch_once(&offsets[offsets.len().saturating_sub(1)..]);
+            if REQUEST {
+                request(offsets);
+            }
             Ok(Some(Side { rows: ports.table.rows(direction), offsets, anchor: ports.anchor }))
         }
         Location::Overlay(id) => {
@@ -47,16 +54,16 @@ fn side<'a>(
 }
 
 impl<'a> Busy<'a> {
-    /// `None` if a table is missing.
+    /// `None` if a table is missing. With `REQUEST`, each row is requested as soon as it is found.
     #[inline(always)]
-    pub fn plan(
+    pub fn plan<const REQUEST: bool>(
         scheme: &'a Scheme,
         top: &'a Td<u32>,
         source: Location,
         target: Location,
     ) -> Result<Option<Self>> {
-        let up = side(scheme, top, source, Direction::Forward)?;
-        let down = side(scheme, top, target, Direction::Backward)?;
+        let up = side::<REQUEST>(scheme, top, source, Direction::Forward)?;
+        let down = side::<REQUEST>(scheme, top, target, Direction::Backward)?;
         let mut inner = None;
         if let (Location::Cell(cell, s), Location::Cell(other, t)) = (source, target)
             && cell == other
@@ -69,10 +76,17 @@ impl<'a> Busy<'a> {
         Ok(Some(Self { prefix: top.prefix(up.anchor, down.anchor)?, sides: [up, down], inner }))
     }
 
+    /// Starts to bring the two ends' rows into the cache.
+    #[inline(always)]
+    pub fn request(&self) {
+        request(self.sides[0].offsets);
+        request(self.sides[1].offsets);
+    }
+
     #[inline(always)]
     pub fn run<K: Kernel<u32>>(&self, kernel: K) -> u64 {
         let inside = match self.inner {
-            Some([up, down]) => kernel.join(up, down).widen(),
+            Some(([up, down], common)) => kernel.join_first(common, up, down).widen(),
             None => INFINITY,
         };
         meet(kernel, [&self.sides[0], &self.sides[1]], self.prefix, inside)

@@ -5,6 +5,7 @@
 //! least distance to each port, and the ports' table is folded only once.
 
 use arrayvec::ArrayVec;
+use zerocopy::{FromBytes, IntoBytes};
 
 use super::label::MOST_PORTS;
 use super::strips::{Side, meet};
@@ -26,10 +27,11 @@ type Buffer<L> = [L; MOST_PORTS];
 /// The sides of an endpoint, each with what to add to it.
 type Sides<'a, L> = ArrayVec<(Side<'a, L>, u64), MOST_GROUPS>;
 
-/// Lowers `merged` by the rows of some accesses of one cell, each plus its offset less `base`. Says
-/// whether all fit the lanes.
+/// Lowers `merged`, which is whole blocks, by the rows of some accesses of one cell, each plus its
+/// offset less `base`. Says whether all fit the lanes.
 #[inline(always)]
-fn merge<L: Lane, C: Lane>(
+fn merge<L: Lane, C: Lane, K: Kernel<L>>(
+    kernel: K,
     (td, ports): (&Td<C>, &Ports),
     (group, base): (&[Access], u64),
     direction: Direction,
@@ -41,14 +43,26 @@ fn merge<L: Lane, C: Lane>(
         else {
             return Ok(false);
         };
-        for (least, &own) in merged.iter_mut().zip(ports.row(td, v, direction)?) {
-            if size_of::<C>() > size_of::<L>() {
-                fits &= L::narrow(own.widen()).is_some();
+        let row = ports.row(td, v, direction)?;
+        if size_of::<C>() == size_of::<L>() {
+            let row = <[L]>::ref_from_bytes(row.as_bytes()).unwrap_or_default();
+            for (least, own) in merged.as_chunks_mut().0.iter_mut().zip(row.chunks(BLOCK)) {
+                *least = kernel.to_array(kernel.relax(
+                    kernel.load_whole(least),
+                    kernel.load(own),
+                    kernel.splat(offset),
+                ));
             }
-            *least = (L::clamp_from(own.widen()) + offset).min(*least);
+        } else {
+            for (least, own) in merged.iter_mut().zip(row) {
+                fits &= L::narrow(own.widen()).is_some();
+                *least = (L::clamp_from(own.widen()) + offset).min(*least);
+            }
         }
     }
-    Ok(fits && !merged.iter().fold(false, |any, lane| any | lane.overflows()))
+    let overflows =
+        |block: &[L; BLOCK]| block.iter().fold(false, |any, lane| any | lane.overflows());
+    Ok(fits && (group.len() == 1 || !merged.as_chunks().0.iter().any(overflows)))
 }
 
 /// Starts to bring the rows of an endpoint's accesses into the cache. Says whether all their cells
@@ -69,7 +83,8 @@ fn request(scheme: &Scheme, endpoint: &Endpoint, direction: Direction) -> Result
 
 /// Lists the sides of an endpoint. Says whether they all have tables, and fit.
 #[inline(always)]
-fn list<'a, L: Lane>(
+fn list<'a, L: Lane, K: Kernel<L>>(
+    kernel: K,
     (scheme, top): (&'a Scheme, &'a Td<L>),
     (endpoint, direction): (&Endpoint, Direction),
     mut room: &'a mut [L],
@@ -80,19 +95,24 @@ fn list<'a, L: Lane>(
         let side = match group[0].location {
             Location::Cell(cell, _) => {
                 let Some(ports) = ports(scheme, cell)? else { return Ok(false) };
-                let Some(merged) = room.split_off_mut(..ports.cell.ports as usize) else {
+                let count = ports.cell.ports as usize;
+                let Some(merged) = room.split_off_mut(..count.next_multiple_of(BLOCK)) else {
                     return Ok(false);
                 };
                 let layer = &scheme.partition(cell.partition)?.layer;
                 let fits = match (&layer.td, &layer.wide_td) {
-                    (Some(td), _) => merge((td, ports), (group, base), direction, merged)?,
-                    (_, Some(td)) => merge((td, ports), (group, base), direction, merged)?,
+                    (Some(td), _) => merge(kernel, (td, ports), (group, base), direction, merged)?,
+                    (_, Some(td)) => merge(kernel, (td, ports), (group, base), direction, merged)?,
                     _ => false,
                 };
                 if !fits {
                     return Ok(false);
                 }
-                Side { rows: ports.table.rows(direction), offsets: merged, anchor: ports.anchor }
+                Side {
+                    rows: ports.table.rows(direction),
+                    offsets: &merged[..count],
+                    anchor: ports.anchor,
+                }
             }
             Location::Overlay(id) => {
                 let position = scheme.overlay()?.position(id)?.0;
@@ -117,8 +137,8 @@ impl<C: Lane> Task<C> for Inside<'_> {
     fn run<K: Kernel<C>>(self, kernel: K) -> bool {
         let Self(labels, (v, offset), others, out) = self;
         for (&other, out) in others.iter().zip(out) {
-            let Some([up, down]) = labels.rows::<C>(v, other) else { return false };
-            *out = (kernel.join(up, down).widen() + offset).min(*out);
+            let Some(([up, down], common)) = labels.rows::<C>(v, other) else { return false };
+            *out = (kernel.join_first(common, up, down).widen() + offset).min(*out);
         }
         true
     }
@@ -140,8 +160,8 @@ impl<L: Lane> Task<L> for Between<'_, L> {
         let Self { scheme, top, ends: [source, target], inside: mut best } = self;
         let [up_room, down_room]: &mut [Buffer<L>; 2] = &mut [[L::INFINITY; MOST_PORTS]; 2];
         let (mut ups, mut downs) = (Sides::new(), Sides::new());
-        if !list((scheme, top), (source, Direction::Forward), up_room, &mut ups)?
-            || !list((scheme, top), (target, Direction::Backward), down_room, &mut downs)?
+        if !list(kernel, (scheme, top), (source, Direction::Forward), up_room, &mut ups)?
+            || !list(kernel, (scheme, top), (target, Direction::Backward), down_room, &mut downs)?
         {
             return Ok(None);
         }
@@ -177,7 +197,8 @@ impl<L: Lane> Task<L> for Hubs<'_, L> {
         let Self { scheme, top, end, path, hubs } = self;
         let mut room: Buffer<L> = [L::INFINITY; MOST_PORTS];
         let mut sides = Sides::new();
-        let (true, [(side, base)]) = (list((scheme, top), end, &mut room, &mut sides)?, &sides[..])
+        let (true, [(side, base)]) =
+            (list(kernel, (scheme, top), end, &mut room, &mut sides)?, &sides[..])
         else {
             return Ok(false);
         };
@@ -228,6 +249,20 @@ impl Router<'_> {
         } else {
             u64::dispatch(task)
         })
+    }
+
+    /// Starts to bring into the cache the rows that a query between two endpoints will read.
+    pub fn request(self, source: &Endpoint, target: &Endpoint) -> Result<()> {
+        for (endpoint, direction) in [source, target].into_iter().zip(Direction::BOTH) {
+            for (cell, v) in endpoint.accesses().iter().filter_map(|access| access.in_cell()) {
+                if let Some(ports) = self.busy.get(cell).and_then(|tables| tables.ports.get())
+                    && let Some(td) = &self.partition(cell.partition)?.layer.td
+                {
+                    prefetch_ends(ports.row(td, v, direction)?);
+                }
+            }
+        }
+        Ok(())
     }
 
     /// The distance between two endpoints, if all their cells have tables.

@@ -124,7 +124,7 @@ pub(super) fn meet<K: Kernel<u32>>(
     prefix: usize,
 ) -> Result<u64> {
     if up.ports.is_empty() && down.ports.is_empty() {
-        return Ok(kernel.join(&up.row[..prefix.min(up.row.len())], down.row).widen());
+        return Ok(kernel.join_first(prefix, up.row, down.row).widen());
     }
     let (blocks, mut best) = (prefix.div_ceil(BLOCK), kernel.splat(Lane::INFINITY));
     // A closure would be compiled without the kernel's instructions.

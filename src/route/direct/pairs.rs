@@ -10,21 +10,21 @@ use crate::scheme::{Location, RoutingVertex, Scheme, Strategy};
 use crate::simd::{INFINITY, Kernel, Lane, Task};
 
 /// The pairs whose rows are on their way at once.
-const WINDOW: usize = 16;
+const WINDOW: usize = 32;
 
 /// What stands for the distance of a pair that needs another way. No distance is this large.
 const UNANSWERED: u64 = u64::MAX;
 
 /// Under `full`, the stored rows are quicker than any table between different cells.
 #[inline(always)]
-fn busy<'a>(
+fn busy<'a, const REQUEST: bool>(
     scheme: &'a Scheme,
     top: &'a Td<u32>,
     source: Location,
     target: Location,
 ) -> Result<Option<Busy<'a>>> {
     match scheme.recipe.strategy != Strategy::Full || source.cell() == target.cell() {
-        true => Busy::plan(scheme, top, source, target),
+        true => Busy::plan::<REQUEST>(scheme, top, source, target),
         false => Ok(None),
     }
 }
@@ -49,14 +49,15 @@ impl Task<u32> for Single<'_> {
     fn run<K: Kernel<u32>>(self, kernel: K) -> Result<u64> {
         let Self { scheme, top, source, target } = self;
         let (source, target) = (scheme.location(source)?, scheme.location(target)?);
-        match busy(scheme, top, source, target)? {
+        match busy::<true>(scheme, top, source, target)? {
             Some(query) => Ok(query.run(kernel)),
             None => from_stored_rows(scheme, source, target),
         }
     }
 }
 
-/// Many pairs. Each is planned some pairs before it is answered, so that its rows arrive meanwhile.
+/// Many pairs, a window at a time. All its rows are requested in one short loop, since only then
+/// does the processor look up several of their pages at once.
 struct Several<'a> {
     scheme: &'a Scheme,
     top: &'a Td<u32>,
@@ -77,19 +78,23 @@ impl Task<u32> for Several<'_> {
     fn run<K: Kernel<u32>>(self, kernel: K) -> Result<()> {
         let Self { scheme, top, pairs, out } = self;
         let mut plans = [const { Plan::Other }; WINDOW];
-        for at in 0..pairs.len() + WINDOW {
-            let plan = &mut plans[at % WINDOW];
-            if let Some(out) = at.checked_sub(WINDOW).map(|done| &mut out[done]) {
+        for (pairs, out) in pairs.chunks(WINDOW).zip(out.chunks_mut(WINDOW)) {
+            for (plan, &(source, target)) in plans.iter_mut().zip(pairs) {
+                *plan = match busy::<false>(scheme, top, source, target)? {
+                    Some(query) => Plan::Busy(query),
+                    None => Direct::plan(scheme, source, target)?.map_or(Plan::Other, Plan::Stored),
+                };
+            }
+            for plan in &plans[..pairs.len()] {
+                if let Plan::Busy(query) = plan {
+                    query.request();
+                }
+            }
+            for (plan, out) in plans.iter().zip(out) {
                 *out = match plan {
                     Plan::Busy(query) => query.run(kernel),
                     Plan::Stored(query) => query.run(kernel)?,
                     Plan::Other => UNANSWERED,
-                };
-            }
-            if let Some(&(source, target)) = pairs.get(at) {
-                *plan = match busy(scheme, top, source, target)? {
-                    Some(query) => Plan::Busy(query),
-                    None => Direct::plan(scheme, source, target)?.map_or(Plan::Other, Plan::Stored),
                 };
             }
         }

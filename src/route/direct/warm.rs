@@ -37,7 +37,8 @@ impl Task<u32> for WarmQuery<'_> {
         request(down);
         // This is `None` for equal anchors, and so for two ends in one cell.
         let prefix = scheme.warm_overlay()?.layer.td.as_ref()?.warm_prefix(a, b)?;
-        Some(kernel.join(up.get(..prefix).filter(|up| !up.is_empty())?, down.get(..prefix)?))
+        (1..=up.len().min(down.len())).contains(&prefix).then_some(())?;
+        Some(kernel.join_first(prefix, up, down))
     }
 }
 

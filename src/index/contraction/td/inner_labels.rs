@@ -116,9 +116,10 @@ impl<L: Lane> Task<L> for Fill<'_, L> {
 }
 
 impl InnerLabels {
-    /// The rows of two inner vertices, over their common ancestors. `L` is the cell's width.
+    /// The rows of two inner vertices with what follows them, and their number of common ancestors.
+    /// `L` is the cell's width.
     #[inline(always)]
-    pub fn rows<L: Lane>(&self, source: u32, target: u32) -> Option<[&[L]; 2]> {
+    pub fn rows<L: Lane>(&self, source: u32, target: u32) -> Option<([&[L]; 2], usize)> {
         let [s, t] = [source, target].map(|v| v.wrapping_sub(self.first) as usize);
         let lanes = self.lines.lanes::<L>();
         let up = lanes.get(*self.starts.get(s)? as usize..)?;
@@ -128,8 +129,9 @@ impl InnerLabels {
         for &depth in self.depths.get(s.min(t) + 1..s.max(t) + 1)? {
             common = common.min(depth);
         }
-        let rows = [up.get(..common.into())?, down.get(..common.into())?];
-        rows.iter().for_each(|row| prefetch_ends(row));
-        Some(rows)
+        for row in [up, down] {
+            prefetch_ends(row.get(..common.into())?);
+        }
+        Some(([up, down], common.into()))
     }
 }
