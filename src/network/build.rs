@@ -26,7 +26,7 @@ use crate::graph::{Graph, Ids, MAX_TOTAL_WEIGHT};
 use crate::index::bytes_text;
 use crate::monitor::Monitor;
 use crate::partition::FileVertices;
-use crate::plan::{self, Advice, Choices};
+use crate::plan::{self, Choices};
 use crate::scheme::{Chore, EdgeChange, Effect, Output, RoutingVertex, Scheme, Which, too_heavy};
 use crate::storage::column::{Lazy, Writer, unique};
 
@@ -42,7 +42,7 @@ fn u_turns(graph: &Graph) -> Option<UTurns> {
     })
 }
 
-fn needs_table(graph: &Graph) -> bool {
+pub(super) fn needs_table(graph: &Graph) -> bool {
     !(graph.turns.is_empty() && graph.attributes.is_empty() && graph.shapes.points.is_empty())
 }
 
@@ -51,8 +51,8 @@ fn u_turn_cost(graph: &Graph, metric: usize) -> u64 {
 }
 
 /// An edge table with its routing vertices.
-struct Expansion {
-    table: EdgeTable,
+pub(super) struct Expansion {
+    pub table: EdgeTable,
     u_turns: Option<UTurns>,
     junctions: Vec<VertexNumber>,
     /// The junction of each routing vertex.
@@ -60,7 +60,7 @@ struct Expansion {
 }
 
 impl Expansion {
-    fn new(graph: &Graph, monitor: &Monitor) -> Result<Self> {
+    pub fn new(graph: &Graph, monitor: &Monitor) -> Result<Self> {
         monitor.stage("deriving the routing graph", 0);
         let u_turns = u_turns(graph);
         let mut table = EdgeTable::new(graph, u_turns.is_some())?;
@@ -73,7 +73,7 @@ impl Expansion {
         Automaton { table: &self.table, u_turns: self.u_turns }
     }
 
-    fn routing_graph(&self, graph: &Graph, costs: Costs) -> Result<Graph> {
+    pub fn routing_graph(&self, graph: &Graph, costs: Costs) -> Result<Graph> {
         let arcs = routing_arcs(self.automaton(), &self.junctions, costs)?;
         if arcs.iter().fold(0u64, |sum, arc| sum.saturating_add(arc.weight)) >= MAX_TOTAL_WEIGHT {
             return Err(too_heavy("the sum of all weights and turn costs"));
@@ -97,7 +97,7 @@ impl Expansion {
     }
 }
 
-fn costs<'a>(graph: &Graph, metric: usize, weights: &'a Weights) -> Costs<'a> {
+pub(super) fn costs<'a>(graph: &Graph, metric: usize, weights: &'a Weights) -> Costs<'a> {
     let (row_shift, u_turn) = (graph.undirected.into(), u_turn_cost(graph, metric));
     Costs::of(Quantity::Weights {
         weights: &weights.current,
@@ -328,13 +328,3 @@ pub(crate) fn build(
     Request { graph, built: &[], choices, output: Output::Segments(writer), monitor }.run(None)
 }
 
-/// Says which index `auto` would pick for the routing graph of `graph`. Sizes are for one metric.
-pub(crate) fn advise(graph: &Graph, choices: &Choices, monitor: &Monitor) -> Result<Advice> {
-    if graph.turns.is_empty() {
-        return plan::advise(graph, choices, monitor);
-    }
-    let weights = Weights::new(&graph.weights, None)?;
-    let routing =
-        Expansion::new(graph, monitor)?.routing_graph(graph, costs(graph, 0, &weights))?;
-    plan::advise(&routing, choices, monitor)
-}

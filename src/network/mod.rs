@@ -5,6 +5,7 @@
 //! [edge table](table), from which its [routing graph](routing) is derived. This folder hides the
 //! difference: it turns positions into endpoints, and paths of the routing graph back into edges.
 
+mod advise;
 pub(crate) mod along;
 mod build;
 mod carry_over;
@@ -37,6 +38,7 @@ mod vertex_ends;
 pub(crate) mod view;
 mod viewing;
 
-pub(crate) use build::{advise, build};
+pub(crate) use advise::advise;
+pub(crate) use build::build;
 pub(crate) use state::State;
 pub(crate) use update::Applied;

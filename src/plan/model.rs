@@ -7,6 +7,7 @@ use super::survey::{Survey, WIDEST};
 use crate::error::Result;
 use crate::index::{label_seconds, search_seconds};
 use crate::partition::{BANDWIDTH, LANDMARKS};
+use crate::simd::Lane;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Cost {
@@ -49,16 +50,19 @@ impl Survey<'_> {
         self.graph.edge_count() << usize::from(self.graph.undirected)
     }
 
-    /// The bytes of a distance, in both directions where they differ.
+    /// The bytes of a distance, in both directions where they differ. A long path has about twice the
+/// root of the number of vertices in edges.
     fn lane(&self) -> f64 {
-        4.0 * self.sides as f64
+let mean = self.total_weight as f64 / self.graph.edge_count().max(1) as f64;
+let is_wide = mean * 2.0 * self.vertices().sqrt() >= f64::from(<u32 as Lane>::LIMIT);
+        (if is_wide { 8.0 } else { 4.0 }) * self.sides as f64
     }
 
     /// The graph itself, and the directory of its vertices.
     fn bare(&self) -> Cost {
         let (n, arcs) = (self.vertices(), self.arcs() as f64);
         Cost {
-            bytes: 4e3 + 20.0 * n + (4.0 + self.lane()) * arcs,
+            bytes: 6e3 + 20.0 * n + (4.0 + self.lane()) * arcs,
             largest: 0.0,
             seconds: 0.2e-6 * (n + arcs),
         }
@@ -68,12 +72,12 @@ impl Survey<'_> {
     fn dissection(&self, design: Design) -> Cost {
         let (n, edges, core) = (self.vertices(), self.probe.edges as f64, self.core_share(WIDEST));
         let (top, overlay) = match self.probe.separator {
-            Some(size) => (size as f64, (0.01 + 0.35 * core) * n),
+            Some(size) => (size as f64, (0.006 + 0.15 * core) * n),
             None => (0.5 * core * n, core * n),
         };
         let height = (2.6 * top + n.max(2.0).log2()).min(n / 2.0 + 1.0);
-        let row = (18.0 + 400.0 * core).min(height).min(1.0 + 100.0 * edges / n.max(1.0));
-        let shortcuts = edges + (n - overlay) * (1.0 + 120.0 * core).min(row) + top * top;
+        let row = (10.0 + 190.0 * core).min(height).min(1.0 + 100.0 * edges / n.max(1.0));
+        let shortcuts = edges + (n - overlay) * (1.5 + 90.0 * core).min(row) + top * top;
         let (cells, tops) = match design {
             Design::Shortcuts => (0.0, 0.0),
             Design::Full => (row + height, height),
@@ -81,7 +85,7 @@ impl Survey<'_> {
         };
         let [cells, tops] = [(n - overlay) * cells, overlay * tops].map(|rows| self.lane() * rows);
         Cost {
-            bytes: cells + tops + (4.0 + self.lane()) * shortcuts,
+            bytes: cells + tops + (2.0 + 2.0 * self.sides as f64 + self.lane()) * shortcuts,
             largest: tops + 16.0 * top * top,
             seconds: 3e-6 * edges + 2e-9 * top.powi(3) + 0.05e-9 * tops * top + 2e-9 * cells,
         }

@@ -37,6 +37,7 @@ pub(super) struct Survey<'a> {
     pub probe: Probe,
     /// 1 if every arc has its reverse at the same weight, so that the directions share an index; else 2.
     pub sides: usize,
+    pub total_weight: u64,
     labels: OnceCell<Labels>,
     monitor: &'a Monitor,
 }
@@ -61,6 +62,7 @@ impl<'a> Survey<'a> {
             graph,
             probe: probe?,
             sides: 2 - usize::from(symmetric),
+total_weight: graph.weights.iter().sum(),
             labels: OnceCell::new(),
             monitor,
         })

@@ -11,7 +11,7 @@ use crate::output::{counted, line, size};
 use crate::progress::Bar;
 
 /// The random pairs whose distances are timed.
-const PAIRS: u32 = 10_000;
+const PAIRS: u32 = 100_000;
 
 /// Generate a city, build a store, route, close a road and route again
 #[derive(clap::Args)]
@@ -77,16 +77,16 @@ fn describe(route: &Path) -> String {
     format!("{} s over {}", route.distance, counted(route.edges.len() as u64, "road segment"))
 }
 
-/// The first round maps and checks the data, and the second is timed.
+/// The first round maps and checks the data, and the second is timed, on other pairs.
 fn time_queries(snapshot: &Snapshot, junctions: u64) -> Result<()> {
-    let round = || {
-        let (mut rng, start) = (fastrand::Rng::with_seed(1), Instant::now());
+    let round = |seed| {
+        let (mut rng, start) = (fastrand::Rng::with_seed(seed), Instant::now());
         for _ in 0..PAIRS {
             snapshot.distance(rng.u64(1..=junctions), rng.u64(1..=junctions))?;
         }
         anyhow::Ok(start.elapsed() / PAIRS)
     };
-    let each = round().and_then(|_| round())?;
+    let each = round(1).and_then(|_| round(2))?;
     line(format_args!("Found {PAIRS} distances between random junctions, in {each:.1?} each."))
 }
 
