@@ -15,24 +15,25 @@ use crate::storage::column::{Lazy, Persistent};
 const METRIC_SHARE: f64 = 0.8;
 
 fn bytes_of(part: impl Persistent) -> u64 {
-Lazy::changed(part, None).dirty_bytes()
+    Lazy::changed(part, None).dirty_bytes()
 }
 
 /// The indexes' sizes are estimates. The rest is quick to make, and so is measured.
 pub(crate) fn advise(graph: &Graph, choices: &Choices, monitor: &Monitor) -> Result<Advice> {
-let mut others = bytes_of(Directory::new(graph)?) + bytes_of(EdgeBoxes::new(graph)?);
-let mut advice = if needs_table(graph) {
-let (expansion, weights) = (Expansion::new(graph, monitor)?, Weights::new(&graph.weights, None)?);
-let routing = expansion.routing_graph(graph, costs(graph, 0, &weights))?;
-let all_weights = weights.current.bytes() * (graph.more_metrics.len() as u64 + 1);
-others += all_weights + bytes_of(expansion.table) + EdgeIdIndex::new(graph)?.bytes();
-plan::advise(&routing, choices, monitor)?
-} else {
-plan::advise(graph, choices, monitor)?
-};
-let factor = 1.0 + METRIC_SHARE * graph.more_metrics.len() as f64;
-for candidate in advice.alternatives.iter_mut().chain([&mut advice.choice]) {
-candidate.bytes = others.saturating_add((candidate.bytes as f64 * factor) as u64);
-}
-Ok(advice)
+    let mut others = bytes_of(Directory::new(graph)?) + bytes_of(EdgeBoxes::new(graph)?);
+    let mut advice = if needs_table(graph) {
+        let (expansion, weights) =
+            (Expansion::new(graph, monitor)?, Weights::new(&graph.weights, None)?);
+        let routing = expansion.routing_graph(graph, costs(graph, 0, &weights))?;
+        let all_weights = weights.current.bytes() * (graph.more_metrics.len() as u64 + 1);
+        others += all_weights + bytes_of(expansion.table) + EdgeIdIndex::new(graph)?.bytes();
+        plan::advise(&routing, choices, monitor)?
+    } else {
+        plan::advise(graph, choices, monitor)?
+    };
+    let factor = 1.0 + METRIC_SHARE * graph.more_metrics.len() as f64;
+    for candidate in advice.alternatives.iter_mut().chain([&mut advice.choice]) {
+        candidate.bytes = others.saturating_add((candidate.bytes as f64 * factor) as u64);
+    }
+    Ok(advice)
 }

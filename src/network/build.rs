@@ -327,4 +327,3 @@ pub(crate) fn build(
 ) -> Result<State> {
     Request { graph, built: &[], choices, output: Output::Segments(writer), monitor }.run(None)
 }
-

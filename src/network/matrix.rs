@@ -67,7 +67,7 @@ impl Columns {
         Ok(Self { set: TargetSet::new(navigator.router, &endpoints, sources)?, marks })
     }
 
-    fn len(&self) -> usize {
+    pub fn len(&self) -> usize {
         self.set.len()
     }
 

@@ -7,9 +7,7 @@ use std::sync::{Arc, OnceLock};
 
 use arc_swap::ArcSwap;
 
-use super::schedule::bounds::Copies;
-use super::schedule::timed::TimedArc;
-use super::state::State;
+use super::schedule::kept::{Copies, TimedArc};
 use crate::error::{Error, Result};
 use crate::scheme::{RoutingVertex, Scheme};
 use crate::subgraph::Direction;
@@ -145,11 +143,10 @@ impl SearchGraph {
     }
 }
 
-impl State {
-    /// That of the selected metric. Under a memory budget, each search has its own.
-    pub(super) fn search_graph(&self) -> Result<Arc<SearchGraph>> {
-        let (stamp, metric) = (self.stamp, self.metric().key);
-        let vertices = self.metric().scheme.vertex_count()?;
+impl Shared<SearchGraph> {
+    /// That of the `scheme` of a metric, by its key. Under a memory budget, each search has its own.
+    pub(super) fn of(&self, stamp: u64, metric: u16, scheme: &Scheme) -> Result<Arc<SearchGraph>> {
+        let vertices = scheme.vertex_count()?;
         let make = || SearchGraph {
             stamp,
             metric,
@@ -159,9 +156,9 @@ impl State {
             timed: LazyLists::new(vertices),
             copies: Copies::default(),
         };
-        if self.cache.has_budget() {
+        if scheme.cache.has_budget() {
             return Ok(Arc::new(make()));
         }
-        Ok(self.search_graphs.find_or_add(|own| (own.stamp, own.metric) == (stamp, metric), make))
+        Ok(self.find_or_add(|own| (own.stamp, own.metric) == (stamp, metric), make))
     }
 }

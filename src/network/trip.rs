@@ -162,7 +162,10 @@ impl Navigator<'_> {
 impl State {
     /// The trip between two positions under the selected metric. Without a target, nothing finishes.
     pub fn trip(&self, source: Position, target: Option<Position>) -> Result<Trip<'_>> {
-        let (navigator, graph) = (self.navigator()?, self.search_graph()?);
+        let (navigator, graph) = (
+            self.navigator()?,
+            self.search_graphs.of(self.stamp, self.metric().key, &self.metric().scheme)?,
+        );
         let (start, finish) = (graph.vertices, graph.vertices + 1);
         let from = navigator.terminal(source, Direction::Forward)?;
         let to = target

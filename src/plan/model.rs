@@ -51,10 +51,10 @@ impl Survey<'_> {
     }
 
     /// The bytes of a distance, in both directions where they differ. A long path has about twice the
-/// root of the number of vertices in edges.
+    /// root of the number of vertices in edges.
     fn lane(&self) -> f64 {
-let mean = self.total_weight as f64 / self.graph.edge_count().max(1) as f64;
-let is_wide = mean * 2.0 * self.vertices().sqrt() >= f64::from(<u32 as Lane>::LIMIT);
+        let mean = self.total_weight as f64 / self.graph.edge_count().max(1) as f64;
+        let is_wide = mean * 2.0 * self.vertices().sqrt() >= f64::from(<u32 as Lane>::LIMIT);
         (if is_wide { 8.0 } else { 4.0 }) * self.sides as f64
     }
 

@@ -62,7 +62,7 @@ impl<'a> Survey<'a> {
             graph,
             probe: probe?,
             sides: 2 - usize::from(symmetric),
-total_weight: graph.weights.iter().sum(),
+            total_weight: graph.weights.iter().sum(),
             labels: OnceCell::new(),
             monitor,
         })

@@ -138,7 +138,7 @@ impl Snapshot {
                 format!("{lon},{lat} is not a point; give {wanted}"),
             ));
         }
-        self.state().check_projection([lon, lat]).map(|()| in_degrees)
+        Ok(in_degrees)
     }
 
     fn candidate(&self, point: [f64; 2], options: &SnapOptions) -> Result<Option<Candidate>> {
@@ -199,6 +199,7 @@ impl Snapshot {
     pub fn snap_with(&self, lon: f64, lat: f64, options: &SnapOptions) -> Result<Snap> {
         options.check()?;
         let in_degrees = self.check_point([lon, lat])?;
+        self.state().check_projection([lon, lat])?;
         let found = self.candidate([lon, lat], options)?;
         if in_degrees && lon.abs() <= 90.0 && found.is_none_or(|found| found.moved > FAR) {
             let within = |point, limit| {
@@ -259,6 +260,9 @@ impl Snapshot {
     pub fn snap(&self, lon: f64, lat: f64) -> Result<Snap> {
         let (point, options) = ([lon, lat], SnapOptions::new().to_edges(false));
         self.check_point(point)?;
+        if self.crs().is_some() {
+            self.state().check_projection(point)?;
+        }
         self.snapped(point, self.candidate(point, &options)?, &options)
     }
 }

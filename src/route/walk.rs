@@ -37,7 +37,7 @@ impl Crossing<'_> {
     fn key(&self) -> Option<CrossingKey> {
         let subgraph = &self.partition.layer.subgraph;
         let between_ports = self.cell.port_vertices().contains(&self.from.max(self.to));
-        (between_ports && subgraph.has_closed_ports()).then(|| CrossingKey {
+        (between_ports && subgraph.has_closed_ports()).then_some(CrossingKey {
             version: self.stamp,
             from: LocalId(self.from),
             to: LocalId(self.to),

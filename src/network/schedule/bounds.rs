@@ -5,9 +5,9 @@
 //! *window* of it, which hold for routes that end within the window. A copy is made in memory, once
 //! the searches that lacked it have wasted as much work as making it takes.
 
-use std::sync::OnceLock;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::Ordering::Relaxed;
 
+use super::kept::{LeastWeights, SLOTS};
 use super::stored::Ratio;
 use super::timed::TimedTrip;
 use crate::error::{ErrorKind, Result};
@@ -21,28 +21,12 @@ use crate::system::fork::uninterrupted;
 use crate::system::memory;
 use crate::system::pool::parallel;
 
-/// The departures of a period fall into this many equal slots, each with a window.
-const SLOTS: u64 = 12;
 /// A window lasts beyond its slot for this share of the period.
 const OVERHANG_ONE_IN: u64 = 24;
 /// Making a copy costs about as much as settling this many vertices for each edge.
 const SETTLED_PER_EDGE: u64 = 4;
 /// The copies of one metric take at most this share of the memory that the process may use.
 const MEMORY_ONE_IN: u64 = 8;
-
-#[derive(Default)]
-struct LeastWeights {
-    /// The vertices that searches settled off their routes for the lack of it.
-    waste: AtomicU64,
-    scheme: OnceLock<Scheme>,
-}
-
-#[derive(Default)]
-pub(crate) struct Copies {
-    of_period: LeastWeights,
-    of_windows: [LeastWeights; SLOTS as usize],
-    bytes: AtomicU64,
-}
 
 /// The times from `start`, which is below the period, until `length` later.
 #[derive(Clone, Copy)]

@@ -5,6 +5,7 @@
 //! neither a change of weights nor an index ever needs to know of schedules.
 
 pub(crate) mod bounds;
+pub(super) mod kept;
 mod shapes;
 pub(super) mod stored;
 pub(crate) mod timed;

@@ -1,6 +1,7 @@
 //! A trip that leaves at some time, whose hops take as long as their edges' schedules say.
 
-use super::shapes::{Curve, Shapes};
+use super::kept::{TimedArc, Timing};
+use super::shapes::Shapes;
 use super::stored::{EdgeName, Entry, Schedules};
 use crate::error::{Error, ErrorKind, Result};
 use crate::network::navigator::{Ground, Navigator, OnStep};
@@ -13,19 +14,6 @@ use crate::subgraph::Direction;
 
 /// Times are exact below this, and a potential on top of one still fits.
 const LATEST: u64 = 1 << 62;
-
-/// How long an arc takes.
-pub(crate) enum Timing {
-    Fixed(u64),
-    Curve(Curve),
-    /// A turn and the edges of a link, one after the other.
-    Parts(Box<[Timing]>),
-}
-
-pub(crate) struct TimedArc {
-    head: u32,
-    pub(super) timing: Timing,
-}
 
 /// The schedules of the selected metric, for routes that leave at one time.
 #[derive(Clone, Copy)]

@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use pspdb_format::log::Change;
 
+use super::account::Account;
 use super::plain::PlainEditor;
-use super::stage::{Account, Stage, rule_of};
+use super::stage::{Stage, rule_of};
 use super::table::TableEditor;
 use crate::error::{Error, Result};
 use crate::network::state::State;

@@ -4,6 +4,7 @@
 //! result to an [editor]: the one for [plain] stores changes each metric's routing graph directly,
 //! and the one for an edge [table] changes that and then derives the routing graph anew around it.
 
+mod account;
 mod apply;
 mod editor;
 mod metrics;

@@ -3,9 +3,9 @@
 use pspdb_format::log::{Change, ScheduleRequest};
 use rustc_hash::FxHashSet;
 
+use super::account::Account;
 use super::editor::{Resolved, Selection};
 use super::resolve::{id_of, weight_of};
-use super::stage::Account;
 use crate::error::{Error, ErrorKind, Result};
 use crate::graph::Weight;
 use crate::graph::schedule::{Schedule, other_period};

@@ -6,6 +6,7 @@
 use pspdb_format::log::{self, Action, Change, Decimal, EdgeRequest, Scope, Selector, Vertex};
 use rayon::prelude::*;
 
+use super::account::Account;
 use super::editor::{Edited, Editor, Resolved, Selection};
 use super::resolve::{Between, id_of, weight_of};
 use super::schedules::Deleted;
@@ -23,25 +24,6 @@ use crate::scheme::Effect;
 const RUN: usize = 1 << 16;
 /// Below this many changes, waking other threads costs more than it saves.
 const PARALLEL: usize = 512;
-
-/// What a batch has to tell its caller.
-pub(super) struct Account {
-    pub skip_missing: bool,
-    pub edge_ids: Vec<u64>,
-    pub skipped: Vec<Error>,
-}
-
-impl Account {
-    /// Fails with `error`, unless the change in this row may be skipped for it.
-    pub fn refuse(&mut self, row: usize, error: Error) -> Result<()> {
-        let is_missing = matches!(error.kind(), ErrorKind::UnknownVertex | ErrorKind::UnknownEdge);
-        if !(self.skip_missing && is_missing) {
-            return Err(error.in_row(row));
-        }
-        self.skipped.push(error.in_row(row));
-        Ok(())
-    }
-}
 
 struct NewEdge {
     id: u64,
