@@ -7,7 +7,7 @@ use crate::graph::VertexId;
 use crate::import::text::header::{self, Shape};
 use crate::import::text::names::{LAT, LON, Names, VERTEX, column_named};
 use crate::import::text::{
-    DecimalMark, Record, Separator, Table, Weights, invalid, is_number, refused,
+    DecimalMark, Lines, Record, Separator, Table, Weights, invalid, is_number, refused,
 };
 
 /// A row of a table of values.
@@ -123,6 +123,17 @@ pub(super) fn amount_column(
     }
 }
 
+/// Whether the first line is one place, or one column's name, with nothing beside it.
+fn is_one_column(lines: &mut Lines<'_>) -> Result<bool> {
+    lines.look_ahead(|lines| {
+        let line = if lines.advance_to_content(b"#")? { lines.line() } else { &[] };
+        let separators =
+            [b',', b';', b'\t'].map(Separator::Byte).into_iter().chain([Separator::Spaces]);
+        let widest = separators.map(|separator| Record::of(line, separator).width()).max();
+        Ok(is_vertex(line) && line.starts_with(b"@") || widest <= Some(1))
+    })
+}
+
 impl<'a> Input<'a> {
     /// Reads places with a number each: a table with `vertex`, `node` or `id`, or with `lon` and `lat`.
     ///
@@ -143,8 +154,10 @@ impl<'a> Input<'a> {
             names.find(VERTEX).is_some() || axes(&names).is_some()
         };
         let is_data = |row: &Record| is_vertex(row.get(0)) || is_number(row.get(1));
-        let shape = Shape { is_header: &is_header, is_data: &is_data, fields: 1 };
-        let (table, _) = header::open(source.lines()?, &shape)?;
+        let mut lines = source.lines()?;
+        let fields = if is_one_column(&mut lines)? { 1 } else { 2 };
+        let (table, _) =
+            header::open(lines, &Shape { is_header: &is_header, is_data: &is_data, fields })?;
         let names = table.header.as_ref().map(Names::of).unwrap_or_default();
         // Beside coordinates, `id` is the table's own numbering.
         let vertices = names.find(&["nearestnode", "vertex", "vertexid", "node", "nodeid"]);
