@@ -144,9 +144,9 @@ fn sigterm_during_metis_ends_the_build_as_at_any_other_time() {
     use std::os::unix::process::ExitStatusExt;
 
     let s = Scratch::new();
-    s.ok("generate grid g.gr --width 400");
+    s.ok("generate grid g.gr --width 120");
     let mut build =
-        s.command("build g.gr s --index pbs --partitions 2000 --threads 2").spawn().unwrap();
+        s.command("build g.gr s --index pbs --partitions 200 --threads 2").spawn().unwrap();
     // METIS alone catches SIGABRT, and only while it runs.
     let status = format!("/proc/{}/status", build.id());
     let in_metis = || {
@@ -158,7 +158,7 @@ fn sigterm_during_metis_ends_the_build_as_at_any_other_time() {
         assert!(build.try_wait().unwrap().is_none(), "METIS never ran");
         std::thread::sleep(Duration::from_millis(2));
     }
-    std::thread::sleep(Duration::from_millis(200));
+    std::thread::sleep(Duration::from_millis(30));
     let kill = format!("kill -15 {}", build.id());
     assert!(std::process::Command::new("sh").args(["-c", &kill]).status().unwrap().success());
     let ended = build.wait_with_output().unwrap();
