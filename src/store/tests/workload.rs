@@ -237,6 +237,10 @@ impl Workload {
             false => Ok(()),
         };
         let writing = life.writer.as_ref().unwrap().writing()?.clone();
+        // The first commit would wait for a checkpoint of such a log, and so for this very thread.
+        if writing.lock().journal.is_doubtful() {
+            life.writer.as_ref().unwrap().checkpoint()?;
+        }
         let mut job = Job::begin(&writing, writing.lock_between_jobs()?, Hold::None)?;
         let mut make: fn(&State, &Writer) -> Result<State> = State::write;
         if act == Act::Rebuild {

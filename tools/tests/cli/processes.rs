@@ -164,5 +164,5 @@ fn sigterm_during_metis_ends_the_build_as_at_any_other_time() {
     let ended = build.wait_with_output().unwrap();
     assert_eq!(ended.status.signal(), Some(15));
     assert!(String::from_utf8_lossy(&ended.stderr).contains("cancelled"));
-    assert_eq!(std::fs::read_dir(s.path(".")).unwrap().count(), 1);
+    assert!(!s.path("s").exists() && !s.path("s.building").exists());
 }
