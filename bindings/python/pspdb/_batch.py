@@ -223,6 +223,18 @@ class Batch:
         copies = [(name, values.copy()) for name, values in columns.items()]
         return self._call("add_table", copies, speeds, metric=metric)
 
+    def schedule(
+        self, table: Any, *, period: float | None = None, metric: str | None = None
+    ) -> Self:
+        """Gives edges weights by time of day, from a file or table `source,target,time,weight`.
+
+        The period defaults to that of the metric's schedules, or else 86,400.
+        """
+        if isinstance(table, str | os.PathLike):
+            return self._call("add_schedules", os.path.abspath(table), period, metric=metric)
+        copies = [(name, values.copy()) for name, values in _arrays.table(table).items()]
+        return self._call("add_schedules", copies, period, metric=metric)
+
     def _copy(self) -> "Batch":
         copy = Batch(skip_missing=self.skip_missing, round=self.round, token=self.token)
         copy._calls = list(self._calls)
@@ -237,6 +249,10 @@ class Batch:
                 batch.add_file(arguments[0], arguments[1], snapshot)
             elif method == "add_table":
                 batch.add_table(_native.Csv("the changes", arguments[0]), arguments[1], snapshot)
+            elif method == "add_schedules":
+                given, period = arguments
+                table = given if isinstance(given, str) else _native.Csv("the schedules", given)
+                batch.add_schedules(table, period, metric, snapshot)
             else:
                 getattr(batch, method)(*arguments)
         return batch

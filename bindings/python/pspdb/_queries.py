@@ -2,9 +2,10 @@
 
 from pspdb._analyses import Analyses
 from pspdb._routes import Routes
+from pspdb._searches import Searches
 
 
-class Queries(Routes, Analyses):
+class Queries(Routes, Searches, Analyses):
     """A vertex is an int, a str or a snapped point; several are anything array-like, or `Points`.
 
     A distance is `inf` where there is no path. An unknown or missing id raises, unless

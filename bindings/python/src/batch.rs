@@ -166,6 +166,32 @@ impl Batch {
         self.add_input(input, snapshot, speeds).map_err(|error| table.explain(error))
     }
 
+    /// `table` is a [`Csv`] or a file's path. The period defaults to that of `metric`, or else a day.
+    fn add_schedules(
+        &mut self,
+        table: &Any<'_>,
+        period: Option<&Any<'_>>,
+        metric: Option<&str>,
+        snapshot: &Snapshot,
+    ) -> Result<()> {
+        let (snapshot, period) = (&snapshot.0, period.map(weight).transpose()?);
+        let known =
+            snapshot.metric(metric.unwrap_or(snapshot.metrics()[0])).and_then(|own| own.period());
+        // An earlier change of the batch may add the metric.
+        let period = period.or(known.ok().flatten()).unwrap_or(86_400u32.into());
+        let read = |input: Input| input.numeric_ids(!snapshot.has_names()?).schedules(period);
+        let rows = match table.extract::<PyRef<Csv>>() {
+            Ok(table) => {
+                let input = Input::new(table.text.as_bytes(), &table.name);
+                read(input.decimal_mark(DecimalMark::Point))
+                    .map_err(|error| table.explain(error))?
+            }
+            Err(_) => read(Input::open(table.extract::<PathBuf>()?)?)?,
+        };
+        rows.iter().for_each(|row| _ = self.0.push_schedule(row));
+        Ok(())
+    }
+
     fn set_weights(&mut self, values: Column) -> Result<()> {
         self.0.set_weights(weights(values)?);
         Ok(())

@@ -14,6 +14,7 @@ mod csv;
 mod error;
 mod ids;
 mod paths;
+mod search;
 mod snapshot;
 mod store;
 mod work;
@@ -46,6 +47,7 @@ mod native {
         ids::Handles,
         page,
         paths::Route,
+        search::Search,
         snapshot::Snapshot,
         store::Store,
         work::{after_fork, set_threads},
