@@ -20,6 +20,17 @@ pub(crate) struct TargetMarks(FxHashMap<Ground, Vec<(u32, Mark)>>);
 impl TargetMarks {
     /// The endpoints of `targets`, and their marks.
     pub fn new(navigator: Navigator, targets: &[Position]) -> Result<(Vec<Endpoint>, Self)> {
+        let plain = |position: &Position| match position {
+            Position::Vertex(v) if !navigator.state.has_turns() => Some(v.unexpanded()),
+            _ => None,
+        };
+        if let Some(vertices) = targets.iter().map(plain).collect::<Option<Vec<_>>>() {
+            let mut endpoints = Vec::with_capacity(vertices.len());
+            for v in vertices {
+                endpoints.push(Endpoint::at(navigator.router.location(v)?));
+            }
+            return Ok((endpoints, Self::default()));
+        }
         let prepare = |&position: &Position| {
             let terminal = navigator.terminal(position, Direction::Backward)?;
             Ok((navigator.endpoint(&terminal)?, terminal.marks.into_vec()))

@@ -29,6 +29,18 @@ impl PreparedPlaces {
         Ok(Self { set: PlaceSet::new(navigator.router, &endpoints, old)?, marks })
     }
 
+    /// The same places under `navigator`, which are all vertices, if only weights differ from `old`.
+    pub fn reweighed(&self, navigator: Navigator, old: Navigator) -> Result<Option<Self>> {
+        let is_plain = navigator.automaton.is_none() && old.automaton.is_none();
+        if !(is_plain && navigator.router.shares_locations(&old.router)) {
+            return Ok(None);
+        }
+        Ok(Some(Self {
+            set: self.set.reweighed(navigator.router, old.router)?,
+            marks: TargetMarks::default(),
+        }))
+    }
+
     /// At least the `k` nearest and their ties, in no order; `k` is not 0.
     pub fn nearest(
         &self,

@@ -1,6 +1,7 @@
 //! Sets of places, prepared for [`nearest`](Snapshot::nearest).
 
 use std::fmt;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -33,7 +34,7 @@ struct Place {
 #[derive(Clone)]
 pub struct Places {
     snapshot: Snapshot,
-    places: Vec<Place>,
+    places: Arc<[Place]>,
     prepared: PreparedPlaces,
 }
 
@@ -46,7 +47,7 @@ impl Places {
             .transpose()?;
         let prepared =
             parallel(|| PreparedPlaces::new(snapshot.state().navigator()?, &positions, old))?;
-        Ok(Self { snapshot: snapshot.clone(), places, prepared })
+        Ok(Self { snapshot: snapshot.clone(), places: places.into(), prepared })
     }
 
     pub(super) fn position(&self, place: u32) -> Position {
@@ -139,6 +140,12 @@ impl Snapshot {
     /// # Ok::<(), pspdb::Error>(())
     /// ```
     pub fn carry(&self, places: &Places) -> Result<Places> {
+        let are_vertices =
+            places.places.iter().all(|place| matches!(place.position, Position::Vertex(_)));
+        let (before, now) = (places.snapshot.state().navigator()?, self.state().navigator()?);
+        if are_vertices && let Some(prepared) = places.prepared.reweighed(now, before)? {
+            return Ok(Places { snapshot: self.clone(), places: places.places.clone(), prepared });
+        }
         let (old, state) = (places.snapshot.state().directory()?, self.state());
         let here = |position| match position {
             Position::Vertex(v) => state.find(old.id(v)?).map(|v| Some(Position::Vertex(v))),
@@ -151,7 +158,7 @@ impl Snapshot {
             }
         };
         let mut found = Vec::with_capacity(places.len());
-        for Place { position, rows } in &places.places {
+        for Place { position, rows } in places.places.iter() {
             match here(*position) {
                 Err(error) if error.kind() == ErrorKind::UnknownVertex => {}
                 position => {

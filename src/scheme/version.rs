@@ -118,6 +118,11 @@ impl Scheme {
         partitions + self.locations.stored_bytes() + self.overlay.stored_bytes()
     }
 
+    /// Whether every vertex is where it is in `other`.
+    pub fn shares_locations(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.locations, &other.locations)
+    }
+
     /// What queries have worked out for a cell.
     pub fn cell_tables(&self, cell: CellRef) -> Result<&CellTables> {
         if self.busy.get(cell).is_none() {

@@ -4,7 +4,7 @@
 use super::strips::{Side, meet};
 use super::tables::{inner_labels, ports};
 use crate::error::Result;
-use crate::index::Td;
+use crate::index::{PADDING, STRIP_LANES, Td};
 use crate::scheme::{Location, Scheme};
 use crate::simd::{INFINITY, Kernel, Lane, prefetch_at};
 use crate::subgraph::Direction;
@@ -81,6 +81,18 @@ impl<'a> Busy<'a> {
     pub fn request(&self) {
         request(self.sides[0].offsets);
         request(self.sides[1].offsets);
+    }
+
+    /// Does the same for the strips that will be folded first, while those rows are on their way.
+    #[inline(always)]
+    pub fn request_tables(&self) {
+        let strip = self.prefix.saturating_sub(1) / STRIP_LANES;
+        for Side { rows, offsets, .. } in &self.sides {
+            prefetch_at(rows.floors, strip);
+            for line in PADDING * strip * offsets.len()..PADDING * (strip + 1) * offsets.len() {
+                prefetch_at(rows.strips.as_flattened(), line);
+            }
+        }
     }
 
     #[inline(always)]

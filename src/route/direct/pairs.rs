@@ -50,7 +50,10 @@ impl Task<u32> for Single<'_> {
         let Self { scheme, top, source, target } = self;
         let (source, target) = (scheme.location(source)?, scheme.location(target)?);
         match busy::<true>(scheme, top, source, target)? {
-            Some(query) => Ok(query.run(kernel)),
+            Some(query) => {
+                query.request_tables();
+                Ok(query.run(kernel))
+            }
             None => from_stored_rows(scheme, source, target),
         }
     }

@@ -20,7 +20,7 @@ use crate::simd::INFINITY;
 use crate::subgraph::Direction;
 
 /// The accesses in one cell, of places that are numbered from 0 within it.
-#[derive(Default, PartialEq, Eq)]
+#[derive(Clone, Default, PartialEq, Eq)]
 pub(super) struct Accesses {
     locals: Vec<u32>,
     /// The offset of each, and its place. The places ascend.
@@ -86,7 +86,7 @@ impl Approaches {
 #[derive(Clone)]
 pub(super) struct CellPlaces {
     /// The index in the whole set of each.
-    pub places: Vec<u32>,
+    pub places: Arc<[u32]>,
     pub approaches: Arc<Approaches>,
 }
 
@@ -100,6 +100,19 @@ pub(crate) struct PlaceSet {
 }
 
 impl PlaceSet {
+    /// The same endpoints under `router`, whose vertices are where those of `old` are.
+    pub fn reweighed(&self, router: Router, old: Router) -> Result<Self> {
+        let mut cells = self.cells.clone();
+        for (&cell, own) in
+            cells.iter_mut().filter(|(cell, _)| !router.shares_partition(&old, cell.partition))
+        {
+            own.approaches =
+                Arc::new(Approaches::new(router, cell, own.approaches.accesses.clone())?);
+        }
+        let (endpoints, in_overlay) = (self.endpoints.clone(), self.in_overlay.clone());
+        Ok(Self { endpoints, hub_lists: Earned::default(), cells, in_overlay })
+    }
+
     /// Prepares `endpoints`, with what an `old` set has for the partitions that are the same.
     pub fn new(
         router: Router,
@@ -132,13 +145,15 @@ impl PlaceSet {
                 .and_then(|(old, _)| Some(old.cells.get(&cell)?.approaches.clone()))
                 .filter(|kept| kept.accesses == accesses);
             match kept {
-                Some(approaches) => cells.extend([(cell, CellPlaces { places, approaches })]),
+                Some(approaches) => {
+                    cells.extend([(cell, CellPlaces { places: places.into(), approaches })])
+                }
                 None => missing.push((cell, places, accesses)),
             }
         }
         let prepared = missing.into_par_iter().map(|(cell, places, accesses)| {
             let approaches = Arc::new(Approaches::new(router, cell, accesses)?);
-            Ok((cell, CellPlaces { places, approaches }))
+            Ok((cell, CellPlaces { places: places.into(), approaches }))
         });
         cells.extend(prepared.collect::<Result<Vec<_>>>()?);
         Ok(Self { endpoints: endpoints.into(), hub_lists: Earned::default(), cells, in_overlay })
