@@ -47,7 +47,7 @@ class Snapshot(Queries):
 
 def reopen(path: str, memory_budget: int | None, sequence: int, identity: int) -> Snapshot:
     """The snapshot of one commit, which must still be the store's latest."""
-    native = _native.Store(path, False, True, memory_budget, None, False).latest()
+    native = _native.Store((path, None), False, True, memory_budget, None, (False, False)).latest()
     if (native.sequence(), native.identity()) != (sequence, identity):
         raise StaleError(
             f"the snapshot was of commit {sequence} of {path}, which has changed since; "

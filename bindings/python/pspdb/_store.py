@@ -142,6 +142,13 @@ class Store(Queries):
         """Copies the latest commit to a new store. The writer goes on meanwhile."""
         self._native.backup(destination)
 
+    def publish(self, destination: PathLike, *, keep: int | None = None) -> None:
+        """Makes the latest commit the newest version in a folder or at an `s3://` address.
+
+        With `keep`, all but that many versions are removed.
+        """
+        self._native.publish(destination, keep)
+
     def close(self) -> None:
         """Lets another writer in. Snapshots stay usable."""
         self._last = None
@@ -168,14 +175,22 @@ def open(
     memory_budget: int | None = None,
     checkpoint_after: int | None = None,
     background: bool = True,
+    auto_rebuild: bool = True,
+    cache: PathLike | None = None,
 ) -> Store:
     """Opens a store as one of any number of readers, or with `write` as its one writer.
 
     With `sync=False`, commits reach the disk at `Store.sync`, a checkpoint or `Store.close`.
     `memory_budget` keeps the store's resident data within about that many bytes.
     `checkpoint_after` is the number of logged changes that makes a checkpoint due, and
-    without `background` the commit that finds one due waits for it.
+    without `background` the commit that finds one due waits for it. Without `auto_rebuild`,
+    only `Store.compact` undoes the wear of insertions.
+
+    A reader's `path` may be the `s3://` or `http(s)://` address of a published store, and
+    `cache` a folder that keeps what it fetches.
     """
-    path = os.path.abspath(path)
-    native = _native.Store(path, write, sync, memory_budget, checkpoint_after, background)
+    path = os.fspath(path)
+    path = path if "://" in path else os.path.abspath(path)
+    upkeep = background, auto_rebuild
+    native = _native.Store((path, cache), write, sync, memory_budget, checkpoint_after, upkeep)
     return Store(native, path, memory_budget=memory_budget)

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-use pspdb::{Durability, ErrorKind, Monitor, OpenOptions};
+use pspdb::{Durability, ErrorKind, Monitor, OpenOptions, Publisher};
 use pyo3::prelude::*;
 
 use crate::batch::Batch;
@@ -110,19 +110,22 @@ impl Store {
 
 #[pymethods]
 impl Store {
+    /// `place` is the path and the cache, and `upkeep` is `background` and `auto_rebuild`.
     #[new]
     fn new(
         py: Python<'_>,
-        path: PathBuf,
+        place: (PathBuf, Option<PathBuf>),
         write: bool,
         sync: bool,
         memory_budget: Option<u64>,
         checkpoint_after: Option<u64>,
-        background: bool,
+        upkeep: (bool, bool),
     ) -> Result<Self> {
+        let ((path, cache), (background, auto_rebuild)) = (place, upkeep);
         let durability = if sync { Durability::Synced } else { Durability::Relaxed };
         let mut options =
             OpenOptions::new().read_only(!write).durability(durability).background(background);
+        options = cache.into_iter().fold(options.auto_rebuild(auto_rebuild), OpenOptions::cache);
         options = memory_budget.into_iter().fold(options, OpenOptions::memory_budget);
         options = checkpoint_after.into_iter().fold(options, OpenOptions::checkpoint_after);
         let store = run(py, |_| Ok(options.open(&path)?))?;
@@ -167,6 +170,14 @@ impl Store {
         let open = self.open(py)?;
         open.latest(py)?;
         run(py, |_| Ok(open.store.backup(destination)?))
+    }
+
+    fn publish(&self, py: Python<'_>, destination: PathBuf, keep: Option<u32>) -> Result<()> {
+        let latest = self.open(py)?.latest(py)?;
+        let publisher = keep.into_iter().fold(Publisher::new(), Publisher::keep);
+        run(py, |it| {
+            Ok(publisher.monitor(it.monitor.clone()).publish(&latest, destination).map(drop)?)
+        })
     }
 
     /// If another thread is still using the store, it closes when that thread has done.
