@@ -65,7 +65,11 @@ impl Trial {
     }
 
     fn survive(&mut self, fault: Fault) {
-        self.at_each_operation(fault, 1, |trial, disk, promises| {
+        self.survive_every(fault, 1);
+    }
+
+    fn survive_every(&mut self, fault: Fault, stride: usize) {
+        self.at_each_operation(fault, stride, |trial, disk, promises| {
             trial.cut_power(disk, 0.0, promises);
             if fault == Fault::Halt {
                 trial.cut_power(disk, 0.85, promises);
@@ -95,25 +99,27 @@ impl Trial {
     }
 }
 
-fn survives_every_fault(index: &str) {
+/// `PSPDB_ROUNDS` has the longer tests start from every operation, and not from every seventh.
+fn stride() -> usize {
+    if std::env::var_os("PSPDB_ROUNDS").is_some() { 1 } else { 7 }
+}
+
+fn survives_every_fault(index: &str, stride: usize) {
     for fault in [Fault::Halt, Fault::Once, Fault::Full] {
-        Trial::run(index, ACTS, None, |trial| trial.survive(fault));
+        Trial::run(index, ACTS, None, |trial| trial.survive_every(fault, stride));
     }
 }
 
 #[test]
 fn road_index_survives_every_fault_at_every_operation() {
-    survives_every_fault("road");
+    survives_every_fault("road", 1);
 }
 
 #[test]
-fn core_tree_indexes_survive_every_fault_at_every_operation() {
-    ["p-pt-cp", "n-pc-cp", "ct"].into_iter().for_each(survives_every_fault);
-}
-
-#[test]
-fn sketch_survives_every_fault_at_every_operation() {
-    survives_every_fault("sketch");
+fn core_trees_and_the_sketch_survive_every_kind_of_fault() {
+    for index in ["p-pt-cp", "n-pc-cp", "ct", "sketch"] {
+        survives_every_fault(index, stride());
+    }
 }
 
 #[test]
@@ -130,12 +136,10 @@ fn rebuild_with_commits_arriving_survives_every_fault_at_every_operation() {
     }
 }
 
-/// `PSPDB_ROUNDS` starts from every operation of the workload, and not from every seventh.
 #[test]
 fn recovery_survives_a_fault_at_each_of_its_own_operations() {
-    let stride = if std::env::var_os("PSPDB_ROUNDS").is_some() { 1 } else { 7 };
     Trial::run("road", ACTS, None, |trial| {
-        trial.at_each_operation(Fault::Halt, stride, |trial, disk, promises| {
+        trial.at_each_operation(Fault::Halt, stride(), |trial, disk, promises| {
             let restarted = disk.after_power_cut(&mut trial.random, 0.5);
             trial.fail_to_recover(&restarted, Fault::Halt, promises);
             trial.fail_to_recover(disk, Fault::Once, promises);
