@@ -7,6 +7,8 @@ mod baseline;
 mod network;
 #[cfg(feature = "peers")]
 pub mod peers;
+#[cfg(target_os = "linux")]
+pub mod process;
 mod report;
 mod timing;
 mod trial;

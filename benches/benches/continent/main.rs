@@ -5,20 +5,16 @@
 //! ```sh
 //! cargo build --release
 //! cargo bench -p pspdb-benches --bench continent -- --copies 90 --work /var/tmp/continent
-//! cargo bench -p pspdb-benches --bench continent -- --sketch 100000000 --work /var/tmp/continent
 //! ```
 //!
 //! | Option | Meaning |
 //! |---|---|
 //! | `--copies N` | The copies of New York; 4 unless told. |
-//! | `--sketch EDGES` | Instead, `sketch` on a power-law graph of this many edges. |
 //! | `--work DIR` | Keeps graphs and stores there. It must be on a disk, or nothing is ever cold. |
 //! | `--reuse` | Takes the stores of an earlier run, with the figures of their builds. |
-//! | `--pairs N` | The pairs to answer under the budget; 100,000, or 1,000 for `sketch`. |
+//! | `--pairs N` | The pairs to answer under the budget; 100,000 unless told. |
 //! | `--pspdb FILE` | The binary, if it is not `target/release/pspdb`. |
 
-#[cfg(target_os = "linux")]
-mod process;
 #[cfg(target_os = "linux")]
 mod resident;
 #[cfg(target_os = "linux")]
@@ -28,7 +24,7 @@ mod site;
 
 fn main() -> anyhow::Result<()> {
     #[cfg(target_os = "linux")]
-    if !process::watch_if_asked()? {
+    if !pspdb_benches::process::watch_if_asked()? {
         rows::print()?;
     }
     Ok(())

@@ -7,7 +7,6 @@ use anyhow::{Context, Result, ensure};
 use pspdb_benches::Target::AtMost;
 use pspdb_benches::{Times, bytes, data_file, header, pool, row, time};
 
-use crate::process::Usage;
 use crate::site::{BUDGET, Options, Site};
 
 const MIB: f64 = (1 << 20) as f64;
@@ -36,10 +35,7 @@ pub fn print() -> Result<()> {
     std::fs::create_dir_all(&work)?;
     let options = Options { pspdb, work, reuse: std::env::args().any(|word| word == "--reuse") };
     let (pairs, copies) = (option("--pairs")?, option("--copies")?.unwrap_or(4));
-    match option("--sketch")? {
-        Some(edges) => sketch(&options, edges, pairs.unwrap_or(1_000)),
-        None => pool(2)?.install(|| roads(&options, copies, pairs.unwrap_or(100_000))),
-    }
+    pool(2)?.install(|| roads(&options, copies, pairs.unwrap_or(100_000)))
 }
 
 /// The most bytes that a cold query read, and the median time of one.
@@ -139,33 +135,5 @@ fn roads(options: &Options, copies: u32, pairs: usize) -> Result<()> {
         [process, call].map(time),
         &AtMost(2.0).judge(process, call),
     );
-    Ok(())
-}
-
-fn sketch(options: &Options, edges: u64, pairs: usize) -> Result<()> {
-    let [vertices, count] = [edges / 10, edges].map(|count| count.to_string());
-    let generate = ["power-law", "--once", "--vertices", &vertices, "--edges", &count];
-    let build = ["--undirected", "--index", "sketch"];
-    let site = Site::new(options, &format!("power-law-{edges}"), &generate, &build)?;
-    let title = format!("`sketch` on a power-law graph of {vertices} vertices and {edges} edges");
-    header(&title, &["Measure", "Result"]);
-    let Usage { seconds, peak, .. } = site.build;
-    let per_edge =
-        |total: f64| format!("{}, {:.0} B an edge", bytes(total as u64), total / edges as f64);
-    row(&["build, whole process", &time(seconds)]);
-    row(&["peak memory of the build", &per_edge(peak)]);
-    row(&["store", &per_edge(site.bytes as f64)]);
-    let resident = site.resident()?;
-    row(&["open and first query, whole process", &time(site.first_query()?)]);
-    let (runs, checked) = site.budgeted(pairs)?;
-    for (usage, budget) in runs.into_iter().zip(["no budget".into(), format!("budget of {BUDGET}")])
-    {
-        let result = format!("{}, peak memory {}", time(usage.seconds), mebibytes(usage.peak));
-        row(&[&format!("{pairs} pairs, {budget}"), &result]);
-    }
-    row(&["answers", &format!("the same in both; {checked} checked by Dijkstra")]);
-    drop(resident);
-    let (read, seconds) = cold(&site)?;
-    row(&["cold query", &format!("{}, at most {} read from disk", time(seconds), mebibytes(read))]);
     Ok(())
 }

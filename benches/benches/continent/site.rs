@@ -7,9 +7,9 @@ use std::time::Instant;
 use anyhow::{Result, ensure};
 use fastrand::Rng;
 use pspdb::{Batch, ReadOptions, Store};
+use pspdb_benches::process::{Usage, evict};
 use pspdb_benches::{Network, Times, per_call, seconds};
 
-use crate::process::{Usage, evict};
 use crate::resident::resident;
 
 pub const BUDGET: &str = "256MiB";

@@ -55,8 +55,7 @@ pub fn watch_if_asked() -> Result<bool> {
         return Ok(false);
     }
     setrlimit(Resource::RLIMIT_NOFILE, OPEN_FILES, OPEN_FILES)?;
-    let (status, seconds) =
-        pspdb_benches::seconds(|| Command::new(program).args(arguments).status());
+    let (status, seconds) = crate::seconds(|| Command::new(program).args(arguments).status());
     let status = status.with_context(|| format!("cannot start {}", program.display()))?;
     ensure!(status.success(), "{status}");
     let usage = getrusage(UsageWho::RUSAGE_CHILDREN)?;
