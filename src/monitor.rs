@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
 use crate::error::{Error, ErrorKind, Result};
+use crate::storage::spill::Spill;
 
 type Listener = dyn Fn(Progress) + Send + Sync;
 
@@ -19,6 +20,7 @@ type Listener = dyn Fn(Progress) + Send + Sync;
 pub struct Monitor {
     cancelled: Arc<AtomicBool>,
     listener: Option<Arc<Listener>>,
+    spill: Spill,
 }
 
 /// How far one stage of the work has come.
@@ -88,7 +90,17 @@ impl Monitor {
 
     /// The same cancel switch without the reports, for work nested inside a stage.
     pub(crate) fn quiet(&self) -> Self {
-        Self { cancelled: self.cancelled.clone(), listener: None }
+        Self { listener: None, ..self.clone() }
+    }
+
+    /// The same monitor, for work that takes its memory from `spill`.
+    pub(crate) fn with_spill(&self, spill: Spill) -> Self {
+        Self { spill, ..self.clone() }
+    }
+
+    /// The work's memory budget and scratch files.
+    pub(crate) fn spill(&self) -> &Spill {
+        &self.spill
     }
 
     /// Reports on work that keeps its own count.

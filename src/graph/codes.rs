@@ -114,7 +114,7 @@ fn collect_ids(small: &Ranks, others: Vec<(VertexId, u32)>) -> Ids {
         [first, .., last] if last - first == u64::from(count - 1) && last < u64::MAX => {
             Ids::Dense { first, count }
         }
-        _ => Ids::Numbers(numbers),
+        _ => Ids::Numbers(numbers.into()),
     }
 }
 

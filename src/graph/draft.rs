@@ -186,20 +186,20 @@ impl Draft {
             let mut coordinates = vec![[f64::NAN; 2]; ids.len()];
             let given = vertices.iter().zip(self.points).filter(|(_, point)| !point[0].is_nan());
             given.for_each(|(&v, point)| coordinates[v as usize] = point);
-            coordinates
+            coordinates.into()
         });
         let edge_ids = (!edge_ids.is_empty()).then(|| {
             edge_ids.extend(edge_ids.len() as u64..edges as u64);
             edge_ids.shrink_to_fit();
-            edge_ids
+            edge_ids.into()
         });
         tails.shrink_to_fit();
         heads.shrink_to_fit();
         shapes.finish(edges);
         let mut graph = Graph {
             ids,
-            tails,
-            heads,
+            tails: tails.into(),
+            heads: heads.into(),
             weights,
             decimals,
             metric_name: self.metric_name,

@@ -4,6 +4,7 @@ use std::fmt;
 
 use super::decimal;
 use crate::error::{Error, ErrorKind, Result};
+use crate::storage::spill::Array;
 
 /// The id of a vertex. A text that spells a number in the usual way is that number, so `"7"` is 7,
 /// while `"007"` is a name.
@@ -206,7 +207,7 @@ pub(crate) enum Ids {
         first: u64,
         count: u32,
     },
-    Numbers(Vec<u64>),
+    Numbers(Array<u64>),
     /// At least one id is a name.
     Mixed(Vec<VertexId>),
 }

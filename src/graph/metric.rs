@@ -3,6 +3,7 @@
 use super::Graph;
 use super::weight::Weight;
 use crate::error::{Error, ErrorKind, Result};
+use crate::storage::spill::Array;
 
 /// The name of a first metric that was given none.
 pub(crate) const DEFAULT_METRIC: &str = "weight";
@@ -15,7 +16,7 @@ pub(crate) const MAX_METRICS: usize = 255;
 pub(crate) struct MetricColumn {
     pub name: String,
     /// One for each edge, in units of 10^-`decimals`.
-    pub weights: Vec<u64>,
+    pub weights: Array<u64>,
     pub decimals: u8,
 }
 

@@ -35,6 +35,8 @@ pub(crate) use id::SealedId;
 pub(crate) use id::{IdRef, Ids, plain_number};
 pub(crate) use topology::Topology;
 
+use crate::storage::spill::Array;
+
 /// The sum of all weights, in fixed-point units, stays below this, so no distance overflows.
 pub(crate) const MAX_TOTAL_WEIGHT: u64 = 1 << 60;
 
@@ -53,10 +55,10 @@ pub struct Graph {
     /// The id of each vertex. Vertices are numbered from 0, and there are fewer than 2^32 - 1.
     pub(crate) ids: Ids,
     /// One entry for each edge, of which there are fewer than 2^31.
-    pub(crate) tails: Vec<u32>,
-    pub(crate) heads: Vec<u32>,
+    pub(crate) tails: Array<u32>,
+    pub(crate) heads: Array<u32>,
     /// The first metric, in units of 10^-`decimals`.
-    pub(crate) weights: Vec<u64>,
+    pub(crate) weights: Array<u64>,
     pub(crate) decimals: u8,
     /// The first metric's name. `None` stands for [`metric::DEFAULT_METRIC`].
     pub(crate) metric_name: Option<String>,
@@ -70,13 +72,13 @@ pub struct Graph {
     /// The system of projected coordinates, such as `EPSG:32633`.
     pub(crate) crs: Option<String>,
     /// `None` where each edge's id is its position. Several edges may share an id.
-    pub(crate) edge_ids: Option<Vec<u64>>,
+    pub(crate) edge_ids: Option<Array<u64>>,
     /// Positions of the closed edges, ascending.
     pub(crate) closed: Vec<u32>,
     /// Every edge runs both ways.
     pub(crate) undirected: bool,
     /// Longitude and latitude in degrees, or x and y, of each vertex; NaN where one has none.
-    pub(crate) coordinates: Option<Vec<[f64; 2]>>,
+    pub(crate) coordinates: Option<Array<[f64; 2]>>,
     pub(crate) origin: report::Provenance,
 }
 

@@ -6,6 +6,7 @@ use super::decimal::Decimal;
 use super::report::Provenance;
 use super::weight::Weight;
 use crate::error::{Error, ErrorKind, Result};
+use crate::storage::spill::Array;
 
 /// Weights that each still have their own number of decimals.
 #[derive(Clone, Debug, Default)]
@@ -38,10 +39,10 @@ impl UnscaledWeights {
         asked: Option<u8>,
         noun: &str,
         origin: &mut Provenance,
-    ) -> Result<(Vec<u64>, u8)> {
+    ) -> Result<(Array<u64>, u8)> {
         let decimals = self.fix_scale(asked, noun, origin)?;
         self.units.shrink_to_fit();
-        Ok((self.units, decimals))
+        Ok((self.units.into(), decimals))
     }
 
     fn weight(&self, at: usize) -> Weight {

@@ -29,6 +29,7 @@ use crate::partition::FileVertices;
 use crate::plan::{self, Choices};
 use crate::scheme::{Chore, EdgeChange, Effect, Output, RoutingVertex, Scheme, Which, too_heavy};
 use crate::storage::column::{Lazy, Writer, unique};
+use crate::storage::spill::Array;
 
 /// The index of edge ids is left out, and worked out when needed, if it would add more than this
 /// share to the rest of the store.
@@ -81,8 +82,9 @@ impl Expansion {
         if arcs.len() > i32::MAX as usize {
             return Err(Error::new(ErrorKind::TooLarge, "the graph has 2^31 turns or more"));
         }
-        let at_junctions =
-            |points: &Vec<_>| self.routing_vertices.iter().map(|v| points[v.0 as usize]).collect();
+        let at_junctions = |points: &Array<_>| {
+            self.routing_vertices.iter().map(|v| points[v.0 as usize]).collect()
+        };
         Ok(Graph {
             ids: Ids::Dense { first: 0, count: self.routing_vertices.len() as u32 },
             tails: arcs.iter().map(|arc| arc.tail.0).collect(),

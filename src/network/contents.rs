@@ -57,7 +57,7 @@ fn ids_of(sorted: &[IdRef]) -> Ids {
             (Some(&first), Some(&last)) if last - first == numbers.len() as u64 - 1 => {
                 Ids::Dense { first, count: numbers.len() as u32 }
             }
-            _ => Ids::Numbers(numbers),
+            _ => Ids::Numbers(numbers.into()),
         },
     }
 }
@@ -238,9 +238,9 @@ impl State {
             let (name, decimals) = (metric.name.to_string(), metric.decimals);
             if built.is_empty() {
                 (graph.metric_name, graph.weights, graph.decimals) =
-                    (Some(name), weights, decimals);
+                    (Some(name), weights.into(), decimals);
             } else {
-                graph.more_metrics.push(MetricColumn { name, weights, decimals });
+                graph.more_metrics.push(MetricColumn { name, weights: weights.into(), decimals });
             }
             built.push(own);
         }

@@ -215,8 +215,8 @@ pub(crate) fn attach(graph: &mut Graph, source: Source<'_>, crs: Option<&str>) -
         .filter(|earlier| is_one_system(earlier.iter().copied().zip(points.iter().copied())))
     {
         Some(earlier) => {
-            let unplaced = points.iter_mut().zip(earlier).filter(|(point, _)| point[0].is_nan());
-            unplaced.for_each(|(point, earlier)| *point = earlier);
+            let unplaced = points.iter_mut().zip(&earlier).filter(|(point, _)| point[0].is_nan());
+            unplaced.for_each(|(point, earlier)| *point = *earlier);
         }
         None => {
             if !std::mem::take(&mut graph.shapes).points.is_empty() {
@@ -246,6 +246,6 @@ pub(crate) fn attach(graph: &mut Graph, source: Source<'_>, crs: Option<&str>) -
             .notes
             .push(format!("skipped {rows} of {name} for ids not in the graph, such as {id}"));
     }
-    graph.coordinates = Some(points);
+    graph.coordinates = Some(points.into());
     Ok(())
 }

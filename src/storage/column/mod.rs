@@ -24,7 +24,7 @@ pub(crate) use packed::{Ints, Packed, with_ints};
 pub(crate) use persistent::{ColumnId, Persistent, Sink, Source};
 pub(crate) use row_layout::RowLayout;
 pub(crate) use segment::{Segment, SegmentCache, format_error, unique};
-pub(crate) use typed::{Column, Span};
+pub(crate) use typed::{Column, ColumnBuilder, Span};
 pub(crate) use writer::Writer;
 
 #[cfg(test)]

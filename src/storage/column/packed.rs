@@ -4,6 +4,7 @@ use super::element::Element;
 use super::persistent::{ColumnId, Sink, Source};
 use super::typed::{Column, FLAT, Span};
 use crate::error::Result;
+use crate::storage::spill::Spill;
 
 #[derive(Clone)]
 pub(crate) enum Packed {
@@ -99,10 +100,11 @@ impl Default for Packed {
 }
 
 fn narrow<T: Element>(
+    spill: &Spill,
     chunks: impl Iterator<Item = impl Iterator<Item = u64>>,
     cast: impl Fn(u64) -> T,
 ) -> Result<Column<T>> {
-    Column::from_chunks(chunks.map(|chunk| chunk.map(&cast).collect::<Vec<T>>()))
+    Column::from_chunks_in(spill, chunks.map(|chunk| chunk.map(&cast).collect::<Vec<T>>()))
 }
 
 impl Packed {
@@ -111,16 +113,34 @@ impl Packed {
         max: u64,
         chunks: impl Iterator<Item = impl Iterator<Item = u64>>,
     ) -> Result<Self> {
+        Self::from_chunks_in(&Spill::default(), max, chunks)
+    }
+
+    /// As [`from_chunks`](Self::from_chunks), within a memory budget.
+    pub fn from_chunks_in(
+        spill: &Spill,
+        max: u64,
+        chunks: impl Iterator<Item = impl Iterator<Item = u64>>,
+    ) -> Result<Self> {
         Ok(match max {
-            0..=0xffff => Self::U16(narrow(chunks, |x| x as u16)?),
-            0x1_0000..=0xffff_ffff => Self::U32(narrow(chunks, |x| x as u32)?),
-            _ => Self::U64(narrow(chunks, |x| x)?),
+            0..=0xffff => Self::U16(narrow(spill, chunks, |x| x as u16)?),
+            0x1_0000..=0xffff_ffff => Self::U32(narrow(spill, chunks, |x| x as u32)?),
+            _ => Self::U64(narrow(spill, chunks, |x| x)?),
         })
     }
 
     pub fn flat<T: Copy + Into<u64>>(values: &[T]) -> Result<Self> {
         let max = values.iter().map(|&x| x.into()).max().unwrap_or(0);
         Self::from_chunks(max, values.chunks(FLAT).map(|chunk| chunk.iter().map(|&x| x.into())))
+    }
+
+    /// A flat column of `values`, which are walked twice, within a memory budget.
+    pub fn flat_in(spill: &Spill, values: impl Iterator<Item = u64> + Clone) -> Result<Self> {
+        Ok(match values.clone().max().unwrap_or(0) {
+            0..=0xffff => Self::U16(Column::flat_in(spill, values.map(|x| x as u16))?),
+            0x1_0000..=0xffff_ffff => Self::U32(Column::flat_in(spill, values.map(|x| x as u32))?),
+            _ => Self::U64(Column::flat_in(spill, values)?),
+        })
     }
 
     pub fn load(source: &Source, id: ColumnId) -> Result<Self> {

@@ -8,6 +8,7 @@ use super::chunk::{Chunks, out_of_range};
 use super::element::Element;
 use super::segment::Segment;
 use crate::error::{Error, Result};
+use crate::storage::spill::Array;
 
 /// The group size of a column in memory, and of one that has a single segment to itself.
 pub(super) const GROUP_SHIFT: u32 = 8;
@@ -27,6 +28,19 @@ impl Raw {
     pub(super) fn empty(width: usize) -> Self {
         let width = width as u32;
         Self { data: Chunks::empty(GROUP_SHIFT), chunks: 0, width, length: 0, loaded: false }
+    }
+
+    /// The chunks that lie one after another in `words`, each from the start of a word, and have
+    /// these `lengths` in bytes.
+    pub(super) fn spilled(width: usize, words: Array<u64>, lengths: &[usize]) -> Result<Self> {
+        let (mut raw, words, mut start) = (Self::empty(width), Arc::new(words), 0);
+        for &length in lengths {
+            raw.data.push_spilled(raw.chunks, &words, start, length)?;
+            raw.chunks += 1;
+            raw.length += (length / width) as u64;
+            start += length.div_ceil(8);
+        }
+        Ok(raw)
     }
 
     pub(super) fn stored(descriptor: &Descriptor, segments: &[Arc<Segment>]) -> Result<Self> {

@@ -8,6 +8,7 @@ use super::packed::{Ints, Packed, with_ints};
 use super::persistent::{ColumnId, Sink, Source};
 use super::typed::{Column, FLAT_SHIFT, Span};
 use crate::error::{Error, ErrorKind, Result};
+use crate::storage::spill::Spill;
 
 /// The elements that a chunk should hold, on average.
 const CHUNK_ELEMENTS: usize = 4096;
@@ -28,18 +29,27 @@ pub(crate) struct RowLayout {
 
 impl RowLayout {
     pub fn new(lengths: impl ExactSizeIterator<Item = usize> + Clone) -> Result<Self> {
+        Self::new_in(&Spill::default(), lengths)
+    }
+
+    /// As [`new`](Self::new), within a memory budget.
+    pub fn new_in(
+        spill: &Spill,
+        lengths: impl ExactSizeIterator<Item = usize> + Clone,
+    ) -> Result<Self> {
         let total: usize = lengths.clone().sum();
         let elements = (total / MANY_CHUNKS).clamp(CHUNK_ELEMENTS, 8 * CHUNK_ELEMENTS);
         let shift = (elements * lengths.len() / total.max(1)).max(1).ilog2().min(FLAT_SHIFT);
-        let mut ends: Vec<u32> = Vec::with_capacity(lengths.len());
+        let mut ends = spill.array::<u32>();
+        ends.reserve(lengths.len())?;
         for (row, length) in lengths.enumerate() {
             let start = if row % (1 << shift) == 0 { 0 } else { ends[row - 1] as usize };
             let end = u32::try_from(start + length);
             ends.push(end.map_err(|_| {
                 Error::new(ErrorKind::TooLarge, "a row has more than 2^32 entries")
-            })?);
+            })?)?;
         }
-        Ok(Self { ends: Packed::flat(&ends)?, shift })
+        Ok(Self { ends: Packed::flat_in(spill, ends.iter().map(|&end| end.into()))?, shift })
     }
 
     /// The layout in which row `r` is `offsets[r + 1] - offsets[r]` elements long.
@@ -117,15 +127,30 @@ impl RowLayout {
 
     /// A column with this layout whose elements, counted across all rows, are `value(0)`, `value(1)`...
     pub fn column<T: Element>(&self, value: impl Fn(usize) -> T) -> Result<Column<T>> {
-        Column::from_chunks(
+        self.column_in(&Spill::default(), value)
+    }
+
+    /// As [`column`](Self::column), within a memory budget.
+    pub fn column_in<T: Element>(
+        &self,
+        spill: &Spill,
+        value: impl Fn(usize) -> T,
+    ) -> Result<Column<T>> {
+        Column::from_chunks_in(
+            spill,
             self.chunks()?.into_iter().map(|range| range.map(&value).collect::<Vec<T>>()),
         )
     }
 
     /// As [`column`](Self::column), in as few bits as the values need.
     pub fn packed(&self, value: impl Fn(usize) -> u64) -> Result<Packed> {
+        self.packed_in(&Spill::default(), value)
+    }
+
+    /// As [`packed`](Self::packed), within a memory budget.
+    pub fn packed_in(&self, spill: &Spill, value: impl Fn(usize) -> u64) -> Result<Packed> {
         let chunks = self.chunks()?;
         let max = (0..chunks.last().map_or(0, |last| last.end)).map(&value).max().unwrap_or(0);
-        Packed::from_chunks(max, chunks.into_iter().map(|range| range.map(&value)))
+        Packed::from_chunks_in(spill, max, chunks.into_iter().map(|range| range.map(&value)))
     }
 }

@@ -10,6 +10,7 @@ use super::element::Element;
 use super::persistent::{ColumnId, Sink, Source};
 use super::raw::Raw;
 use crate::error::{Error, Result};
+use crate::storage::spill::{Array, Spill};
 
 /// A flat column has two to the power of this many elements in every chunk but the last.
 pub(super) const FLAT_SHIFT: u32 = 12;
@@ -64,7 +65,59 @@ impl<T: Element> Default for Column<T> {
     }
 }
 
+/// Makes a column chunk by chunk. Under a memory budget, a large one is in a scratch file.
+pub(crate) struct ColumnBuilder<T> {
+    /// The column so far, if there is no budget.
+    column: Column<T>,
+    /// Otherwise its chunks, each filled up to whole words, and their lengths in bytes.
+    words: Array<u64>,
+    lengths: Vec<usize>,
+}
+
+impl<T: Element> ColumnBuilder<T> {
+    pub fn new(spill: &Spill) -> Self {
+        Self { column: Column::default(), words: spill.array(), lengths: Vec::new() }
+    }
+
+    pub fn push_chunk(&mut self, values: &[T]) -> Result<()> {
+        if self.words.spill().budget().is_none() {
+            return self.column.set_chunk(self.column.chunks(), values);
+        }
+        let (bytes, start) = (values.as_bytes(), self.words.len());
+        self.words.resize(start + bytes.len().div_ceil(8), 0)?;
+        self.words[start..].as_mut_bytes()[..bytes.len()].copy_from_slice(bytes);
+        self.lengths.push(bytes.len());
+        Ok(())
+    }
+
+    pub fn finish(mut self) -> Result<Column<T>> {
+        if self.lengths.is_empty() {
+            return Ok(self.column);
+        }
+        self.words.shrink_to_fit();
+        Column::from_raw(Raw::spilled(size_of::<T>(), self.words, &self.lengths)?)
+    }
+}
+
 impl<T: Element> Column<T> {
+    /// As [`from_chunks`](Self::from_chunks), within a memory budget.
+    pub fn from_chunks_in(
+        spill: &Spill,
+        chunks: impl IntoIterator<Item = impl AsRef<[T]>>,
+    ) -> Result<Self> {
+        let mut builder = ColumnBuilder::new(spill);
+        chunks.into_iter().try_for_each(|chunk| builder.push_chunk(chunk.as_ref()))?;
+        builder.finish()
+    }
+
+    /// A flat column of `values`, within a memory budget.
+    pub fn flat_in(spill: &Spill, values: impl IntoIterator<Item = T>) -> Result<Self> {
+        let mut values = values.into_iter();
+        let next =
+            || Some(Vec::from_iter(values.by_ref().take(FLAT))).filter(|chunk| !chunk.is_empty());
+        Self::from_chunks_in(spill, std::iter::from_fn(next))
+    }
+
     pub fn from_chunks(chunks: impl IntoIterator<Item = impl AsRef<[T]>>) -> Result<Self> {
         let mut column = Self::default();
         for chunk in chunks {

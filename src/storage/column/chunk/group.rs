@@ -10,6 +10,7 @@ use super::window::Window;
 use crate::error::{Error, Result};
 use crate::storage::column::element::Element;
 use crate::storage::column::segment::Segment;
+use crate::storage::spill::Array;
 use crate::system::fork::uninterrupted;
 
 #[cold]
@@ -20,8 +21,14 @@ pub(in crate::storage::column) fn out_of_range() -> Error {
 /// Where the bytes of a chunk are.
 #[derive(Clone)]
 enum Home {
-    Mapped { offset: usize },
+    Mapped {
+        offset: usize,
+    },
     Heap(Shared<[u64]>),
+    /// Part of an array that nothing writes to, and that this keeps alive.
+    Spilled {
+        _words: Arc<Array<u64>>,
+    },
 }
 
 /// For each chunk, a window and then its length in bytes and its home.
@@ -106,6 +113,22 @@ impl Group {
         self.put(index, Shared::words_of(bytes), bytes.len())
     }
 
+    /// Adds a chunk at the end: the `length` bytes from word `start` of `words`.
+    pub fn push_spilled(
+        &mut self,
+        words: &Arc<Array<u64>>,
+        start: usize,
+        length: usize,
+    ) -> Result<()> {
+        self.chunks()?;
+        let chunks = self.chunks.get_mut().ok_or_else(out_of_range)?;
+        chunks.windows.push(Window::new(words[start..].as_bytes()[..length].as_ptr(), length));
+        chunks.homes.push((length, Home::Spilled { _words: words.clone() }));
+        self.modified = true;
+        self.heap_bytes += length;
+        Ok(())
+    }
+
     /// `words` hold at least `length` bytes.
     fn put(&mut self, index: usize, words: Shared<[u64]>, length: usize) -> Result<()> {
         self.chunks()?;
@@ -122,7 +145,7 @@ impl Group {
             chunks.homes.push((length, Home::Heap(words)));
         } else {
             chunks.windows[index] = window;
-            if let (old, Home::Heap(_)) =
+            if let (old, Home::Heap(_) | Home::Spilled { .. }) =
                 std::mem::replace(&mut chunks.homes[index], (length, Home::Heap(words)))
             {
                 self.heap_bytes -= old;

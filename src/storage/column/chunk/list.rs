@@ -8,6 +8,7 @@ use super::window::Window;
 use crate::error::Result;
 use crate::storage::column::element::Element;
 use crate::storage::column::segment::Segment;
+use crate::storage::spill::Array;
 
 /// The most chunks of a column with one table, which the first write to a clone has to copy.
 const MOST_LISTED: usize = if cfg!(test) { 16 } else { 8192 };
@@ -133,6 +134,22 @@ impl Chunks {
 
     /// Replaces a chunk, or adds one at the end.
     pub fn set(&mut self, chunk: u32, bytes: &[u8]) -> Result<()> {
+        let (group, index) = self.claim_or_add(chunk)?;
+        group.set(index, bytes)
+    }
+
+    /// Adds `chunk` at the end. See [`Group::push_spilled`].
+    pub fn push_spilled(
+        &mut self,
+        chunk: u32,
+        words: &Arc<Array<u64>>,
+        start: usize,
+        length: usize,
+    ) -> Result<()> {
+        self.claim_or_add(chunk)?.0.push_spilled(words, start, length)
+    }
+
+    fn claim_or_add(&mut self, chunk: u32) -> Result<(&mut Group, usize)> {
         if chunk as usize == self.table.len() {
             self.table = table_for((chunk as usize + 1).next_power_of_two());
         }
@@ -140,7 +157,6 @@ impl Chunks {
             self.groups =
                 self.groups.iter().cloned().chain([Shared::new(Group::default())]).collect();
         }
-        let (group, index, _) = self.claim(chunk)?;
-        group.set(index, bytes)
+        self.claim(chunk).map(|(group, index, _)| (group, index))
     }
 }
