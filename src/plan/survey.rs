@@ -48,7 +48,8 @@ fn is_symmetric(graph: &Graph) -> bool {
         let ends = u64::from(tail) << 32 | u64::from(head);
         fastrand::Rng::with_seed(ends ^ weight.wrapping_mul(0x9e37_79b9_7f4a_7c15)).u64(..)
     };
-    let arcs = (&graph.tails, &graph.heads, &graph.weights).into_par_iter().with_min_len(1 << 16);
+    let arcs =
+        (&*graph.tails, &*graph.heads, &*graph.weights).into_par_iter().with_min_len(1 << 16);
     let differences =
         arcs.map(|(&a, &b, &weight)| hash(a, b, weight).wrapping_sub(hash(b, a, weight)));
     graph.undirected || differences.reduce(|| 0, u64::wrapping_add) == 0

@@ -17,4 +17,5 @@ mod tests;
 
 pub(crate) use array::Array;
 pub(crate) use context::Spill;
+#[allow(unused_imports)]
 pub(crate) use sorter::{Sorted, Sorter};
