@@ -34,6 +34,11 @@ impl<T: Persistent> Lazy<T> {
         )
     }
 
+    /// The same value, with maps of its own that end with it, unless it is not written yet.
+    pub fn reopened(self: &Arc<Self>, cache: &Arc<SegmentCache>) -> Arc<Self> {
+        if self.dirty.is_some() { self.clone() } else { Self::open(cache, &self.segment_set()) }
+    }
+
     /// A value in memory that takes the place of `old`, and may share segments with it.
     pub fn changed(value: T, old: Option<&Self>) -> Arc<Self> {
         let bytes = columns_of(&value).iter().flatten().map(|(_, raw)| raw.data.heap_bytes()).sum();

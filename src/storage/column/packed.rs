@@ -160,6 +160,15 @@ impl Packed {
         with_column!(self, |column| column.len())
     }
 
+    /// The largest value that it can hold without being widened.
+    pub fn most(&self) -> u64 {
+        match self {
+            Self::U16(_) => u16::MAX.into(),
+            Self::U32(_) => u32::MAX.into(),
+            Self::U64(_) => u64::MAX,
+        }
+    }
+
     /// The size of its elements.
     pub fn bytes(&self) -> u64 {
         let width = match self {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use pspdb_format::segment::Descriptor;
 
-use super::chunk::{Chunks, out_of_range};
+use super::chunk::{Chunks, Spilled, out_of_range};
 use super::element::Element;
 use super::segment::Segment;
 use crate::error::{Error, Result};
@@ -33,12 +33,12 @@ impl Raw {
     /// The chunks that lie one after another in `words`, each from the start of a word, and have
     /// these `lengths` in bytes.
     pub(super) fn spilled(width: usize, words: Array<u64>, lengths: &[usize]) -> Result<Self> {
-        let (mut raw, words, mut start) = (Self::empty(width), Arc::new(words), 0);
-        for &length in lengths {
-            raw.data.push_spilled(raw.chunks, &words, start, length)?;
+        let mut raw = Self::empty(width);
+        let chunks = Spilled::cut(words, lengths.iter().map(|bytes| bytes.div_ceil(8)));
+        for (words, &length) in chunks.zip(lengths) {
+            raw.data.push_spilled(raw.chunks, words, length)?;
             raw.chunks += 1;
             raw.length += (length / width) as u64;
-            start += length.div_ceil(8);
         }
         Ok(raw)
     }

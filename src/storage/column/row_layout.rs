@@ -153,4 +153,9 @@ impl RowLayout {
         let max = (0..chunks.last().map_or(0, |last| last.end)).map(&value).max().unwrap_or(0);
         Packed::from_chunks_in(spill, max, chunks.into_iter().map(|range| range.map(&value)))
     }
+
+    /// A column of zeros with this layout, wide enough for values up to `max`.
+    pub fn zeros_in(&self, spill: &Spill, max: u64) -> Result<Packed> {
+        Packed::from_chunks_in(spill, max, self.chunks()?.into_iter().map(|range| range.map(|_| 0)))
+    }
 }

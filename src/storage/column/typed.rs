@@ -65,7 +65,8 @@ impl<T: Element> Default for Column<T> {
     }
 }
 
-/// Makes a column chunk by chunk. Under a memory budget, a large one is in a scratch file.
+/// Makes a column chunk by chunk. Under a memory budget, a large one is in a scratch file, where it
+/// is written to in place. A write to a clone copies the chunk to the heap.
 pub(crate) struct ColumnBuilder<T> {
     /// The column so far, if there is no budget.
     column: Column<T>,

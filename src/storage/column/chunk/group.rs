@@ -6,11 +6,11 @@ use std::sync::{Arc, OnceLock};
 use zerocopy::IntoBytes;
 
 use super::shared::Shared;
+use super::spilled::Spilled;
 use super::window::Window;
 use crate::error::{Error, Result};
 use crate::storage::column::element::Element;
 use crate::storage::column::segment::Segment;
-use crate::storage::spill::Array;
 use crate::system::fork::uninterrupted;
 
 #[cold]
@@ -21,14 +21,9 @@ pub(in crate::storage::column) fn out_of_range() -> Error {
 /// Where the bytes of a chunk are.
 #[derive(Clone)]
 enum Home {
-    Mapped {
-        offset: usize,
-    },
+    Mapped { offset: usize },
     Heap(Shared<[u64]>),
-    /// Part of an array that nothing writes to, and that this keeps alive.
-    Spilled {
-        _words: Arc<Array<u64>>,
-    },
+    Spilled(Shared<Spilled>),
 }
 
 /// For each chunk, a window and then its length in bytes and its home.
@@ -113,17 +108,13 @@ impl Group {
         self.put(index, Shared::words_of(bytes), bytes.len())
     }
 
-    /// Adds a chunk at the end: the `length` bytes from word `start` of `words`.
-    pub fn push_spilled(
-        &mut self,
-        words: &Arc<Array<u64>>,
-        start: usize,
-        length: usize,
-    ) -> Result<()> {
+    /// Adds a chunk at the end: the first `length` bytes of `words`.
+    pub fn push_spilled(&mut self, words: Spilled, length: usize) -> Result<()> {
+        let length = length.min(words.bytes());
         self.chunks()?;
         let chunks = self.chunks.get_mut().ok_or_else(out_of_range)?;
-        chunks.windows.push(Window::new(words[start..].as_bytes()[..length].as_ptr(), length));
-        chunks.homes.push((length, Home::Spilled { _words: words.clone() }));
+        chunks.windows.push(Window::new(words.as_ptr().cast(), length));
+        chunks.homes.push((length, Home::Spilled(Shared::new(words))));
         self.modified = true;
         self.heap_bytes += length;
         Ok(())
@@ -145,7 +136,7 @@ impl Group {
             chunks.homes.push((length, Home::Heap(words)));
         } else {
             chunks.windows[index] = window;
-            if let (old, Home::Heap(_) | Home::Spilled { .. }) =
+            if let (old, Home::Heap(_) | Home::Spilled(_)) =
                 std::mem::replace(&mut chunks.homes[index], (length, Home::Heap(words)))
             {
                 self.heap_bytes -= old;
@@ -159,17 +150,22 @@ impl Group {
     #[inline]
     pub fn bytes_mut(&mut self, index: usize, listed: Option<&mut Window>) -> Result<&mut [u8]> {
         let &(length, ref home) = self.chunks()?.homes.get(index).ok_or_else(out_of_range)?;
-        if !matches!(home, Home::Heap(words) if words.is_unique()) {
+        let is_private = match home {
+            Home::Heap(words) => words.is_unique(),
+            Home::Spilled(words) => words.is_unique(),
+            Home::Mapped { .. } => false,
+        };
+        if !is_private {
             self.put(index, Shared::words_of(self.checked(index, 0, length)?), length)?;
         }
         if let Some((listed, window)) = listed.zip(self.window(index)) {
             *listed = window.clone();
         }
-        let Some((_, Home::Heap(words))) =
-            self.chunks.get_mut().map(|chunks| &mut chunks.homes[index])
-        else {
-            return Err(out_of_range());
+        let words = match self.chunks.get_mut().map(|chunks| &mut chunks.homes[index].1) {
+            Some(Home::Heap(words)) => words.get_mut(),
+            Some(Home::Spilled(words)) => words.get_mut().map(Spilled::words_mut),
+            _ => None,
         };
-        Ok(&mut words.get_mut().ok_or_else(out_of_range)?.as_mut_bytes()[..length])
+        Ok(&mut words.ok_or_else(out_of_range)?.as_mut_bytes()[..length])
     }
 }

@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use super::group::{Group, out_of_range};
 use super::shared::Shared;
+use super::spilled::Spilled;
 use super::window::Window;
 use crate::error::Result;
 use crate::storage::column::element::Element;
 use crate::storage::column::segment::Segment;
-use crate::storage::spill::Array;
 
 /// The most chunks of a column with one table, which the first write to a clone has to copy.
 const MOST_LISTED: usize = if cfg!(test) { 16 } else { 8192 };
@@ -139,14 +139,8 @@ impl Chunks {
     }
 
     /// Adds `chunk` at the end. See [`Group::push_spilled`].
-    pub fn push_spilled(
-        &mut self,
-        chunk: u32,
-        words: &Arc<Array<u64>>,
-        start: usize,
-        length: usize,
-    ) -> Result<()> {
-        self.claim_or_add(chunk)?.0.push_spilled(words, start, length)
+    pub fn push_spilled(&mut self, chunk: u32, words: Spilled, length: usize) -> Result<()> {
+        self.claim_or_add(chunk)?.0.push_spilled(words, length)
     }
 
     fn claim_or_add(&mut self, chunk: u32) -> Result<(&mut Group, usize)> {
