@@ -6,6 +6,7 @@
 use super::context::Context;
 use crate::error::{Error, ErrorKind, Result};
 use crate::storage::column::{Column, ColumnId, Packed, RowLayout, Sink, Source, Span};
+use crate::storage::spill::Array;
 use crate::subgraph::{Direction, Subgraph};
 
 /// Beyond this many triangles, working out the shortcuts would take hours.
@@ -84,12 +85,12 @@ fn upward_arcs(
     depths: &[u16],
     is_port: &[bool],
     context: &Context,
-) -> Result<(Vec<u32>, Vec<u16>)> {
+) -> Result<(Vec<u32>, Array<u16>)> {
     let height = depths.iter().max().map_or(0, |&deepest| deepest as usize + 1);
     let words = height.div_ceil(64);
     // One set of depths for each vertex on the current root path.
     let mut sets = vec![0u64; height * words];
-    let (mut heads, mut ends) = (Vec::new(), vec![0; depths.len() + 1]);
+    let (mut heads, mut ends) = (context.monitor.spill().array(), vec![0; depths.len() + 1]);
     let (mut triangles, mut next_check) = (0, 0);
     for v in (0..depths.len()).rev() {
         let depth = depths[v] as usize;
@@ -109,7 +110,7 @@ fn upward_arcs(
             above[(depth - 1) * words + at] |=
                 if at == (depth - 1) / 64 { bits & !(1 << ((depth - 1) % 64)) } else { bits };
             while bits != 0 {
-                heads.push((at * 64) as u16 + bits.ilog2() as u16);
+                heads.push((at * 64) as u16 + bits.ilog2() as u16)?;
                 bits ^= 1 << bits.ilog2();
             }
         }
@@ -118,7 +119,7 @@ fn upward_arcs(
         if heads.len() >= next_check {
             next_check += 1 << 20;
             context.monitor.check()?;
-            context.allowance.check("the shortcuts", BYTES_PER_SHORTCUT * heads.len() as u64)?;
+            context.check_spilling("the shortcuts", BYTES_PER_SHORTCUT * heads.len() as u64)?;
             context
                 .allowance
                 .check_work("weighing the shortcuts", SECONDS_PER_TRIANGLE * triangles as f64)?;
@@ -158,6 +159,7 @@ impl ContractionTree {
         children().rev().for_each(|(v, parent)| descendants[parent] += descendants[v] + 1);
         admit(&depths)?;
         let (first_up, heads) = upward_arcs(subgraph, &depths, &is_port, context)?;
+        let (heads, spill) = (&heads[..], context.monitor.spill());
 
         let each_arc = |visit: &mut dyn FnMut(usize, u32)| {
             let mut path = Vec::new();
@@ -174,7 +176,8 @@ impl ContractionTree {
         let mut first_down = vec![0u32; count + 2];
         each_arc(&mut |head, _| first_down[head + 2] += 1);
         (2..count + 2).for_each(|at| first_down[at] += first_down[at - 1]);
-        let mut gaps = vec![0; first_down[count + 1] as usize];
+        let mut gaps = spill.zeroed::<u32>(first_down[count + 1] as usize)?;
+        let gaps = &mut gaps[..];
         each_arc(&mut |head, gap| {
             gaps[first_down[head + 1] as usize] = gap;
             first_down[head + 1] += 1;
@@ -188,8 +191,8 @@ impl ContractionTree {
             )?,
             descendants: Packed::flat(&descendants)?,
             depths: Column::flat(&depths)?,
-            heads: up.column(|at| heads[at])?,
-            tail_gaps: down.packed(|at| gaps[at].into())?,
+            heads: up.column_in(spill, |at| heads[at])?,
+            tail_gaps: down.packed_in(spill, |at| gaps[at].into())?,
             up,
             down,
         })

@@ -27,17 +27,20 @@ struct Dissection<'a> {
     core: &'a Core<'a>,
     locate: Option<Locate<'a>>,
     part_weight: f64,
+    /// About the vertices that stripping leaves of the graph, of which `core` may be a region.
+    whole: usize,
     stage: Stage<'a>,
     monitor: &'a Monitor,
 }
 
 /// Fills `order` with the vertices of `core` from `pinned` up. The top separators aim to leave
-/// pieces of `part_weight`.
+/// pieces of `part_weight`. The graph is `scale` times as large as what `core` was stripped from.
 pub(super) fn dissect(
     core: &Core,
     pinned: usize,
     coordinates: Option<&[[f64; 2]]>,
     part_weight: f64,
+    scale: f64,
     order: &mut [u32],
     monitor: &Monitor,
 ) -> Result<()> {
@@ -47,6 +50,7 @@ pub(super) fn dissect(
         core,
         locate: locate.as_ref().map(|locate| locate as Locate),
         part_weight,
+        whole: (scale * core.vertices.len() as f64) as usize,
         stage: monitor.stage("ordering", order.len() as u64),
         monitor,
     };
@@ -100,7 +104,7 @@ impl Dissection<'_> {
             tiny::order(&self.core.topology, order, |v| self.core.weights[v as usize]);
             return order.len();
         }
-        let effort = Effort::for_piece(&piece, self.core.vertices.len());
+        let effort = Effort::for_piece(&piece, self.whole);
         let goal = Parts { count: parts, weight: self.part_weight };
         match separator::find(&piece, self.locate, goal, effort, self.monitor) {
             Some(mut separator) => {

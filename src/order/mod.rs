@@ -12,6 +12,7 @@ mod min_degree;
 mod permutation;
 mod piece;
 mod probe;
+mod regions;
 mod sample;
 mod separator;
 mod strip;
@@ -24,6 +25,7 @@ pub(crate) use importance::importance;
 pub(crate) use min_degree::Elimination;
 pub(crate) use permutation::{NONE, inverse};
 pub(crate) use probe::{Probe, probe};
+pub(crate) use regions::{BYTES_PER_VERTEX, Region, Step, cut_into_regions};
 pub(crate) use tree::{EliminationTree, EliminationTree as Tree};
 
 use crate::error::Result;
@@ -37,15 +39,17 @@ pub(crate) fn eliminate(
     coordinates: Option<&[[f64; 2]]>,
     monitor: &Monitor,
 ) -> Result<Vec<u32>> {
-    eliminate_in_parts(topology, pinned, coordinates, 1, monitor)
+    eliminate_in_parts(topology, pinned, coordinates, 1, 1.0, monitor)
 }
 
-/// As [`eliminate`], with top separators that leave about `parts` pieces of like size.
+/// As [`eliminate`], with top separators that leave about `parts` pieces of like size. If
+/// `topology` is a region, `scale` says how many times as large the whole graph is.
 pub(crate) fn eliminate_in_parts(
     topology: &Topology,
     pinned: usize,
     coordinates: Option<&[[f64; 2]]>,
     parts: usize,
+    scale: f64,
     monitor: &Monitor,
 ) -> Result<Vec<u32>> {
     let mut order: Vec<u32> = (0..topology.len() as u32).collect();
@@ -58,7 +62,7 @@ pub(crate) fn eliminate_in_parts(
     let core = strip::strip(topology, pinned, free, monitor)?;
     let top = &mut free[..core.vertices.len() - pinned];
     let part_weight = topology.len() as f64 / parts as f64;
-    dissect::dissect(&core, pinned, coordinates, part_weight, top, monitor)?;
+    dissect::dissect(&core, pinned, coordinates, part_weight, scale, top, monitor)?;
     top.iter_mut().for_each(|v| *v = core.vertices[*v as usize]);
     Ok(order)
 }

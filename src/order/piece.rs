@@ -7,6 +7,7 @@ use std::collections::VecDeque;
 
 use super::permutation::NONE;
 use super::strip::Core;
+use crate::graph::Topology;
 
 /// From this size on, a new piece takes the buffers that it was built in rather than a copy.
 const LARGE: usize = 1 << 16;
@@ -32,6 +33,12 @@ impl Piece {
         let graph = &*core.topology;
         let describe = |v: u32| (v, core.weights[v as usize], graph.neighbours(v));
         components(graph.len(), 0..pinned as u32, describe)
+    }
+
+    /// All of `graph` as it is numbered. It need not be connected, which only a flow allows.
+    pub fn whole(graph: Topology, weights: Vec<u32>) -> Self {
+        let (ids, weight) = ((0..graph.len() as u32).collect(), weights.iter().sum());
+        Self { first: graph.first, neighbours: graph.neighbours, ids, weights, weight }
     }
 
     /// The components that are left without `separator`.

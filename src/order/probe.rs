@@ -90,8 +90,7 @@ pub(crate) fn probe(topology: &Topology, monitor: &Monitor) -> Result<Probe> {
 /// One cut is not enough: a few bridges may join two halves that have no small separator.
 fn top_separator(graph: &Topology, monitor: &Monitor) -> Result<Option<usize>> {
     let core = strip(graph, 0, &mut vec![0; graph.len()], monitor)?;
-    let (parts, effort) =
-        (Parts { count: 1, weight: 1.0 }, Effort { poles: 2, start: 0.33, step: 1.0, sift: false });
+    let (parts, effort) = (Parts::ANY, Effort { poles: 2, start: 0.33, step: 1.0, sift: false });
     let (mut pieces, mut largest) = (Piece::roots(&core, 0), 0);
     for _ in 0..CUTS {
         let Some(piece) =

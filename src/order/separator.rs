@@ -29,6 +29,8 @@ pub(super) struct Parts {
 }
 
 impl Parts {
+    pub const ANY: Self = Self { count: 1, weight: 1.0 };
+
     /// How far sides of these weights are from being fit for whole numbers of parts.
     fn misfit(self, weights: [f64; 2]) -> f64 {
         if self.count < 2 {
@@ -79,7 +81,8 @@ impl Effort {
 struct Search<'a> {
     piece: &'a Piece,
     parts: Parts,
-    effort: Effort,
+    /// See [`Effort::step`].
+    step: f64,
     /// The largest flow that can still win.
     most: AtomicU32,
     monitor: &'a Monitor,
@@ -108,8 +111,8 @@ pub(super) fn find(
     effort: Effort,
     monitor: &Monitor,
 ) -> Option<Vec<u32>> {
-    let most = AtomicU32::new((1.5 * (piece.len() as f64).powf(2.0 / 3.0)) as u32);
-    let search = Search { piece, parts, effort, most, monitor };
+    let search = Search::new(piece, parts, effort.step, monitor);
+    let ends = [(f64::from(piece.weight) * effort.start) as u32; 2];
     let directions = Directions::new(piece, effort.poles, locate);
     let mut chosen: Vec<usize> = (0..directions.len()).collect();
     if effort.sift {
@@ -117,19 +120,34 @@ pub(super) fn find(
         chosen.sort_by_key(|&at| cuts[at]);
         chosen.truncate(chosen.len().div_ceil(4) * 2);
     }
-    let found = map_for(piece, &chosen, |at| search.along(&directions.line(at)));
+    let found = map_for(piece, &chosen, |at| search.along(&directions.line(at), ends));
     found.into_iter().flatten().min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, vertices)| vertices)
 }
 
-impl Search<'_> {
-    /// The cheapest separator between the two ends of `line`, with its cost.
-    fn along(&self, line: &[u32]) -> Option<(f64, Vec<u32>)> {
+/// As [`find`], along the one `line`, whose ends of these weights lie on different sides.
+pub(super) fn between_ends(
+    piece: &Piece,
+    line: &[u32],
+    ends: [u32; 2],
+    monitor: &Monitor,
+) -> Option<Vec<u32>> {
+    const STEP: f64 = 0.4;
+    Search::new(piece, Parts::ANY, STEP, monitor).along(line, ends).map(|(_, vertices)| vertices)
+}
+
+impl<'a> Search<'a> {
+    fn new(piece: &'a Piece, parts: Parts, step: f64, monitor: &'a Monitor) -> Self {
+        let most = AtomicU32::new((1.5 * (piece.len() as f64).powf(2.0 / 3.0)) as u32);
+        Self { piece, parts, step, most, monitor }
+    }
+
+    /// The cheapest separator between the two ends of `line`, which have these weights, with its cost.
+    fn along(&self, line: &[u32], ends: [u32; 2]) -> Option<(f64, Vec<u32>)> {
         let total = f64::from(self.piece.weight);
         let mut flow = Flow::new(self.piece);
         let (mut forward, mut backward) = (line.iter().copied(), line.iter().rev().copied());
-        let start = (total * self.effort.start) as u32;
-        flow.grow(0, forward.by_ref().take(line.len() - 1), start);
-        flow.grow(1, &mut backward, start);
+        flow.grow(0, forward.by_ref().take(line.len() - 1), ends[0]);
+        flow.grow(1, &mut backward, ends[1]);
         let mut best: Option<(f64, Vec<u32>)> = None;
         // The weight of each side with its separator.
         let mut held = [0; 2];
@@ -160,7 +178,7 @@ impl Search<'_> {
             if lack < total * 0.02 {
                 return best;
             }
-            let step = (lack * self.effort.step).max(total * 0.01) as u32;
+            let step = (lack * self.step).max(total * 0.01) as u32;
             let grew = if side == 0 {
                 flow.grow(0, &mut forward, step)
             } else {

@@ -42,7 +42,7 @@ pub(crate) fn run(request: &Request) -> Result<Partitioning> {
     Ok(Partitioning {
         partition_of: pack(&cells.sizes, partitions),
         cell_of: cells.cell_of,
-        order: Some(order),
+        order: Some(order.into()),
         ..Partitioning::default()
     })
 }

@@ -47,7 +47,7 @@ pub(super) fn run(request: &Request) -> Result<Partitioning> {
 
     let mut partitioning = cut::one_cell_a_part(cell_of, border);
     partitioning.partition_of = cut::group(&partitioning, parts);
-    Ok(Partitioning { order: Some(order), levels: Some(levels), ..partitioning })
+    Ok(Partitioning { order: Some(order.into()), levels: Some(levels), ..partitioning })
 }
 
 /// The cells' vertices, those of highest degree first.

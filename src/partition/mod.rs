@@ -16,6 +16,7 @@ mod plane;
 mod punch;
 mod quadtree;
 mod rcb;
+mod regional;
 mod request;
 mod rnet;
 mod sketch;
@@ -24,10 +25,14 @@ mod spectral;
 #[cfg(test)]
 mod contract_tests;
 #[cfg(test)]
+mod regional_tests;
+#[cfg(test)]
 mod tree_tests;
 
 pub(crate) use core_tree::BANDWIDTH;
 pub(crate) use cut::{cover, equal_parts};
+pub(crate) use nested::Goal;
+pub(crate) use regional::by_regions;
 pub(crate) use request::{FileVertices, MAX_PARTS, OVERLAY, Partitioning, Request};
 pub(crate) use sketch::LANDMARKS;
 
@@ -43,15 +48,24 @@ pub(crate) struct Partitioner {
     pub reads_file: bool,
     /// It refuses a graph in which most vertices have no coordinates.
     pub needs_coordinates: bool,
+    /// [`by_regions`] does its work within a memory budget.
+    pub goes_by_regions: bool,
 }
 
 const fn row(name: &'static str, run: fn(&Request) -> Result<Partitioning>) -> Partitioner {
-    Partitioner { name, run, makes_cells: true, reads_file: false, needs_coordinates: false }
+    Partitioner {
+        name,
+        run,
+        makes_cells: true,
+        reads_file: false,
+        needs_coordinates: false,
+        goes_by_regions: false,
+    }
 }
 
 pub(crate) const PARTITIONERS: &[Partitioner] = &[
     Partitioner { makes_cells: false, ..row("none", none::run) },
-    row("nested", nested::run),
+    Partitioner { goes_by_regions: true, ..row("nested", nested::run) },
     row("core-tree", core_tree::run),
     row("sketch", sketch::run),
     row("metis", metis::run),

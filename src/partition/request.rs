@@ -4,6 +4,7 @@ use std::path::Path;
 
 use crate::graph::Topology;
 use crate::monitor::Monitor;
+use crate::storage::spill::Array;
 
 /// In [`Partitioning::cell_of`], a vertex of the overlay.
 pub(crate) const OVERLAY: u32 = u32::MAX;
@@ -50,7 +51,7 @@ pub(crate) struct Partitioning {
     pub partition_of: Vec<u32>,
     /// Every vertex once, in an order of elimination, reversed: the most important comes first.
     /// Only the relative order within a cell, and within the overlay, matters.
-    pub order: Option<Vec<u32>>,
+    pub order: Option<Array<u32>>,
     /// For each overlay vertex, the depth of the hierarchy's node that it cuts, from 0 at the root.
     /// Indexed by vertex; entries of other vertices mean nothing.
     pub levels: Option<Vec<u8>>,

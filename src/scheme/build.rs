@@ -2,18 +2,18 @@
 //! finish, so the index is never whole in memory.
 
 use std::borrow::Cow;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use pspdb_format::manifest::Figures;
 
 use super::boundary_rows::BoundaryRowCache;
 use super::busy_cells::BusyCells;
+use super::cell_edges::Weighted;
 use super::layout::Layout;
 use super::location::{CellRef, Location, StableId};
 use super::locations::{Locations, Widths};
-use super::overlay::{BoundaryTable, OverlayDraft};
-use super::parallel::each_in_parallel;
+use super::overlay::OverlayDraft;
+use super::parallel::few_in_parallel;
 use super::partition::Partition;
 use super::recipe::{PartitionOptions, Recipe, Strategy};
 use super::searcher::Searcher;
@@ -25,6 +25,7 @@ use crate::index::{Allowance, Context};
 use crate::monitor::Monitor;
 use crate::partition::{Partitioning, Request};
 use crate::storage::column::{Lazy, Persistent, SegmentCache, Writer};
+use crate::storage::spill::Spill;
 
 /// Where the parts of a build go.
 #[derive(Clone, Copy)]
@@ -49,21 +50,26 @@ impl<'a> Output<'a> {
     }
 }
 
-/// The graph's coordinates, with the mean for any that are missing.
-fn complete_coordinates(graph: &Graph) -> Option<Cow<'_, [[f64; 2]]>> {
+/// The graph's coordinates, with the mean for any that are missing. `None` if most are.
+pub(super) fn complete_points(graph: &Graph) -> Option<impl Iterator<Item = [f64; 2]>> {
     let points = graph.coordinates.as_deref()?;
     let known = || points.iter().filter(|point| !point[0].is_nan());
-    match known().count() {
-        count if count == points.len() => Some(points.into()),
-        count if count * 2 < points.len() => None,
-        count => {
-            let mean = [0, 1].map(|axis| known().map(|point| point[axis] / count as f64).sum());
-            Some(points.iter().map(|&point| if point[0].is_nan() { mean } else { point }).collect())
-        }
+    let mean = match known().count() {
+        count if count == points.len() => [0.0; 2],
+        count if count * 2 < points.len() => return None,
+        count => [0, 1].map(|axis| known().map(|point| point[axis] / count as f64).sum()),
+    };
+    Some(points.iter().map(move |&point| if point[0].is_nan() { mean } else { point }))
+}
+
+fn complete_coordinates(graph: &Graph) -> Option<Cow<'_, [[f64; 2]]>> {
+    match graph.coordinates.as_deref()? {
+        points if points.iter().all(|point| !point[0].is_nan()) => Some(points.into()),
+        _ => complete_points(graph).map(Iterator::collect),
     }
 }
 
-fn partition(
+pub(super) fn partition(
     graph: &Graph,
     topology: &Topology,
     recipe: &Recipe,
@@ -87,13 +93,13 @@ fn partition(
     })
 }
 
-fn figures(graph: &Graph, overlay: usize) -> Figures {
+fn figures(Weighted { graph, weights, .. }: Weighted, overlay: usize) -> Figures {
     Figures {
         undirected: graph.undirected,
-        zero_weights: graph.weights.contains(&0),
+        zero_weights: weights.contains(&0),
         vertices: graph.vertex_count() as u64,
         edges: graph.edge_count() as u64,
-        total_weight: graph.weights.iter().sum(),
+        total_weight: weights.iter().sum(),
         built_overlay: overlay as u64,
         structural_changes: 0,
     }
@@ -118,80 +124,116 @@ pub(crate) fn build(
 ) -> Result<Scheme> {
     let partitioning = partition(graph, &topology, &recipe, options, monitor)?;
     drop(topology);
-    index(graph, partitioning, recipe, output, allowance, monitor).inspect_err(|_| {
-        if let Output::Segments(writer) = output {
-            writer.discard();
-        }
-    })
+    index(Weighted::first_metric(graph), partitioning, recipe, output, allowance, monitor)
 }
 
-fn index(
-    graph: &Graph,
+/// Writes the segments of a graph that has been partitioned, and discards them if that fails.
+pub(super) fn index(
+    source: Weighted,
     partitioning: Partitioning,
     recipe: Recipe,
     output: Output,
     allowance: &Allowance,
     monitor: &Monitor,
 ) -> Result<Scheme> {
-    let layout = Layout::new(graph, &partitioning);
+    write_parts(source, partitioning, recipe, output, allowance, monitor).inspect_err(|_| {
+        if let Output::Segments(writer) = output {
+            writer.discard();
+        }
+    })
+}
+
+/// How many partitions can be made at once, beside the location of each vertex.
+fn partitions_at_once(
+    layout: &Layout,
+    recipe: &Recipe,
+    vertices: usize,
+    spill: &Spill,
+) -> Result<usize> {
+    if spill.budget().is_none() {
+        return Ok(usize::MAX);
+    }
+    let (locations, each) = (8 * vertices as u64, layout.partition_bytes(recipe).max(1));
+    spill.require(locations + each, "partitions of this size")?;
+    Ok((((spill.heap() as u64 - locations) / each) as usize).min(rayon::current_num_threads()))
+}
+
+fn write_parts(
+    source: Weighted,
+    partitioning: Partitioning,
+    recipe: Recipe,
+    output: Output,
+    allowance: &Allowance,
+    monitor: &Monitor,
+) -> Result<Scheme> {
+    let (graph, spill) = (source.graph, monitor.spill());
+    let layout = Layout::new(source, &partitioning, monitor)?;
     let levels = partitioning
         .levels
         .iter()
         .flat_map(|levels| layout.overlay().iter().map(|&v| levels[v as usize]))
         .collect();
     drop(partitioning);
-    layout.check_size(&recipe, allowance)?;
-
     let quiet = Context { levels: None, allowance, monitor: &monitor.quiet() };
+    layout.check_size(&recipe, &quiet)?;
+    let at_once = partitions_at_once(&layout, &recipe, graph.vertex_count(), spill)?;
+    spill.release();
+
     let searcher = (recipe.strategy == Strategy::Pre).then(|| Searcher::of_graph(graph));
     if let Some(searcher) = &searcher {
         let seconds = searcher.seconds(&layout.ports, layout.overlay())?;
         allowance.check_work("the searches of the strategy `pre`", seconds)?;
     }
-    let locations: Vec<AtomicU64> = (0..graph.vertex_count()).map(|_| AtomicU64::new(0)).collect();
-    let stage = monitor.stage("indexing partitions", layout.partitions().into());
-    let build_partition = |number: u32| -> Result<(Arc<Lazy<Partition>>, Vec<BoundaryTable>)> {
-        monitor.check()?;
-        let cells = layout.cells.get(number);
-        let drafts = cells.iter().map(|&cell| layout.draft(cell)).collect();
-        let partition = Partition::assemble(drafts, &recipe, searcher.as_ref(), &quiet)?;
-        partition.for_each_vertex(number, |v, location| {
-            locations[v.0 as usize].store(Widths::WIDEST.pack(Some(location)), Relaxed);
-            Ok(())
-        })?;
-        let tables = (0..cells.len() as u32)
-            .map(|cell| partition.boundary_table(CellRef { partition: number, cell }));
-        let tables = tables.collect::<Result<_>>()?;
-        let part = keep(partition, output, allowance)?;
-        stage.advance(1).map(|()| (part, tables))
-    };
-    let (partitions, tables): (Vec<_>, Vec<_>) =
-        each_in_parallel(0..layout.partitions(), build_partition)?.into_iter().unzip();
-    drop(searcher);
-
-    let mut locations: Vec<u64> = locations.into_iter().map(AtomicU64::into_inner).collect();
     let vertices = layout.overlay().to_vec();
+    let mut locations = spill.zeroed::<u64>(graph.vertex_count())?;
     (0..).zip(&vertices).for_each(|(id, &v)| {
         locations[v as usize] = Widths::WIDEST.pack(Some(Location::Overlay(StableId(id))))
     });
-    let mut arcs = layout.arcs(layout.ports.len() as u32);
+    let mut arcs = spill.array();
+    arcs.reserve(layout.overlay_arc_count())?;
+    arcs.extend(layout.overlay_arcs())?;
     super::numbering::renumber(&mut arcs, |v| match Widths::WIDEST.unpack(locations[v as usize]) {
         Some(Location::Overlay(id)) => id.0,
         _ => 0,
     });
-    let (figures, order) = (
-        figures(graph, vertices.len()),
-        layout.ordered.then(|| (0..vertices.len() as u32).collect()),
-    );
+    let figures = figures(source, vertices.len());
+    let order = layout.ordered.then(|| (0..vertices.len() as u32).collect());
+    let draft = OverlayDraft { vertices, levels, arcs, visits: Vec::new(), order };
+
+    let shared = Mutex::new((draft, locations));
+    let in_memory = Context { monitor: &quiet.monitor.with_spill(Spill::default()), ..quiet };
+    let stage = monitor.stage("indexing partitions", layout.partitions().into());
+    let partitions = few_in_parallel(layout.partitions(), at_once, |number| {
+        monitor.check()?;
+        let cells = layout.cells.get(number);
+        let drafts = cells.iter().map(|&cell| layout.draft(cell)).collect();
+        let context = if layout.has_large_cell(number) { &quiet } else { &in_memory };
+        let partition = Partition::assemble(drafts, &recipe, searcher.as_ref(), context)?;
+        let tables = (0..cells.len() as u32)
+            .map(|cell| partition.boundary_table(CellRef { partition: number, cell }));
+        let tables: Vec<_> = tables.collect::<Result<_>>()?;
+        {
+            let (draft, locations) = &mut *shared.lock().unwrap_or_else(PoisonError::into_inner);
+            tables.iter().try_for_each(|boundary| draft.add(boundary))?;
+            partition.for_each_vertex(number, |v, location| {
+                locations[v.0 as usize] = Widths::WIDEST.pack(Some(location));
+                Ok(())
+            })?;
+        }
+        let part = keep(partition, output, allowance)?;
+        stage.advance(1).map(|()| part)
+    })?;
+    drop(searcher);
+    let (mut draft, locations) = shared.into_inner().unwrap_or_else(PoisonError::into_inner);
+    // The store must not depend on which partition was finished first.
+    draft.visits.sort_unstable();
     let ports = layout.into_ports();
-    let mut draft = OverlayDraft { vertices, levels, arcs, visits: Vec::new(), order };
-    draft.arcs.reserve_exact(tables.iter().flatten().map(|boundary| boundary.table.len()).sum());
-    tables.into_iter().flatten().for_each(|boundary| draft.add(&boundary));
+    spill.release();
 
     monitor.stage("indexing the overlay", 1);
     let (overlay, stored_locations) = rayon::join(
         || keep(draft.assemble(None, &recipe, &Context { monitor, ..quiet })?.0, output, allowance),
-        move || keep(Locations::new(locations)?, output, allowance),
+        move || keep(Locations::new(locations, spill)?, output, allowance),
     );
     let (boundaries, busy) =
         (BoundaryRowCache::new(partitions.len()), BusyCells::new(partitions.len()));
@@ -212,12 +254,9 @@ fn index(
     }
     if strategy::extends_cells(scheme.recipe.strategy) {
         let stage = monitor.stage("extending partitions", scheme.partitions.len() as u64);
-        scheme.partitions = each_in_parallel(0..scheme.partition_count(), |number| {
+        scheme.partitions = few_in_parallel(scheme.partition_count(), at_once, |number| {
             // Opened anew, so that the first version is unmapped as soon as it is replaced.
-            let first = match (output, &scheme.partitions[number as usize]) {
-                (Output::Segments(writer), part) => Lazy::open(&writer.cache, &part.segment_set()),
-                (Output::Memory(_), part) => part.clone(),
-            };
+            let first = scheme.partitions[number as usize].reopened(&scheme.cache);
             let partition = strategy::extend(&scheme, first.get(&scheme.recipe)?, None, &quiet)?;
             allowance.release(first.stored_bytes());
             let part = keep(partition, output, allowance)?;

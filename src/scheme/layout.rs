@@ -2,29 +2,40 @@
 
 use rayon::prelude::*;
 
+use super::cell_edges::{CellEdges, Weighted};
 use super::location::StableId;
 use super::partition::CellDraft;
 use super::recipe::Recipe;
 use crate::error::{Error, ErrorKind, Result};
-use crate::graph::Graph;
-use crate::index::Allowance;
+use crate::index::Context;
+use crate::monitor::Monitor;
 use crate::partition::{MAX_PARTS, OVERLAY, Partitioning};
-use crate::subgraph::{ArcState, Origin, SubgraphArc, bucket_sort};
+use crate::storage::spill::{Array, Spill};
+use crate::subgraph::{SubgraphArc, bucket_sort_in};
 
 /// The bytes that an arc takes while a subgraph is being made.
 const BYTES_PER_DRAFT_ARC: u64 = 56;
 
+/// What making and writing a partition holds in memory for each vertex and arc, and for each byte of
+/// its rows.
+const BYTES_PER_VERTEX: u64 = 160;
+const BYTES_PER_ARC: u64 = 120;
+const ROW_COPIES: u64 = 3;
+
+/// The rows of a cell of more vertices than this can be far longer than its boundary.
+const LARGE_CELL: usize = 4096;
+
 /// Items grouped by a key.
-pub(super) struct Groups(Vec<u32>, Vec<u32>);
+pub(super) struct Groups(Array<u32>, Vec<u32>);
 
 impl Groups {
     fn new(
+        spill: &Spill,
         keys: usize,
         items: impl Iterator<Item = u32> + Clone,
         key: impl Fn(u32) -> u32,
-    ) -> Self {
-        let (items, starts) = bucket_sort(keys, items, key);
-        Self(items, starts)
+    ) -> Result<Self> {
+        bucket_sort_in(spill, keys, items, key).map(|(items, starts)| Self(items, starts))
     }
 
     pub fn get(&self, key: u32) -> &[u32] {
@@ -34,53 +45,62 @@ impl Groups {
 
 /// The graph, sorted by the partitioning. The overlay counts as one more cell, after the others.
 pub(super) struct Layout<'a> {
-    graph: &'a Graph,
+    edge_count: usize,
     /// The cells of each partition.
     pub cells: Groups,
     vertices: Groups,
-    edges: Groups,
+    edges: CellEdges<'a>,
     /// The ports of each cell, ascending.
     pub ports: Vec<Vec<StableId>>,
     pub ordered: bool,
 }
 
 impl<'a> Layout<'a> {
-    pub fn new(graph: &'a Graph, partitioning: &Partitioning) -> Self {
+    pub fn new(
+        source: Weighted<'a>,
+        partitioning: &Partitioning,
+        monitor: &Monitor,
+    ) -> Result<Self> {
+        let spill = monitor.spill();
         let Partitioning { cell_of, partition_of, order, extra_boundary, .. } = partitioning;
         let (count, partitions) =
             (partition_of.len(), partition_of.iter().max().map_or(0, |last| last + 1));
         let group = |v: u32| cell_of[v as usize].min(count as u32);
         let ranked =
             (0..cell_of.len()).map(|at| order.as_ref().map_or(at as u32, |order| order[at]));
-        let owner =
-            |edge: u32| group(graph.tails[edge as usize]).min(group(graph.heads[edge as usize]));
         let (vertices, edges) = rayon::join(
-            || Groups::new(count + 1, ranked, group),
-            || Groups::new(count + 1, 0..graph.tails.len() as u32, owner),
+            || Groups::new(spill, count + 1, ranked, group),
+            || {
+                CellEdges::new(
+                    source,
+                    count + 1,
+                    |tail, head| group(tail).min(group(head)),
+                    monitor,
+                )
+            },
         );
-        let mut stable_ids = vec![StableId(0); cell_of.len()];
-        (0..)
-            .zip(vertices.get(count as u32))
-            .for_each(|(id, &v)| stable_ids[v as usize] = StableId(id));
+        let (vertices, edges) = (vertices?, edges?);
+        let mut stable_ids = vec![0; cell_of.len()];
+        (0..).zip(vertices.get(count as u32)).for_each(|(id, &v)| stable_ids[v as usize] = id);
         let mut ports = vec![Vec::new(); count];
         extra_boundary
             .iter()
-            .for_each(|&(cell, v)| ports[cell as usize].push(stable_ids[v as usize]));
+            .for_each(|&(cell, v)| ports[cell as usize].push(StableId(stable_ids[v as usize])));
         ports.par_iter_mut().enumerate().for_each(|(cell, ports)| {
-            let ends = edges
-                .get(cell as u32)
-                .iter()
-                .flat_map(|&e| [graph.tails[e as usize], graph.heads[e as usize]]);
+            let ends = edges.ends(cell as u32);
             ports.extend(
-                ends.filter(|&v| cell_of[v as usize] == OVERLAY).map(|v| stable_ids[v as usize]),
+                ends.filter(|&v| cell_of[v as usize] == OVERLAY)
+                    .map(|v| StableId(stable_ids[v as usize])),
             );
             ports.sort_unstable();
             ports.dedup();
             ports.shrink_to_fit();
         });
-        let cells =
-            Groups::new(partitions as usize, 0..count as u32, |cell| partition_of[cell as usize]);
-        Self { graph, cells, vertices, edges, ports, ordered: order.is_some() }
+        let cells = Groups::new(spill, partitions as usize, 0..count as u32, |cell| {
+            partition_of[cell as usize]
+        })?;
+        let edge_count = source.graph.edge_count();
+        Ok(Self { edge_count, cells, vertices, edges, ports, ordered: order.is_some() })
     }
 
     /// Frees the rest.
@@ -97,19 +117,32 @@ impl<'a> Layout<'a> {
         self.vertices.get(self.ports.len() as u32)
     }
 
-    pub fn arcs(&self, cell: u32) -> Vec<SubgraphArc> {
-        let Graph { tails, heads, weights, edge_ids, closed, undirected, .. } = self.graph;
-        let edges = self.edges.get(cell);
-        let mut arcs = Vec::with_capacity(edges.len() << usize::from(*undirected));
-        for &edge in edges {
-            let at = edge as usize;
-            let state = ArcState::new(weights[at], closed.binary_search(&edge).is_ok());
-            let origin = Origin::Edge(edge_ids.as_ref().map_or(edge.into(), |ids| ids[at]));
-            arcs.extend(
-                SubgraphArc::new(tails[at], heads[at], state, origin).both_ways_if(*undirected),
-            );
-        }
-        arcs
+    pub fn overlay_arcs(&self) -> impl Iterator<Item = SubgraphArc> {
+        self.edges.arcs(self.ports.len() as u32)
+    }
+
+    /// The arcs of the overlay, at most: its own, and those through the cells.
+    pub fn overlay_arc_count(&self) -> usize {
+        let through = self.ports.iter().map(|ports| ports.len() * ports.len().saturating_sub(1));
+        self.edges.arc_count(self.ports.len() as u32) + through.sum::<usize>()
+    }
+
+    pub fn has_large_cell(&self, partition: u32) -> bool {
+        self.cells.get(partition).iter().any(|&cell| self.vertices.get(cell).len() > LARGE_CELL)
+    }
+
+    /// About the most memory that making one partition takes, but for the rows of large cells.
+    pub fn partition_bytes(&self, recipe: &Recipe) -> u64 {
+        let bytes = |&cell: &u32| {
+            let ports = self.ports[cell as usize].len() as u64;
+            let vertices = self.vertices.get(cell).len() as u64 + ports;
+            BYTES_PER_VERTEX * vertices
+                + BYTES_PER_ARC * self.edges.arc_count(cell) as u64
+                + ROW_COPIES * (recipe.cells.least_bytes)(vertices, ports)
+        };
+        let partitions =
+            (0..self.partitions()).map(|at| self.cells.get(at).iter().map(bytes).sum());
+        partitions.max().unwrap_or(0)
     }
 
     pub fn draft(&self, cell: u32) -> CellDraft {
@@ -117,16 +150,14 @@ impl<'a> Layout<'a> {
             .iter()
             .map(|&id| (id, Some(self.overlay()[id.0 as usize])))
             .collect();
-        CellDraft {
-            ports,
-            inner: self.vertices.get(cell).to_vec(),
-            arcs: self.arcs(cell),
-            ordered: self.ordered,
-        }
+        let mut arcs = Vec::with_capacity(self.edges.arc_count(cell));
+        self.edges.arcs(cell).for_each(|arc| arcs.push(arc));
+        CellDraft { ports, inner: self.vertices.get(cell).to_vec(), arcs, ordered: self.ordered }
     }
 
     /// Refuses an index that cannot fit, from lower bounds on its parts.
-    pub fn check_size(&self, recipe: &Recipe, allowance: &Allowance) -> Result<()> {
+    pub fn check_size(&self, recipe: &Recipe, context: &Context) -> Result<()> {
+        let allowance = context.allowance;
         let most_cells = (0..self.partitions()).map(|number| self.cells.get(number).len()).max();
         if let Some(cells) = most_cells.filter(|&cells| cells > MAX_PARTS) {
             let message = format!(
@@ -136,7 +167,7 @@ impl<'a> Layout<'a> {
         }
         super::recipe::check_partitions(self.partitions() as usize)?;
         let pairs: u64 = self.ports.iter().map(|ports| (ports.len() as u64).pow(2)).sum();
-        allowance.check(
+        context.check_spilling(
             "the arcs between boundary vertices",
             pairs.saturating_mul(BYTES_PER_DRAFT_ARC),
         )?;
@@ -152,6 +183,6 @@ impl<'a> Layout<'a> {
                 .check(&format!("the `{}` index of one partition", recipe.cells.name), bytes)?;
             total = total.saturating_add(bytes);
         }
-        allowance.check_total("the store", total.saturating_add(8 * self.graph.tails.len() as u64))
+        allowance.check_total("the store", total.saturating_add(8 * self.edge_count as u64))
     }
 }

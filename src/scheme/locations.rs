@@ -6,6 +6,7 @@
 use super::location::{CellRef, LocalId, Location, RoutingVertex, StableId};
 use crate::error::{Error, Result};
 use crate::storage::column::{ColumnId, Packed, Persistent, Sink, Source};
+use crate::storage::spill::{Array, Spill};
 
 const DELETED: u64 = 0;
 const UNPLACED: u64 = 1;
@@ -78,12 +79,12 @@ pub(crate) struct Locations {
 
 impl Locations {
     /// From entries that were packed with [`Widths::WIDEST`].
-    pub(super) fn new(mut entries: Vec<u64>) -> Result<Self> {
+    pub(super) fn new(mut entries: Array<u64>, spill: &Spill) -> Result<Self> {
         let widths = entries
             .iter()
             .fold(Widths::NARROWEST, |widths, &entry| widths.fitting(Widths::WIDEST.unpack(entry)));
         entries.iter_mut().for_each(|entry| *entry = widths.pack(Widths::WIDEST.unpack(*entry)));
-        Ok(Self { entries: Packed::flat(&entries)?, widths })
+        Ok(Self { entries: Packed::flat_in(spill, entries.iter().copied())?, widths })
     }
 
     pub fn len(&self) -> usize {

@@ -5,8 +5,9 @@ use super::location::{CellRef, Location, OverlayPosition, RoutingVertex, StableI
 use super::numbering::{inverse, order, renumber};
 use super::recipe::Recipe;
 use crate::error::Result;
-use crate::index::{Context, Index};
+use crate::index::{Context, Index, Numbering};
 use crate::storage::column::{Column, ColumnId, Packed, Persistent, RowLayout, Sink, Source};
+use crate::storage::spill::Array;
 use crate::subgraph::{ArcState, Cell, Origin, Subgraph, SubgraphArc, bucket_sort};
 
 #[derive(Clone)]
@@ -45,14 +46,14 @@ pub(super) struct OverlayDraft {
     pub vertices: Vec<u32>,
     /// Empty, or one for each vertex.
     pub levels: Vec<u8>,
-    pub arcs: Vec<SubgraphArc>,
+    pub arcs: Array<SubgraphArc>,
     pub visits: Vec<(StableId, CellRef)>,
     /// An order of elimination to keep, most important first.
     pub order: Option<Vec<u32>>,
 }
 
 impl OverlayDraft {
-    pub fn add(&mut self, BoundaryTable { cell, ports, table }: &BoundaryTable) {
+    pub fn add(&mut self, BoundaryTable { cell, ports, table }: &BoundaryTable) -> Result<()> {
         self.visits.extend(ports.iter().map(|&port| (port, *cell)));
         self.arcs.extend(off_diagonal(ports.len()).map(|(i, j, at)| {
             SubgraphArc::new(
@@ -61,7 +62,20 @@ impl OverlayDraft {
                 ArcState::of_distance(table[at]),
                 Origin::Derived(cell.tag()),
             )
-        }));
+        }))
+    }
+
+    /// Few arcs that have the same elimination tree under `order` as all: the edges, and for the
+    /// arcs through a cell a chain of its ports. Eliminating the last of those joins all the others.
+    fn skeleton(&self, order: &[u32]) -> Vec<SubgraphArc> {
+        let ranks = inverse(order);
+        let mut visits = self.visits.clone();
+        visits.sort_unstable_by_key(|&(port, cell)| (cell, ranks[port.0 as usize]));
+        let chains = visits.windows(2).filter(|pair| pair[0].1 == pair[1].1);
+        let link =
+            |a: StableId, b: StableId| SubgraphArc::new(a.0, b.0, ArcState::GONE, Origin::Edge(0));
+        let edges = self.arcs.iter().filter(|arc| matches!(arc.origin, Origin::Edge(_)));
+        edges.copied().chain(chains.map(|pair| link(pair[0].0, pair[1].0))).collect()
     }
 
     /// If `old` is given, its vertices keep their positions and its index is repaired, where the
@@ -72,20 +86,31 @@ impl OverlayDraft {
         recipe: &Recipe,
         context: &Context,
     ) -> Result<(Overlay, Touched)> {
+        let (count, algorithm, spill) =
+            (self.vertices.len(), recipe.overlay, context.monitor.spill());
+        let has_tree = matches!(algorithm.numbering, Numbering::Elimination);
+        let skeleton = self.order.as_ref().filter(|_| has_tree).map(|order| self.skeleton(order));
         let Self { vertices, levels, mut arcs, visits, order: known } = self;
-        let (count, algorithm) = (vertices.len(), recipe.overlay);
         Location::check_room(count)?;
         let old = old.filter(|_| algorithm.traits.keeps_numbers);
         let stable_ids = match old {
             Some(old) => {
                 old.stable_ids.to_u32s()?.into_iter().chain(old.len()..count as u32).collect()
             }
-            None => order(algorithm.numbering, (count, 0), &arcs, known, context.monitor)?,
+            None => {
+                let arcs = skeleton.as_deref().unwrap_or(&arcs);
+                order(algorithm.numbering, (count, 0), arcs, known, context.monitor)?
+            }
         };
+        drop(skeleton);
         let positions = inverse(&stable_ids);
         renumber(&mut arcs, |id| positions[id as usize]);
-        let mut subgraph =
-            Subgraph::new(&[Cell { start: 0, ports: 0, end: count as u32 }], &arcs, false)?;
+        let mut subgraph = Subgraph::new_in(
+            spill,
+            &[Cell { start: 0, ports: 0, end: count as u32 }],
+            &arcs,
+            false,
+        )?;
         drop(arcs);
         let levels: Vec<u8> =
             stable_ids.iter().filter_map(|&id| levels.get(id as usize).copied()).collect();
@@ -138,6 +163,11 @@ impl Overlay {
         Ok(RoutingVertex(self.vertices.get(id.0)? as u32))
     }
 
+    /// Its depth in the partitioner's hierarchy, if there is one.
+    pub(super) fn level(&self, id: StableId) -> Result<Option<u8>> {
+        (self.levels.len() > 0).then(|| self.levels.get(self.position(id)?.0)).transpose()
+    }
+
     /// The cells that have this vertex as a port.
     pub fn visits(&self, id: StableId) -> Result<impl Iterator<Item = CellRef> + Clone> {
         Ok(self.visits.slice(self.visit_shape.span(id.0)?)?.iter().map(CellRef::from_tag))
@@ -186,7 +216,7 @@ impl Overlay {
         let (stable_ids, levels) = (self.stable_ids.to_u32s()?, self.levels.to_vec()?);
         let mut draft =
             OverlayDraft { vertices: self.vertices.to_u32s()?, ..OverlayDraft::default() };
-        draft.arcs.reserve(subgraph.arc_count() + subgraph.arc_count() / 16);
+        draft.arcs.reserve(subgraph.arc_count() + subgraph.arc_count() / 16)?;
         for id in (0..self.len()).map(StableId) {
             let position = self.position(id)?.0;
             draft.levels.extend(levels.get(position as usize));
@@ -202,8 +232,7 @@ impl Overlay {
                     tail: id.0,
                     head: stable_ids[arc.head as usize],
                     ..arc
-                }));
-                Ok(())
+                }))
             })?;
         }
         Ok(draft)

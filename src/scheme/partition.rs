@@ -88,7 +88,12 @@ impl Partition {
             names.extend(order[ports.len()..].iter().map(|&v| inner[v as usize - ports.len()]));
             cells.push(Cell { start, ports: ports.len() as u32, end: names.len() as u32 });
         }
-        let subgraph = Subgraph::new(&cells, &all, recipe.strategy != Strategy::Pre)?;
+        let subgraph = Subgraph::new_in(
+            context.monitor.spill(),
+            &cells,
+            &all,
+            recipe.strategy != Strategy::Pre,
+        )?;
         drop((all, locals));
         let layer = Layer::build(subgraph, recipe.cells, context)?;
         Ok(Self { layer, names: Packed::flat(&names)?, copy: None, hubs: None })

@@ -12,7 +12,7 @@ mod edit;
 use std::ops::Range;
 
 pub(crate) use arc::{ArcState, Hop, Origin, Parallel, SubgraphArc};
-pub(crate) use build::bucket_sort;
+pub(crate) use build::{bucket_sort, bucket_sort_in};
 pub(crate) use csr::Csr;
 pub(crate) use edit::Change;
 

@@ -41,9 +41,14 @@ impl<L: Lane> Shortcuts<L> {
         subgraph: &Subgraph,
         monitor: &Monitor,
     ) -> Result<Option<Self>> {
-        let (weights, middles) = (tree.up.column(|_| L::INFINITY)?, tree.up.packed(|_| 0)?);
-        let mut shortcuts =
-            Self { tree, weights: [weights.clone(), weights], middles: [middles.clone(), middles] };
+        let spill = monitor.spill();
+        // Widening a column would bring it to the heap, so a budget starts with room for any middle.
+        let widest = spill.budget().map_or(0, |_| tree.tail_gaps.most());
+        let mut shortcuts = Self { tree, weights: Default::default(), middles: Default::default() };
+        for side in directions(subgraph).iter().map(|&direction| direction as usize) {
+            shortcuts.weights[side] = shortcuts.tree.up.column_in(spill, |_| L::INFINITY)?;
+            shortcuts.middles[side] = shortcuts.tree.up.zeros_in(spill, widest)?;
+        }
         Ok(shortcuts.update(subgraph, None, monitor)?.map(|_| shortcuts))
     }
 

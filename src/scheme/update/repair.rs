@@ -110,8 +110,8 @@ fn repair_overlay(
             let subgraph = edit.as_ref().map_or(&old.layer.subgraph, |edit| &edit.subgraph);
             let mut draft = old.draft(subgraph, |cell| dropped.contains(&cell))?;
             draft.vertices.extend(growth.vertices);
-            draft.arcs.extend(growth.arcs);
-            reshaped().for_each(|boundary| draft.add(boundary));
+            draft.arcs.extend(growth.arcs)?;
+            reshaped().try_for_each(|boundary| draft.add(boundary))?;
             lift(old, &mut draft, &growth.linked)?;
             draft.assemble(Some(old), &scheme.recipe, context)?
         }

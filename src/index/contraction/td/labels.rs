@@ -51,15 +51,19 @@ impl<L: Lane> Td<L> {
         subgraph: &Subgraph,
         context: &Context,
     ) -> Result<Option<Self>> {
+        let spill = context.monitor.spill();
         let shape = RowLayout::new(row_lengths(subgraph, &tree.depths.to_vec()?)?.into_iter())?;
-        let prefixes =
-            if is_overlay(subgraph)? { Prefixes::new(&tree.depths)? } else { Prefixes::default() };
+        let prefixes = if is_overlay(subgraph)? {
+            Prefixes::new(&tree.depths, spill)?
+        } else {
+            Prefixes::default()
+        };
         let Some(shortcuts) = Shortcuts::build(tree, subgraph, context.monitor)? else {
             return Ok(None);
         };
         let mut td = Self { shortcuts, shape, rows: Default::default(), prefixes };
         for &direction in directions(subgraph) {
-            td.rows[direction as usize] = td.shape.column(|_| L::INFINITY)?;
+            td.rows[direction as usize] = td.shape.column_in(spill, |_| L::INFINITY)?;
         }
         let all: Vec<u32> = (0..subgraph.len() as u32).collect();
         Ok(td.repair_rows(subgraph, [&all, &all])?.map(|_| td))

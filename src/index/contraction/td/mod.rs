@@ -62,7 +62,10 @@ fn build(subgraph: &Subgraph, context: &Context) -> Result<Box<dyn Index>> {
     let tree = ContractionTree::new(subgraph, context, |depths| {
         let entries =
             row_lengths(subgraph, depths)?.iter().sum::<usize>() * directions(subgraph).len();
-        context.allowance.check("the tree-decomposition labels", 4 * entries as u64)
+        // The rows of a root path are in memory while those below it are worked out.
+        let height = u64::from(depths.iter().copied().max().unwrap_or(0));
+        context.monitor.spill().require(4 * height * height, "this graph's separators")?;
+        context.check_spilling("the tree-decomposition labels", 4 * entries as u64)
     })?;
     in_narrowest_lanes(
         || Td::<u32>::build(tree.clone(), subgraph, context),

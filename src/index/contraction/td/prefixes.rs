@@ -5,6 +5,7 @@
 
 use crate::error::Result;
 use crate::storage::column::{Column, ColumnId, Sink, Source};
+use crate::storage::spill::Spill;
 
 const MINIMA: ColumnId = ColumnId::topology(8);
 
@@ -14,21 +15,21 @@ pub(super) struct Prefixes(Column<u16>);
 
 impl Prefixes {
     /// Is empty if the table would be too long to index.
-    pub fn new(depths: &Column<u16>) -> Result<Self> {
+    pub fn new(depths: &Column<u16>, spill: &Spill) -> Result<Self> {
         let (count, levels) = (depths.len(), depths.len().max(1).ilog2() as usize + 1);
         if u32::try_from(count * levels).is_err() {
             return Ok(Self::default());
         }
-        let mut minima = depths.to_vec()?;
+        let mut minima = spill.collect(depths.to_vec()?)?;
+        minima.reserve(count * (levels - 1))?;
         for level in 0..levels - 1 {
             for v in 0..count {
-                minima.push(
-                    minima[level * count + v]
-                        .min(minima[level * count + (v + (1 << level)).min(count - 1)]),
-                );
+                let row = &minima[level * count..];
+                let least = row[v].min(row[(v + (1 << level)).min(count - 1)]);
+                minima.push(least)?;
             }
         }
-        Column::flat(&minima).map(Self)
+        Column::flat_in(spill, minima.iter().copied()).map(Self)
     }
 
     #[inline(always)]
