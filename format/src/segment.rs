@@ -115,7 +115,14 @@ impl Body {
     }
 }
 
-/// The body of a segment with these columns. Equal chunks are stored once.
+/// The eight bytes that `chunk` repeats throughout, as one of equal weights does.
+fn pattern(chunk: &[u8]) -> Option<&[u8]> {
+    let (first, rest) = chunk.split_at_checked(8)?;
+    chunk.starts_with(rest).then_some(first)
+}
+
+/// The body of a segment with these columns. Equal chunks are stored once, and those that repeat one
+/// pattern are each the start of the longest.
 pub fn encode(store: u64, columns: &[(Descriptor, Vec<&[u8]>)]) -> Body {
     let mut table = size_of::<Header>() + columns.len() * size_of::<ColumnEntry>();
     let all = || columns.iter().flat_map(|(_, chunks)| chunks.iter().copied());
@@ -123,12 +130,28 @@ pub fn encode(store: u64, columns: &[(Descriptor, Vec<&[u8]>)]) -> Body {
     let mut distinct: Vec<(usize, &[u8])> = Vec::new();
     let mut seen: HashMap<(usize, u32), usize> = HashMap::new();
     let mut chunk_entries = Vec::new();
-    for chunk in all() {
-        let mut at = *seen.entry((chunk.len(), crc32fast::hash(chunk))).or_insert(distinct.len());
-        if distinct.get(at).is_none_or(|(_, twin)| *twin != chunk) {
-            at = distinct.len();
-            distinct.push((body, chunk));
-            body += chunk.len().next_multiple_of(ALIGN);
+    let patterns: Vec<_> = all().map(pattern).collect();
+    // For each pattern, its longest chunk, and which of the distinct ones that is once it is placed.
+    let mut runs: HashMap<&[u8], (&[u8], Option<usize>)> = HashMap::new();
+    for (chunk, pattern) in all().zip(&patterns).filter_map(|(chunk, own)| Some((chunk, (*own)?))) {
+        let longest = &mut runs.entry(pattern).or_default().0;
+        *longest = std::cmp::max_by_key(*longest, chunk, |chunk| chunk.len());
+    }
+    for (chunk, pattern) in all().zip(patterns) {
+        let next = distinct.len();
+        let (stored, at) = match pattern.and_then(|pattern| runs.get_mut(pattern)) {
+            Some((longest, at)) => (*longest, *at.get_or_insert(next)),
+            None => {
+                let at = *seen.entry((chunk.len(), crc32fast::hash(chunk))).or_insert(next);
+                (
+                    chunk,
+                    if distinct.get(at).is_some_and(|twin| twin.1 == chunk) { at } else { next },
+                )
+            }
+        };
+        if at == next {
+            distinct.push((body, stored));
+            body += stored.len().next_multiple_of(ALIGN);
         }
         chunk_entries.push(ChunkEntry {
             offset: U64::new(distinct[at].0 as u64),
