@@ -40,6 +40,9 @@ pub(crate) struct Traits {
     pub stores_port_distances: bool,
     /// [`Index::one_to_all`] is a linear sweep, which beats a search even of part of a small cell.
     pub sweeps: bool,
+    /// A build reads the arcs in their stored order, keeps to a memory budget, and makes only metric
+    /// columns. So it can follow a subgraph that is on disk already.
+    pub builds_by_sweeps: bool,
     /// [`Index::distance`] does less work under a tighter bound.
     pub gains_from_bound: bool,
     /// How many vertices Dijkstra's algorithm settles in the time of one [`Index::distance`].
@@ -58,6 +61,7 @@ impl Traits {
         ancestor_rows: false,
         stores_port_distances: false,
         sweeps: false,
+        builds_by_sweeps: false,
         gains_from_bound: true,
         settles_per_query: None,
     };

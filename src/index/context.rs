@@ -10,6 +10,8 @@ pub(crate) struct Context<'a> {
     /// For the overlay, if the partitioner made a hierarchy: the depth of the node that each vertex
     /// cuts, from 0 at the root. Only a hint: any levels must give exact answers.
     pub levels: Option<&'a [u8]>,
+    /// How many landmarks the user asked for.
+    pub landmarks: Option<usize>,
     pub allowance: &'a Allowance,
     /// For cancellation; and for progress, which is silenced for cells.
     pub monitor: &'a Monitor,

@@ -214,6 +214,7 @@ fn keeps_the_contract(algorithm: &'static Algorithm, seed: u64, cache: &Arc<Segm
     let (allowance, monitor) = (Allowance::default(), Monitor::new());
     let context = |subgraph: &Subgraph| Context {
         levels: levels.as_ref().map(|l| &l[..subgraph.len()]),
+        landmarks: Some(seed as usize % 7 * (seed as usize % 5)),
         allowance: &allowance,
         monitor: &monitor,
     };

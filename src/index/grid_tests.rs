@@ -75,7 +75,8 @@ fn agrees_with_dijkstra(rng: &mut Rng, index: &dyn Index, subgraph: &Subgraph) {
 
 fn repairs_a_grid_in_place(algorithm: &Algorithm) {
     let (allowance, monitor) = (Allowance::default(), Monitor::new());
-    let context = Context { levels: None, allowance: &allowance, monitor: &monitor };
+    let context =
+        Context { levels: None, landmarks: None, allowance: &allowance, monitor: &monitor };
     for symmetric in [false, true] {
         let rng = &mut Rng::with_seed(symmetric.into());
         let links = grid(rng, 22, symmetric);
@@ -126,7 +127,8 @@ fn search_on_a_huge_subgraph_stays_exact_as_its_marks_grow_into_an_array() {
         (0..2 * vertices).map(|at| (at / 2, rng.u32(..vertices), rng.u64(..50))).collect();
     let (subgraph, allowance, monitor) =
         (subgraph_of(vertices, &links, 0), Allowance::default(), Monitor::new());
-    let context = Context { levels: None, allowance: &allowance, monitor: &monitor };
+    let context =
+        Context { levels: None, landmarks: None, allowance: &allowance, monitor: &monitor };
     agrees_with_dijkstra(rng, &*(search::PLAIN.build)(&subgraph, &context).unwrap(), &subgraph);
 }
 
@@ -134,7 +136,8 @@ fn search_on_a_huge_subgraph_stays_exact_as_its_marks_grow_into_an_array() {
 fn index_over_its_allowance_is_refused() {
     let subgraph = subgraph_of(400, &grid(&mut Rng::with_seed(1), 20, true), 9);
     let (allowance, monitor) = (Allowance::new(1_000, "the budget"), Monitor::new());
-    let context = Context { levels: None, allowance: &allowance, monitor: &monitor };
+    let context =
+        Context { levels: None, landmarks: None, allowance: &allowance, monitor: &monitor };
     for algorithm in [
         search::ALT,
         search::CACHED,

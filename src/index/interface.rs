@@ -43,8 +43,9 @@ pub(crate) trait Index: Any + Send + Sync {
         context: &Context,
     ) -> Result<Repair>;
 
-    /// As [`repair`](Self::repair) for an overlay whose arcs came or went, and which may have new
-    /// vertices at the end. Called only under [`keeps_numbers`](super::algorithm::Traits::keeps_numbers).
+    /// As [`repair`](Self::repair) for one cell without ports, such as an overlay, whose arcs came or
+    /// went, and which may have new vertices at the end. Called only under
+    /// [`keeps_numbers`](super::algorithm::Traits::keeps_numbers).
     fn restructure(
         &mut self,
         _old: &Subgraph,

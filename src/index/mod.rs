@@ -7,6 +7,7 @@ mod arc_flags;
 mod context;
 mod contraction;
 pub(crate) mod dijkstra;
+mod highway;
 mod interface;
 mod lanes;
 mod leaf_tables;
@@ -28,10 +29,14 @@ pub(crate) use allowance::{Allowance, bytes_text, label_seconds, search_seconds,
 pub(crate) use context::{Context, Seed};
 pub(crate) use contraction::td::{InnerLabels, InnerShape, PortRows, PortTable, STRIP_LANES};
 pub(crate) use contraction::td::{PADDING, STRIP, Td, row_span};
+pub(crate) use highway::HEAP_PER_VERTEX;
 pub(crate) use interface::{Index, Repair};
 pub(crate) use tree::ContractionTree as Tree;
 
 pub(crate) use crate::order::importance;
+
+/// The algorithm that stores nothing.
+pub(crate) const NO_INDEX: &Algorithm = &search::PLAIN;
 
 pub(crate) const ALGORITHMS: &[Algorithm] = &[
     contraction::td::TD,
@@ -40,6 +45,7 @@ pub(crate) const ALGORITHMS: &[Algorithm] = &[
     search::ALT,
     search::CACHED,
     search::GUIDED,
+    highway::HIGHWAY,
     pll::PLL,
     table::TABLE,
     multilevel::SEARCHED,

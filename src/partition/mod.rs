@@ -12,6 +12,7 @@ mod hierarchy;
 mod metis;
 mod nested;
 mod none;
+mod one_cell;
 mod plane;
 mod punch;
 mod quadtree;
@@ -44,6 +45,8 @@ pub(crate) struct Partitioner {
     pub run: fn(&Request) -> Result<Partitioning>,
     /// Off, the whole graph is the overlay, and vertices that are added later join it too.
     pub makes_cells: bool,
+    /// The whole graph is one cell, and vertices that are added later can join it in place.
+    pub makes_one_cell: bool,
     /// It follows [`Request::file`], so it cannot partition the graph again once that has changed.
     pub reads_file: bool,
     /// It refuses a graph in which most vertices have no coordinates.
@@ -57,6 +60,7 @@ const fn row(name: &'static str, run: fn(&Request) -> Result<Partitioning>) -> P
         name,
         run,
         makes_cells: true,
+        makes_one_cell: false,
         reads_file: false,
         needs_coordinates: false,
         goes_by_regions: false,
@@ -65,6 +69,7 @@ const fn row(name: &'static str, run: fn(&Request) -> Result<Partitioning>) -> P
 
 pub(crate) const PARTITIONERS: &[Partitioner] = &[
     Partitioner { makes_cells: false, ..row("none", none::run) },
+    Partitioner { makes_one_cell: true, ..row("one-cell", one_cell::run) },
     Partitioner { goes_by_regions: true, ..row("nested", nested::run) },
     row("core-tree", core_tree::run),
     row("sketch", sketch::run),

@@ -9,7 +9,8 @@ use crate::graph::{Graph, Topology};
 use crate::index::Allowance;
 use crate::monitor::Monitor;
 use crate::scheme::recipe::{PartitionOptions, Recipe};
-use crate::scheme::{self, Output, Scheme};
+use crate::scheme::{self, Output, Scheme, one_cell};
+use crate::subgraph::Weighted;
 
 /// Writes the segments of `graph` under the index that `choices` name, or else the best that fits.
 pub(crate) fn build(
@@ -20,6 +21,16 @@ pub(crate) fn build(
 ) -> Result<Scheme> {
     let free = output.cache().disk.free_space(&output.cache().directory);
     let built = build_by(graph, choices, free, monitor, |recipe, options, topology, allowance| {
+        if let Some(writer) = one_cell::writer_for(graph, &recipe, output) {
+            drop(topology);
+            return one_cell::build(
+                Weighted::first_metric(graph),
+                recipe,
+                writer,
+                allowance,
+                monitor,
+            );
+        }
         scheme::build(graph, topology, recipe, options, output, allowance, monitor)
     });
     match (built, choices.fallback()) {

@@ -65,5 +65,5 @@ pub(crate) const NAMED: &[Named] = &[
     row("p-pt-cp", Post, "pll", "td", "core-tree"),
     row("n-pc-cp", No, "pll", "ch", "core-tree"),
     row("ct", No, "pll", "td", "core-tree"),
-    row("sketch", No, "table", "search-cached", "sketch"),
+    row("sketch", No, "table", "highway", "one-cell"),
 ];

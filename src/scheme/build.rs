@@ -8,7 +8,6 @@ use pspdb_format::manifest::Figures;
 
 use super::boundary_rows::BoundaryRowCache;
 use super::busy_cells::BusyCells;
-use super::cell_edges::Weighted;
 use super::layout::Layout;
 use super::location::{CellRef, Location, StableId};
 use super::locations::{Locations, Widths};
@@ -26,6 +25,7 @@ use crate::monitor::Monitor;
 use crate::partition::{Partitioning, Request};
 use crate::storage::column::{Lazy, Persistent, SegmentCache, Writer};
 use crate::storage::spill::Spill;
+use crate::subgraph::Weighted;
 
 /// Where the parts of a build go.
 #[derive(Clone, Copy)]
@@ -93,7 +93,7 @@ pub(super) fn partition(
     })
 }
 
-fn figures(Weighted { graph, weights, .. }: Weighted, overlay: usize) -> Figures {
+pub(super) fn figures(Weighted { graph, weights, .. }: Weighted, overlay: usize) -> Figures {
     Figures {
         undirected: graph.undirected,
         zero_weights: weights.contains(&0),
@@ -105,7 +105,11 @@ fn figures(Weighted { graph, weights, .. }: Weighted, overlay: usize) -> Figures
     }
 }
 
-fn keep<T: Persistent>(value: T, output: Output, allowance: &Allowance) -> Result<Arc<Lazy<T>>> {
+pub(super) fn keep<T: Persistent>(
+    value: T,
+    output: Output,
+    allowance: &Allowance,
+) -> Result<Arc<Lazy<T>>> {
     let part = output.keep(value)?;
     allowance.claim(part.stored_bytes());
     allowance.check_total("the store", 0).map(|()| part)
@@ -174,7 +178,8 @@ fn write_parts(
         .flat_map(|levels| layout.overlay().iter().map(|&v| levels[v as usize]))
         .collect();
     drop(partitioning);
-    let quiet = Context { levels: None, allowance, monitor: &monitor.quiet() };
+    let landmarks = recipe.options.landmarks;
+    let quiet = Context { levels: None, landmarks, allowance, monitor: &monitor.quiet() };
     layout.check_size(&recipe, &quiet)?;
     let at_once = partitions_at_once(&layout, &recipe, graph.vertex_count(), spill)?;
     spill.release();

@@ -6,22 +6,13 @@ use crate::error::Result;
 use crate::graph::Graph;
 use crate::monitor::Monitor;
 use crate::storage::spill::Array;
-use crate::subgraph::{ArcState, Origin, SubgraphArc, bucket_sort};
+use crate::subgraph::{ArcState, Origin, SubgraphArc, Weighted, bucket_sort};
 
 /// Filling a cell keeps about this many bytes of the scratch file resident.
 const BYTES_PER_OPEN_CELL: usize = 8 << 10;
 
 /// Set in the weight of a closed edge. All weights are far below it.
 const CLOSED: u64 = 1 << 63;
-
-/// A graph under one of its metrics.
-#[derive(Clone, Copy)]
-pub(super) struct Weighted<'a> {
-    pub graph: &'a Graph,
-    pub weights: &'a [u64],
-    /// The weights that a reset goes back to, if they are others.
-    pub built: Option<&'a [u64]>,
-}
 
 #[derive(Clone, Copy, FromZeros)]
 struct Edge {
@@ -31,11 +22,7 @@ struct Edge {
     id: u64,
 }
 
-impl<'a> Weighted<'a> {
-    pub fn first_metric(graph: &'a Graph) -> Self {
-        Self { graph, weights: &graph.weights, built: None }
-    }
-
+impl Weighted<'_> {
     fn edge(&self, number: u32) -> Edge {
         let (Graph { tails, heads, edge_ids, closed, .. }, at) = (self.graph, number as usize);
         Edge {

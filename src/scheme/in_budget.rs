@@ -5,8 +5,8 @@
 //! holds a few numbers for each vertex, and then one region, or a few partitions, or one root path.
 
 use super::build::{Output, complete_points, index, partition};
-use super::cell_edges::Weighted;
 use super::location::{LocalId, StableId};
+use super::one_cell;
 use super::recipe::{PartitionOptions, Recipe};
 use super::version::Scheme;
 use crate::error::Result;
@@ -16,6 +16,7 @@ use crate::monitor::Monitor;
 use crate::order::BYTES_PER_VERTEX;
 use crate::partition::{Goal, OVERLAY, Partitioning, by_regions};
 use crate::storage::column::Lazy;
+use crate::subgraph::Weighted;
 
 /// Tests cut their small graphs into regions too.
 const ROOM_ONE_IN: usize = if cfg!(test) { 256 } else { 1 };
@@ -40,6 +41,9 @@ pub(crate) fn build_in_budget(
     allowance: &Allowance,
     monitor: &Monitor,
 ) -> Result<Scheme> {
+    if let Some(writer) = one_cell::writer_for(graph, &recipe, output) {
+        return one_cell::build(Weighted::first_metric(graph), recipe, writer, allowance, monitor);
+    }
     let partitioning = if recipe.partitioner.goes_by_regions {
         let vertices = graph.vertex_count();
         let partitions = options.partitions.map(|count| count.min(vertices).max(1));
@@ -102,8 +106,12 @@ pub(crate) fn reindex(
     output: Output,
     monitor: &Monitor,
 ) -> Result<Scheme> {
-    let partitioning = partitioning_of(first, graph.vertex_count(), monitor)?;
     let source = Weighted { graph, weights, built: (weights != built).then_some(built) };
+    if let Some(writer) = one_cell::writer_for(graph, &first.recipe, output) {
+        let recipe = Recipe::clone(&first.recipe);
+        return one_cell::build(source, recipe, writer, &Allowance::default(), monitor);
+    }
+    let partitioning = partitioning_of(first, graph.vertex_count(), monitor)?;
     index(
         source,
         partitioning,

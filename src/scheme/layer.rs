@@ -6,7 +6,7 @@ use std::sync::Arc;
 use crate::error::{Error, Result};
 use crate::index::{Algorithm, Context, Index, Repair, Td};
 use crate::storage::column::{Sink, Source};
-use crate::subgraph::{ArcState, Cell, Change, Origin, Parallel, Subgraph};
+use crate::subgraph::{ArcState, Cell, Change, Origin, Parallel, Subgraph, SubgraphArc};
 
 const SUBGRAPH: u8 = 1;
 const INDEX: u8 = 2;
@@ -89,15 +89,16 @@ pub(super) struct Edit {
     /// The tails and heads of the arcs whose states changed.
     pairs: Vec<(u32, u32)>,
     redefined: bool,
+    grown: bool,
 }
 
 impl Edit {
     pub fn new(subgraph: &Subgraph) -> Self {
-        Self { subgraph: subgraph.clone(), pairs: Vec::new(), redefined: false }
+        Self { subgraph: subgraph.clone(), pairs: Vec::new(), redefined: false, grown: false }
     }
 
     pub fn is_empty(&self) -> bool {
-        self.pairs.is_empty() && !self.redefined
+        self.pairs.is_empty() && !self.redefined && !self.grown
     }
 
     /// The cells in which the state of any arc changed, perhaps some twice.
@@ -135,6 +136,16 @@ impl Edit {
         Ok(())
     }
 
+    /// Adds `vertices` and then `arcs` to a subgraph that is one cell without ports.
+    pub fn grow(&mut self, vertices: u32, arcs: &[SubgraphArc]) -> Result<()> {
+        if vertices > 0 {
+            self.subgraph.add_vertices(vertices)?;
+        }
+        self.pairs.extend(arcs.iter().map(|arc| (arc.tail, arc.head)));
+        self.grown = true;
+        self.subgraph.insert(arcs)
+    }
+
     /// Sets the length of the derived arc with this tag.
     pub fn set_derived(&mut self, (tail, head): (u32, u32), tag: u64, distance: u64) -> Result<()> {
         let arcs = self.subgraph.parallel(tail, head)?;
@@ -159,15 +170,16 @@ impl Edit {
         context: &Context,
     ) -> Result<(Layer, Vec<Change>, Touched)> {
         let changes = self.subgraph.changes_since(&old.subgraph, self.pairs)?;
-        if changes.is_empty() {
+        if changes.is_empty() && !self.grown {
             return Ok((
                 Layer { subgraph: self.subgraph, ..old.clone() },
                 changes,
                 Touched::Only(Vec::new()),
             ));
         }
-        let repair = |index: &mut dyn Index, subgraph: &Subgraph| {
-            index.repair(&old.subgraph, subgraph, &changes, context)
+        let repair = |index: &mut dyn Index, subgraph: &Subgraph| match self.grown {
+            true => index.restructure(&old.subgraph, subgraph, &changes, context),
+            false => index.repair(&old.subgraph, subgraph, &changes, context),
         };
         let (layer, touched) = old.successor(self.subgraph, algorithm, context, repair)?;
         Ok((layer, changes, touched))

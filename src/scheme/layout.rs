@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::cell_edges::{CellEdges, Weighted};
+use super::cell_edges::CellEdges;
 use super::location::StableId;
 use super::partition::CellDraft;
 use super::recipe::Recipe;
@@ -11,7 +11,7 @@ use crate::index::Context;
 use crate::monitor::Monitor;
 use crate::partition::{MAX_PARTS, OVERLAY, Partitioning};
 use crate::storage::spill::{Array, Spill};
-use crate::subgraph::{SubgraphArc, bucket_sort_in};
+use crate::subgraph::{SubgraphArc, Weighted, bucket_sort_in};
 
 /// The bytes that an arc takes while a subgraph is being made.
 const BYTES_PER_DRAFT_ARC: u64 = 56;

@@ -87,6 +87,14 @@ impl Locations {
         Ok(Self { entries: Packed::flat_in(spill, entries.iter().copied())?, widths })
     }
 
+    /// Those of `count` vertices that have their own numbers in the first cell.
+    pub(super) fn of_one_cell(count: u32, spill: &Spill) -> Result<Self> {
+        let place = |v| Some(Location::Cell(CellRef { partition: 0, cell: 0 }, LocalId(v)));
+        let widths = Widths::NARROWEST.fitting(place(count.saturating_sub(1)));
+        let entries = Packed::flat_in(spill, (0..count).map(|v| widths.pack(place(v))))?;
+        Ok(Self { entries, widths })
+    }
+
     pub fn len(&self) -> usize {
         self.entries.len()
     }

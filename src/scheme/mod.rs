@@ -15,6 +15,7 @@ mod layout;
 mod location;
 mod locations;
 mod numbering;
+pub(crate) mod one_cell;
 mod overlay;
 mod parallel;
 mod partition;

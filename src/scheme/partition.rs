@@ -12,6 +12,7 @@ use super::searcher::Searcher;
 use crate::error::Result;
 use crate::index::Context;
 use crate::storage::column::{ColumnId, Packed, Persistent, Sink, Source};
+use crate::storage::spill::Spill;
 use crate::subgraph::{ArcState, Cell, Origin, Subgraph, SubgraphArc};
 
 #[derive(Clone)]
@@ -97,6 +98,17 @@ impl Partition {
         drop((all, locals));
         let layer = Layer::build(subgraph, recipe.cells, context)?;
         Ok(Self { layer, names: Packed::flat(&names)?, copy: None, hubs: None })
+    }
+
+    /// The partition whose `layer` is the whole routing graph, under that graph's own numbers.
+    pub(super) fn of_whole_graph(layer: Layer, spill: &Spill) -> Result<Self> {
+        let names = Packed::flat_in(spill, 0..layer.subgraph.len() as u64)?;
+        Ok(Self { layer, names, copy: None, hubs: None })
+    }
+
+    /// Gives the next local number to `v`.
+    pub(super) fn name(&mut self, local: LocalId, v: RoutingVertex) -> Result<()> {
+        self.names.set(local.0, v.0.into())
     }
 
     /// The routing vertex of the inner vertex `local`. It may have been deleted since.

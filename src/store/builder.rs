@@ -77,7 +77,7 @@ impl Builder {
     }
 
     /// The algorithm of the cells: `td`, `ch`, `pll`, `table`, `search`, `search-alt`,
-    /// `search-cached` or `search-guided`.
+    /// `search-cached`, `search-guided` or `highway`.
     ///
     /// ```
     /// let builder = pspdb::Builder::new().cells("ch");
@@ -88,7 +88,7 @@ impl Builder {
     }
 
     /// The partitioner: `nested`, `punch`, `metis` (with that feature), `bubble`, `rcb`, `hep`,
-    /// `clugp`, `hierarchy`, `core-tree`, `sketch` or `none`.
+    /// `clugp`, `hierarchy`, `core-tree`, `sketch`, `one-cell` or `none`.
     ///
     /// ```
     /// let builder = pspdb::Builder::new().partitioner("punch");

@@ -141,6 +141,12 @@ impl Subgraph {
         Ok(subgraph)
     }
 
+    /// Works out whether it is symmetric, for a subgraph that was stored before that was known.
+    pub fn find_symmetry(&mut self) -> Result<()> {
+        self.symmetric = self.symmetric || self.compare_directions()?;
+        Ok(())
+    }
+
     fn compare_directions(&self) -> Result<bool> {
         let mut lists = [Vec::new(), Vec::new()];
         for v in 0..self.len() as u32 {

@@ -7,6 +7,7 @@ use rayon::prelude::*;
 use super::arc::Parallel;
 use super::{ArcState, Direction, Subgraph};
 use crate::error::Result;
+use crate::simd::INFINITY;
 
 /// The pairs that one thread compares at a time.
 const PARALLEL: usize = 1 << 15;
@@ -51,12 +52,13 @@ impl Subgraph {
             let (mut changes, mut symmetric) = (Vec::with_capacity(pairs.len()), self.symmetric);
             for run in pairs.chunk_by(|a, b| a.0 == b.0) {
                 let tail = run[0].0;
-                let (before, after) =
-                    (old.arcs(tail, Direction::Forward)?, self.arcs(tail, Direction::Forward)?);
+                let is_old = (tail as usize) < old.len();
+                let before = is_old.then(|| old.arcs(tail, Direction::Forward)).transpose()?;
+                let after = self.arcs(tail, Direction::Forward)?;
                 let back = self.arcs(tail, Direction::Backward)?;
                 for &(_, head) in run {
-                    let change =
-                        Change { tail, head, old: before.weight(head), new: after.weight(head) };
+                    let old = before.map_or(INFINITY, |arcs| arcs.weight(head));
+                    let change = Change { tail, head, old, new: after.weight(head) };
                     if tail != head && change.old != change.new {
                         symmetric = symmetric && back.weight(head) == change.new;
                         changes.push(change);
@@ -86,7 +88,6 @@ impl Subgraph {
 
     /// All changes from `old`, whose vertices are the first of this subgraph's, whatever its arcs.
     pub fn all_changes_since(&mut self, old: &Self) -> Result<Vec<Change>> {
-        use crate::simd::INFINITY;
         self.symmetric &= old.symmetric;
         let (mut before, mut after, mut changes) = (Vec::new(), Vec::new(), Vec::new());
         for tail in 0..self.len() as u32 {

@@ -8,6 +8,10 @@ mod arc;
 mod build;
 mod csr;
 mod edit;
+mod insert;
+mod scan;
+mod streamed;
+mod window;
 
 use std::ops::Range;
 
@@ -15,6 +19,9 @@ pub(crate) use arc::{ArcState, Hop, Origin, Parallel, SubgraphArc};
 pub(crate) use build::{bucket_sort, bucket_sort_in};
 pub(crate) use csr::Csr;
 pub(crate) use edit::Change;
+pub(crate) use scan::READ_AHEAD;
+pub(crate) use streamed::Streamed;
+pub(crate) use window::Weighted;
 
 use crate::error::Result;
 use crate::simd::INFINITY;
@@ -117,6 +124,12 @@ pub(crate) struct Arcs<'a> {
 }
 
 impl<'a> Arcs<'a> {
+    /// Their number, whether usable or not.
+    #[inline(always)]
+    pub fn len(self) -> usize {
+        self.states.len()
+    }
+
     /// The other ends of all arcs, whether usable or not. No change of weight alters these.
     pub fn ends(self) -> impl Iterator<Item = u32> + Clone + use<'a> {
         self.ends.iter().map(|end| end as u32)

@@ -12,8 +12,17 @@ use pspdb::{Builder, OpenOptions};
 use crate::common::{Family, Ids, Kinds, Mix, Shape, Weights};
 use crate::session::{Session, Step};
 
-const CELLS: [&str; 8] =
-    ["td", "ch", "pll", "table", "search", "search-alt", "search-cached", "search-guided"];
+const CELLS: [&str; 9] = [
+    "td",
+    "ch",
+    "pll",
+    "table",
+    "search",
+    "search-alt",
+    "search-cached",
+    "search-guided",
+    "highway",
+];
 const OVERLAYS_ONLY: [&str; 4] =
     ["multilevel", "multilevel-join", "multilevel-leaves", "arc-flags"];
 const NAMED: [&str; 26] = [
@@ -50,7 +59,7 @@ fn partitioners() -> Vec<&'static str> {
     let metis = cfg!(feature = "metis").then_some("metis");
     always
         .into_iter()
-        .chain(["grid", "quadtree", "spectral", "rnet", "clugp", "none", "file"])
+        .chain(["grid", "quadtree", "spectral", "rnet", "clugp", "none", "file", "one-cell"])
         .chain(metis)
         .collect()
 }
@@ -274,6 +283,14 @@ fn every_named_index_gives_exact_answers() {
     }
     // Naming its own partitioner gives the graphs coordinates.
     property(&Builder::new().index("hiti"), &[Some("rcb")], 3, Kinds::default());
+}
+
+#[test]
+fn one_cell_takes_insertions_in_place_under_every_algorithm() {
+    property(&Builder::new().index("sketch"), &[None], 16, Kinds::default());
+    for cells in CELLS {
+        property(&Builder::new().index("sketch").cells(cells), &[None], 2, Kinds::default());
+    }
 }
 
 #[test]

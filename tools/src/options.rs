@@ -247,10 +247,12 @@ pub struct IndexOptions {
     /// The overlay's algorithm: one of those for --cells, multilevel or multilevel-join
     #[arg(long, value_name = "ALGO")]
     overlay: Option<String>,
-    /// The cells' algorithm: td, ch, pll, table, search, search-alt, search-cached or search-guided
+    /// The cells' algorithm: td, ch, pll, table, search, search-alt, search-cached, search-guided
+    /// or highway
     #[arg(long, value_name = "ALGO")]
     cells: Option<String>,
-    /// nested, punch, metis, bubble, rcb, hep, clugp, hierarchy, core-tree, sketch or none
+    /// nested, punch, metis, bubble, rcb, hep, clugp, hierarchy, core-tree, sketch, one-cell
+    /// or none
     #[arg(long, value_name = "NAME")]
     partitioner: Option<String>,
     /// Take the partitioning from the output of METIS, KaHyPar or SCOTCH

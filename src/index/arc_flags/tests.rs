@@ -16,7 +16,8 @@ fn all_flags(index: &ArcFlags, vertices: u32) -> Vec<u64> {
 #[test]
 fn repairs_end_with_the_flags_of_a_build_and_most_flags_are_clear() {
     let (allowance, monitor) = (Allowance::default(), Monitor::new());
-    let context = Context { levels: None, allowance: &allowance, monitor: &monitor };
+    let context =
+        Context { levels: None, landmarks: None, allowance: &allowance, monitor: &monitor };
     for symmetric in [false, true] {
         let rng = &mut Rng::with_seed(7);
         let links = grid(rng, 16, symmetric);

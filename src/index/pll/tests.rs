@@ -106,7 +106,12 @@ fn any(rng: &mut Rng, v: u32) -> u32 {
 }
 
 fn with_context<T>(work: impl FnOnce(&Context) -> T) -> T {
-    work(&Context { levels: None, allowance: &Allowance::default(), monitor: &Monitor::new() })
+    work(&Context {
+        levels: None,
+        landmarks: None,
+        allowance: &Allowance::default(),
+        monitor: &Monitor::new(),
+    })
 }
 
 fn built(subgraph: &Subgraph) -> Pll {
@@ -223,8 +228,10 @@ fn watched(subgraph: &Subgraph, bytes: u64, patience: u64) -> (Result<Pll>, u64)
         }
     });
     let allowance = Allowance::new(bytes, "the test");
-    let outcome =
-        build::build(subgraph, &Context { levels: None, allowance: &allowance, monitor: &monitor });
+    let outcome = build::build(
+        subgraph,
+        &Context { levels: None, landmarks: None, allowance: &allowance, monitor: &monitor },
+    );
     (outcome, done.load(Relaxed))
 }
 

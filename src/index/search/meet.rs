@@ -18,6 +18,12 @@ pub(in crate::index) trait SearchGraph {
         Ok(seed.1)
     }
 
+    /// The least by which keys rise along an arc. The two sides can stop that much apart.
+    #[inline(always)]
+    fn lightest(&self) -> u64 {
+        0
+    }
+
     /// About how many arcs a scan would look at. `None` if no walk shorter than `best` goes on from
     /// this vertex and key.
     fn cost(&self, settled: Seed, direction: Direction, best: u64) -> Result<Option<usize>>;
@@ -104,9 +110,12 @@ fn run(
     }
     // Each side holds its next vertex, and the work that it will have done after scanning that.
     let (mut next, mut work) = ([(0, 0); 2], [0; 2]);
+    // A better walk on which the sides have not met has an arc between two vertices still to scan.
+    let is_open =
+        |keys: [u64; 2], best| (keys[0] + keys[1]).saturating_add(space.lightest()) < best;
     let mut advance = |side: usize, search: &mut Search, next: &mut [Seed; 2], best: u64| {
         next[side].1 = INFINITY;
-        while search.radius() + next[1 - side].1 < best
+        while is_open([search.radius(), next[1 - side].1], best)
             && let Some(settled) = search.settle()
         {
             if let Some(cost) = space.cost(settled, Direction::BOTH[side], best)? {
@@ -119,7 +128,7 @@ fn run(
     };
     advance(0, searches[0], &mut next, best)?;
     let mut side = advance(1, searches[1], &mut next, best)?;
-    while next[0].1 + next[1].1 < best {
+    while is_open([next[0].1, next[1].1], best) {
         let [forward, backward] = &mut searches;
         let direction = Direction::BOTH[side];
         let (own, other) = direction.orient(&mut **forward, &mut **backward);

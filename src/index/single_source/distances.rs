@@ -55,9 +55,21 @@ impl SingleSource {
                     walk.extend(search.trail(v));
                     return Ok(());
                 }
-                subgraph.arcs(v, self.direction.reverse())?.try_for_each(|end, weight| {
-                    if weight <= distance && self.relays(end) && value(end)? == distance - weight {
+                // A step that weighs something cannot circle, so one is enough. That spares a hub
+                // the values of most of its neighbours.
+                let arcs = subgraph.arcs(v, self.direction.reverse())?;
+                let mut stepped = arcs.weight(self.root) == distance;
+                if stepped {
+                    search.reach(self.root, 0, v);
+                }
+                arcs.try_for_each(|end, weight| {
+                    if !stepped
+                        && weight <= distance
+                        && self.relays(end)
+                        && value(end)? == distance - weight
+                    {
                         search.reach(end, distance - weight, v);
+                        stepped = weight > 0;
                     }
                     Ok(())
                 })?;

@@ -2,7 +2,7 @@
 
 use super::change::too_heavy;
 use super::pending::Update;
-use super::{repair, structure};
+use super::{in_place, repair, structure};
 use crate::error::Result;
 use crate::graph::MAX_TOTAL_WEIGHT;
 use crate::index::{Allowance, Context};
@@ -22,8 +22,12 @@ impl Update<'_> {
         figures.structural_changes += tally.structural;
         figures.zero_weights |= tally.zero_weights;
 
-        let context =
-            Context { levels: None, allowance: &Allowance::default(), monitor: &Monitor::new() };
+        let (allowance, monitor) = (&Allowance::default(), &Monitor::new());
+        let landmarks = scheme.recipe.options.landmarks;
+        let context = Context { levels: None, landmarks, allowance, monitor };
+        if in_place::suits(&self)? {
+            return in_place::apply(&mut scheme, self, &context).map(|()| (scheme, 0));
+        }
         let rebuilt = repair::repair(&mut scheme, structure::plan(self)?, &context)?;
         Ok((scheme, rebuilt))
     }

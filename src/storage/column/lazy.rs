@@ -22,7 +22,7 @@ pub(crate) struct Lazy<T> {
 }
 
 impl<T: Persistent> Lazy<T> {
-    fn clean(segments: [SegmentList; 2]) -> Arc<Self> {
+    pub(super) fn clean(segments: [SegmentList; 2]) -> Arc<Self> {
         Arc::new(Self { segments, value: OnceLock::new(), dirty: None })
     }
 

@@ -15,6 +15,8 @@ mod persistent;
 mod raw;
 mod row_layout;
 mod segment;
+mod splice;
+mod stream;
 mod typed;
 mod writer;
 
@@ -24,6 +26,7 @@ pub(crate) use packed::{Ints, Packed, with_ints};
 pub(crate) use persistent::{ColumnId, Persistent, Sink, Source};
 pub(crate) use row_layout::RowLayout;
 pub(crate) use segment::{Segment, SegmentCache, format_error, unique};
+pub(crate) use stream::Stream;
 pub(crate) use typed::{Column, ColumnBuilder, Span};
 pub(crate) use writer::Writer;
 

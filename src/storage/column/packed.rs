@@ -46,8 +46,19 @@ macro_rules! with_column {
         }
     };
 }
+pub(super) use with_column;
 
 impl<'a> Ints<'a> {
+    /// The elements in `range`, if there are such.
+    #[inline(always)]
+    pub fn part(self, range: std::ops::Range<usize>) -> Option<Self> {
+        match self {
+            Self::U16(slice) => slice.get(range).map(Self::U16),
+            Self::U32(slice) => slice.get(range).map(Self::U32),
+            Self::U64(slice) => slice.get(range).map(Self::U64),
+        }
+    }
+
     #[inline(always)]
     pub fn len(self) -> usize {
         with_ints!(self, |slice| slice.len())
@@ -169,14 +180,32 @@ impl Packed {
         }
     }
 
-    /// The size of its elements.
-    pub fn bytes(&self) -> u64 {
-        let width = match self {
+    /// The size of one element.
+    pub fn width(&self) -> usize {
+        match self {
             Self::U16(_) => 2,
             Self::U32(_) => 4,
             Self::U64(_) => 8,
-        };
-        width * self.len() as u64
+        }
+    }
+
+    /// The size of its elements.
+    pub fn bytes(&self) -> u64 {
+        self.width() as u64 * self.len() as u64
+    }
+
+    /// A column of values up to `max`, which a [`Stream`](super::Stream) will ask for by `tag`.
+    pub fn promised(tag: u8, chunks: u32, length: u64, max: u64) -> Self {
+        match max {
+            0..=0xffff => Self::U16(Column::promised(tag, chunks, length)),
+            0x1_0000..=0xffff_ffff => Self::U32(Column::promised(tag, chunks, length)),
+            _ => Self::U64(Column::promised(tag, chunks, length)),
+        }
+    }
+
+    /// Starts to read a chunk from the disk, if that is where it is.
+    pub fn read_ahead(&self, chunk: u32) -> Result<()> {
+        with_column!(self, |column| column.read_ahead(chunk))
     }
 
     #[inline(always)]
@@ -241,7 +270,7 @@ impl Packed {
     }
 
     #[inline]
-    fn widen_for(&mut self, value: u64) -> Result<()> {
+    pub(super) fn widen_for(&mut self, value: u64) -> Result<()> {
         fn widened<T: Element + Into<u64>>(column: &Column<T>, max: u64) -> Result<Packed> {
             let chunks = (0..column.chunks())
                 .map(|chunk| column.chunk(chunk))

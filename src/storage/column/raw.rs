@@ -22,12 +22,21 @@ pub(crate) struct Raw {
     pub(super) length: u64,
     /// The groups line up with the segments that the column was loaded from.
     pub(super) loaded: bool,
+    /// It has no chunks yet. A [`Stream`](super::Stream) asks for them by this tag.
+    pub(super) promise: Option<u8>,
 }
 
 impl Raw {
     pub(super) fn empty(width: usize) -> Self {
         let width = width as u32;
-        Self { data: Chunks::empty(GROUP_SHIFT), chunks: 0, width, length: 0, loaded: false }
+        Self {
+            data: Chunks::empty(GROUP_SHIFT),
+            chunks: 0,
+            width,
+            length: 0,
+            loaded: false,
+            promise: None,
+        }
     }
 
     /// The chunks that lie one after another in `words`, each from the start of a word, and have
@@ -56,6 +65,7 @@ impl Raw {
             width: descriptor.width.get(),
             length: descriptor.length.get(),
             loaded: true,
+            promise: None,
         })
     }
 

@@ -23,7 +23,7 @@ const MANY_CHUNKS: usize = 2048;
 /// where row `r` ends, in elements from the start of its chunk.
 #[derive(Clone, Default)]
 pub(crate) struct RowLayout {
-    ends: Packed,
+    pub(super) ends: Packed,
     shift: u32,
 }
 
@@ -69,6 +69,25 @@ impl RowLayout {
 
     pub fn rows(&self) -> usize {
         self.ends.len()
+    }
+
+    /// The number of chunks in a column with this layout.
+    pub fn chunk_count(&self) -> u32 {
+        self.rows().div_ceil(1 << self.shift) as u32
+    }
+
+    pub fn chunk_of(&self, row: u32) -> u32 {
+        row >> self.shift
+    }
+
+    pub fn share_a_chunk(&self, row: u32, other: u32) -> bool {
+        self.chunk_of(row) == self.chunk_of(other)
+    }
+
+    /// The rows that `chunks` hold.
+    pub fn rows_of(&self, chunks: Range<u32>) -> Range<u32> {
+        let first = |chunk: u32| (u64::from(chunk) << self.shift).min(self.rows() as u64) as u32;
+        first(chunks.start)..first(chunks.end)
     }
 
     /// Where `row` lies.

@@ -246,6 +246,11 @@ impl Segment {
         self.mapped().map(|mapped| mapped.map.prefetch(0..mapped.map.bytes().len()))
     }
 
+    /// Asks for `range` to be read, which is about to be needed.
+    pub fn read_part_ahead(&self, range: Range<usize>) -> Result<()> {
+        self.mapped().map(|mapped| mapped.map.prefetch(range))
+    }
+
     /// Checks every block afresh through a map of its own, and passes the file's bytes to `then`.
     pub fn scan<T>(&self, then: impl FnOnce(&[u8]) -> Result<T>) -> Result<T> {
         let twin = Self::new(&self.cache, self.reference);

@@ -142,6 +142,15 @@ impl<T: Element> Column<T> {
         Ok(Self { raw, element: PhantomData })
     }
 
+    pub(super) fn promised(tag: u8, chunks: u32, length: u64) -> Self {
+        let raw = Raw { chunks, length, promise: Some(tag), ..Raw::empty(size_of::<T>()) };
+        Self { raw, element: PhantomData }
+    }
+
+    pub(super) fn read_ahead(&self, chunk: u32) -> Result<()> {
+        self.raw.data.read_ahead(chunk)
+    }
+
     pub fn save(&self, sink: &mut Sink, id: ColumnId) {
         sink.column(id, self.raw.clone());
     }

@@ -6,12 +6,13 @@
 
 use std::collections::HashMap;
 use std::io::ErrorKind::NotFound;
+use std::ops::Range;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use pspdb_format::manifest::SegmentRef;
 use pspdb_format::name::Name;
-use pspdb_format::segment::{self, Body, Layout};
+use pspdb_format::segment::{self, Body, Descriptor, Layout};
 use rayon::prelude::*;
 
 use super::raw::{GROUP_SHIFT, Raw};
@@ -44,6 +45,30 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
+/// How `columns` are spread over segments: as they were loaded, if `keep_layout`.
+pub(super) fn descriptors(columns: &[(u32, Raw)], keep_layout: bool) -> Vec<Descriptor> {
+    let bytes: u64 = columns.iter().map(|(_, raw)| raw.length * u64::from(raw.width)).sum();
+    let wanted = bytes.div_ceil(SEGMENT_BYTES).max(1) as u32;
+    let shift = |raw: &Raw| match raw.chunks.div_ceil(wanted).next_power_of_two().ilog2() {
+        _ if keep_layout => raw.data.shift,
+        shift if wanted == 1 || raw.chunks <= 1 => shift.max(GROUP_SHIFT),
+        shift => shift,
+    };
+    columns.iter().map(|(id, raw)| raw.descriptor(*id, shift(raw))).collect()
+}
+
+pub(super) fn segment_count(descriptors: &[Descriptor]) -> u32 {
+    let groups = |column: &Descriptor| column.chunks.get().div_ceil(1 << column.group_shift.get());
+    descriptors.iter().map(groups).fold(1, u32::max)
+}
+
+/// The chunks of a column that go to the segment at `index`.
+pub(super) fn group(column: &Descriptor, index: u32) -> Range<u32> {
+    let first = |index: u32| u64::from(index) << column.group_shift.get();
+    let edge = |index| first(index).min(column.chunks.get().into()) as u32;
+    edge(index)..edge(index + 1)
+}
+
 impl Writer {
     pub fn new(cache: &Arc<SegmentCache>, generation: u32) -> Self {
         Self { cache: cache.clone(), generation, created: Mutex::default() }
@@ -60,22 +85,7 @@ impl Writer {
         }
         let keep_layout =
             !old.is_empty() && columns.iter().all(|(_, raw)| raw.loaded || raw.chunks <= 1);
-        let bytes: u64 = columns.iter().map(|(_, raw)| raw.length * u64::from(raw.width)).sum();
-        let wanted = bytes.div_ceil(SEGMENT_BYTES).max(1) as u32;
-        let shift = |raw: &Raw| match raw.chunks.div_ceil(wanted).next_power_of_two().ilog2() {
-            _ if keep_layout => raw.data.shift,
-            shift if wanted == 1 || raw.chunks <= 1 => shift.max(GROUP_SHIFT),
-            shift => shift,
-        };
-        let descriptors: Vec<_> =
-            columns.iter().map(|(id, raw)| raw.descriptor(*id, shift(raw))).collect();
-        let count = columns
-            .iter()
-            .map(|(_, raw)| raw.chunks.div_ceil(1 << shift(raw)))
-            .max()
-            .unwrap_or(0)
-            .max(1);
-
+        let descriptors = descriptors(columns, keep_layout);
         let segment = |index: u32| {
             if let Some(old) = old.get(index as usize).filter(|_| keep_layout)
                 && columns.iter().all(|(id, raw)| raw.data.is_in(index as usize, old, *id))
@@ -89,19 +99,24 @@ impl Writer {
             }
             let mut contents = Vec::with_capacity(columns.len());
             for ((_, raw), descriptor) in columns.iter().zip(&descriptors) {
-                let edge =
-                    |index: u32| (u64::from(index) << shift(raw)).min(u64::from(raw.chunks)) as u32;
-                let chunks = (edge(index)..edge(index + 1)).map(|chunk| raw.chunk::<u8>(chunk));
+                let chunks = group(descriptor, index).map(|chunk| raw.chunk::<u8>(chunk));
                 contents.push((*descriptor, chunks.collect::<Result<_>>()?));
             }
             self.write(|| segment::encode(self.cache.store, &contents))
         };
-        (0..count).into_par_iter().map(segment).collect()
+        (0..segment_count(&descriptors)).into_par_iter().map(segment).collect()
     }
 
     /// Removes the files that this writer has created, which nothing may use any more.
     pub fn discard(&self) {
-        for (id, _) in lock(&self.created).drain().filter(|(_, created)| *lock(created)) {
+        let all: Vec<u64> = lock(&self.created).keys().copied().collect();
+        self.discard_some(all);
+    }
+
+    /// As [`discard`](Self::discard), for the segments with these ids alone.
+    pub fn discard_some(&self, ids: impl IntoIterator<Item = u64>) {
+        let mut known = lock(&self.created);
+        for id in ids.into_iter().filter(|id| known.remove(id).is_some_and(|own| *lock(&own))) {
             // One that stays is swept later, since no manifest names it.
             let _ = self.cache.disk.remove(&self.cache.path(Name::Segment(id)));
         }

@@ -86,6 +86,15 @@ impl Group {
         Ok(self.chunks()?.homes.get(chunk).ok_or_else(out_of_range)?.0)
     }
 
+    pub fn read_ahead(&self, chunk: usize) -> Result<()> {
+        match (self.chunks()?.homes.get(chunk), &self.origin) {
+            (Some(&(bytes, Home::Mapped { offset })), Some((segment, _))) => {
+                segment.read_part_ahead(offset..offset + bytes)
+            }
+            _ => Ok(()),
+        }
+    }
+
     /// The elements in `start..start + length`, after checking the blocks that they lie in.
     #[cold]
     pub fn checked<T: Element>(&self, chunk: usize, start: usize, length: usize) -> Result<&[T]> {

@@ -62,6 +62,12 @@ impl Chunks {
         self.groups.get(group).ok_or_else(out_of_range)?.length(index)
     }
 
+    /// Starts to read a chunk from the disk, if that is where it is.
+    pub fn read_ahead(&self, chunk: u32) -> Result<()> {
+        let (group, index) = self.split(chunk);
+        self.groups.get(group).ok_or_else(out_of_range)?.read_ahead(index)
+    }
+
     /// The `length` elements from `start`, and any after them that need no check.
     #[inline(always)]
     pub fn onward<T: Element>(&self, chunk: u32, start: u32, length: u32) -> Result<&[T]> {
