@@ -5,7 +5,7 @@
 
 use std::fs::File;
 use std::path::Path;
-use std::process::Command;
+use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result, bail, ensure};
 use nix::sys::resource::{Resource, UsageWho, getrusage, setrlimit};
@@ -29,9 +29,19 @@ pub struct Usage {
 impl Usage {
     /// Runs `program`, with its standard output in the file `out`, and keeps the usage beside that.
     pub fn of(program: &Path, arguments: &[&str], out: &Path) -> Result<Self> {
+        Self::with_input(program, arguments, Stdio::null(), out)
+    }
+
+    /// As [`of`](Self::of), with this standard input.
+    pub fn with_input(
+        program: &Path,
+        arguments: &[&str],
+        input: Stdio,
+        out: &Path,
+    ) -> Result<Self> {
         let mut watcher = Command::new(std::env::current_exe()?);
         watcher.arg(WATCH).arg(out.with_extension("usage")).arg(program).args(arguments);
-        let done = watcher.stdout(File::create(out)?).output()?;
+        let done = watcher.stdin(input).stdout(File::create(out)?).output()?;
         let complaint = String::from_utf8_lossy(&done.stderr);
         ensure!(done.status.success(), "`{}` failed: {complaint}", arguments.join(" "));
         Self::kept(out)

@@ -22,7 +22,8 @@ pub struct Generate {
 
 #[derive(clap::Args)]
 struct Destination {
-    /// The file to write: DIMACS if it ends in .gr, or .csv. Coordinates go beside it, in a .co
+    /// The file to write: DIMACS if it ends in .gr, or .csv. Coordinates go beside it, in a .co.
+    /// `-` writes DIMACS to standard output, without coordinates
     out: PathBuf,
     /// List an undirected edge once, not both ways; build the file with --undirected
     #[arg(long)]

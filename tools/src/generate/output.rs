@@ -8,16 +8,22 @@ use anyhow::{Context, Result, bail};
 
 use super::Plan;
 
-type Out = BufWriter<File>;
+type Out = BufWriter<Box<dyn Write>>;
+
+/// The name of standard output.
+const PIPE: &str = "-";
 
 impl Plan {
     /// Writes DIMACS to a `.gr` file or `source,target,weight` to a `.csv` file, replacing it.
-    /// Coordinates go to a DIMACS `.co` file beside it, whose path is returned.
+    /// Coordinates go to a DIMACS `.co` file beside it, whose path is returned. The path `-` is
+    /// standard output, which gets DIMACS and no coordinates.
     ///
     /// An undirected edge is listed in both directions, or with `once` in one, which halves the
     /// file but needs it to be read as undirected.
     pub fn write(&self, path: &Path, once: bool) -> Result<Option<PathBuf>> {
-        let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
+        let is_pipe = path == Path::new(PIPE);
+        let extension = if is_pipe { Some("gr".as_ref()) } else { path.extension() };
+        let extension = extension.unwrap_or_default().to_ascii_lowercase();
         let both_ways = self.undirected && !once;
         let arcs = self.edges << u32::from(both_ways);
         let (header, prefix, gap) = match extension.to_str() {
@@ -45,7 +51,7 @@ impl Plan {
                 Ok(())
             })
         })?;
-        let Some(point) = &self.point else { return Ok(None) };
+        let Some(point) = self.point.as_ref().filter(|_| !is_pipe) else { return Ok(None) };
         let path = path.with_extension("co");
         create(&path, |out| {
             writeln!(out, "p aux sp co {}", self.vertices)?;
@@ -61,13 +67,17 @@ impl Plan {
 
 /// Writes under another name first, so that a file cut short is never taken for a whole graph.
 fn create(path: &Path, fill: impl FnOnce(&mut Out) -> Result<()>) -> Result<()> {
+    let fill = |to: Box<dyn Write>| {
+        let mut out = BufWriter::with_capacity(1 << 20, to);
+        fill(&mut out).and_then(|()| Ok(out.flush()?))
+    };
+    if path == Path::new(PIPE) {
+        return fill(Box::new(std::io::stdout().lock()));
+    }
     let mut partial = path.as_os_str().to_owned();
     partial.push(".partial");
     let write = || -> Result<()> {
-        let mut out = BufWriter::with_capacity(1 << 20, File::create(&partial)?);
-        fill(&mut out)?;
-        out.flush()?;
-        drop(out);
+        fill(Box::new(File::create(&partial)?))?;
         Ok(std::fs::rename(&partial, path)?)
     };
     write()
