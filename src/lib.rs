@@ -40,7 +40,7 @@
 //! | try a change without making it | [`Snapshot::what_if`], [`Snapshot::avoid`] |
 //! | follow a feed | [`Batch::token`], [`Durability`], [`Store::refresh`] |
 //! | serve other machines | [`Publisher`], [`OpenOptions::cache`] |
-//! | limit memory | [`OpenOptions::memory_budget`] |
+//! | limit memory | [`OpenOptions::memory_budget`], [`Builder::memory_budget`], [`ReadOptions::memory_budget`] |
 //! | follow or cancel long work | [`Monitor`] |
 //!
 //! Parallel work runs on the current `rayon` pool, so `ThreadPool::install` gives it a pool of yours.

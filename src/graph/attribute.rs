@@ -3,6 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use super::Graph;
+use crate::error::Result;
+use crate::storage::spill::{Array, Spill};
 
 /// One attribute of all edges, coded by a dictionary.
 #[derive(Clone, Debug, Default)]
@@ -11,7 +13,7 @@ pub(crate) struct Attribute {
     /// The distinct values, none of them empty.
     pub texts: Vec<String>,
     /// For each edge, 0 if it has no value, and k if its value is `texts[k - 1]`.
-    pub values: Vec<u32>,
+    pub values: Array<u32>,
 }
 
 impl Attribute {
@@ -28,8 +30,9 @@ pub(crate) struct AttributeDraft {
 }
 
 impl AttributeDraft {
-    pub fn new(name: &str) -> Self {
-        let attribute = Attribute { name: name.to_owned(), ..Attribute::default() };
+    pub fn new(name: &str, spill: &Spill) -> Self {
+        let attribute =
+            Attribute { name: name.to_owned(), texts: Vec::new(), values: spill.array() };
         Self { attribute, codes: FxHashMap::default() }
     }
 
@@ -37,8 +40,13 @@ impl AttributeDraft {
         &self.attribute.name
     }
 
+    /// How many distinct values it has.
+    pub fn distinct(&self) -> usize {
+        self.codes.len()
+    }
+
     /// An empty text is no value.
-    pub fn set(&mut self, edge: usize, text: &str) {
+    pub fn set(&mut self, edge: usize, text: &str) -> Result<()> {
         let Attribute { texts, values, .. } = &mut self.attribute;
         let code = match self.codes.get(text) {
             Some(&code) => code,
@@ -49,14 +57,18 @@ impl AttributeDraft {
                 texts.len() as u32
             }
         };
-        values.resize(values.len().max(edge + 1), 0);
+        if edge == values.len() {
+            return values.push(code);
+        }
+        values.resize(values.len().max(edge + 1), 0)?;
         values[edge] = code;
+        Ok(())
     }
 
-    pub fn finish(mut self, edges: usize) -> Attribute {
-        self.attribute.values.resize(edges, 0);
+    pub fn finish(mut self, edges: usize) -> Result<Attribute> {
+        self.attribute.values.resize(edges, 0)?;
         self.attribute.values.shrink_to_fit();
-        self.attribute
+        Ok(self.attribute)
     }
 }
 

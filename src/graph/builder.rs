@@ -68,7 +68,7 @@ impl GraphBuilder {
     /// ```
     pub fn vertex(&mut self, id: impl AsVertexId) -> Result<&mut Self> {
         let code = self.draft.codes.code(id.id_ref()?)?;
-        self.draft.vertex(code, None);
+        self.draft.vertex(code, None)?;
         Ok(self)
     }
 
@@ -87,7 +87,7 @@ impl GraphBuilder {
             return Err(Error::new(ErrorKind::Input, message));
         }
         let code = self.draft.codes.code(id)?;
-        self.draft.vertex(code, Some([lon, lat]));
+        self.draft.vertex(code, Some([lon, lat]))?;
         Ok(self)
     }
 
@@ -185,7 +185,7 @@ impl GraphBuilder {
     pub fn attribute(&mut self, name: &str, value: &str) -> Result<&mut Self> {
         self.need_edge("an attribute")?;
         let attribute = self.draft.attribute(name)?;
-        self.draft.describe_last(attribute, value);
+        self.draft.describe_last(attribute, value)?;
         Ok(self)
     }
 
@@ -320,7 +320,7 @@ impl GraphBuilder {
         check_rule_length(ids.len())?;
         let vertices =
             ids.into_iter().map(|id| self.draft.codes.code(id)).collect::<Result<_>>()?;
-        self.draft.turn(GivenRule { vertices, turn, metric });
+        self.draft.turn(GivenRule { vertices, turn, metric })?;
         Ok(self)
     }
 

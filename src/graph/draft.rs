@@ -6,10 +6,12 @@ use super::codes::Codes;
 use super::decimal::Decimal;
 use super::metric::{DEFAULT_METRIC, MAX_METRICS, MetricColumn, check_name};
 use super::report::Provenance;
+use super::rule_list::RuleList;
 use super::scale::UnscaledWeights;
 use super::shapes::Shapes;
 use super::turns::{GivenRule, Turn, Turns};
 use crate::error::{Error, ErrorKind, Result};
+use crate::storage::spill::{Array, Spill};
 
 const MAX_EDGES: usize = (1 << 31) - 1;
 
@@ -26,24 +28,44 @@ pub(crate) struct Draft {
     /// [`Turn::No`] or a cost.
     pub u_turn: Option<Turn>,
     metric_name: Option<String>,
-    tails: Vec<u32>,
-    heads: Vec<u32>,
+    tails: Array<u32>,
+    heads: Array<u32>,
     weights: UnscaledWeights,
     more_metrics: Vec<(String, UnscaledWeights)>,
     attributes: Vec<AttributeDraft>,
     shapes: Shapes,
-    rules: Vec<GivenRule>,
+    /// Each with the metric that its cost counts in.
+    rules: RuleList<(Turn, u8)>,
     no_through: Vec<u32>,
     local: Vec<u32>,
     /// Up to the last edge whose id is not its position.
-    edge_ids: Vec<u64>,
+    edge_ids: Array<u64>,
     closed: Vec<u32>,
     /// Vertices named on their own, and their coordinates, up to the last that has any.
-    vertices: Vec<u32>,
-    points: Vec<[f64; 2]>,
+    vertices: Array<u32>,
+    points: Array<[f64; 2]>,
 }
 
 impl Draft {
+    pub fn new(spill: &Spill) -> Self {
+        Self {
+            codes: Codes::new(spill),
+            tails: spill.array(),
+            heads: spill.array(),
+            weights: UnscaledWeights::new(spill),
+            shapes: Shapes::new(spill),
+            rules: RuleList::new(spill),
+            edge_ids: spill.array(),
+            vertices: spill.array(),
+            points: spill.array(),
+            ..Self::default()
+        }
+    }
+
+    pub fn spill(&self) -> &Spill {
+        self.tails.spill()
+    }
+
     pub fn edge_count(&self) -> usize {
         self.tails.len()
     }
@@ -55,12 +77,12 @@ impl Draft {
         if at == MAX_EDGES {
             return Err(Error::new(ErrorKind::TooLarge, "the graph has 2^31 edges or more"));
         }
-        self.tails.push(ends[0]);
-        self.heads.push(ends[1]);
-        self.weights.push(weight);
+        self.tails.push(ends[0])?;
+        self.heads.push(ends[1])?;
+        self.weights.push(weight)?;
         if let Some(id) = id.filter(|&id| id != at as u64) {
-            self.edge_ids.extend(self.edge_ids.len() as u64..at as u64);
-            self.edge_ids.push(id);
+            self.edge_ids.extend(self.edge_ids.len() as u64..at as u64)?;
+            self.edge_ids.push(id)?;
         }
         Ok(())
     }
@@ -71,12 +93,12 @@ impl Draft {
     }
 
     /// Makes `code` a vertex even if no edge touches it.
-    pub fn vertex(&mut self, code: u32, point: Option<[f64; 2]>) {
+    pub fn vertex(&mut self, code: u32, point: Option<[f64; 2]>) -> Result<()> {
         if let Some(point) = point {
-            self.points.resize(self.vertices.len(), [f64::NAN; 2]);
-            self.points.push(point);
+            self.points.resize(self.vertices.len(), [f64::NAN; 2])?;
+            self.points.push(point)?;
         }
-        self.vertices.push(code);
+        self.vertices.push(code)
     }
 
     /// Names the first metric, whose weights come with each [`edge`](Self::edge).
@@ -94,7 +116,7 @@ impl Draft {
             let message = format!("a graph can have {MAX_METRICS} metrics at most");
             return Err(Error::new(ErrorKind::TooLarge, message));
         }
-        self.more_metrics.push((name.to_owned(), UnscaledWeights::default()));
+        self.more_metrics.push((name.to_owned(), UnscaledWeights::new(self.tails.spill())));
         Ok(self.more_metrics.len())
     }
 
@@ -113,8 +135,7 @@ impl Draft {
         } else if weights.len() + 1 < self.tails.len() {
             return Err(missing_weight(name, weights.len()));
         }
-        weights.push(weight);
-        Ok(())
+        weights.push(weight)
     }
 
     /// The number of the attribute with this name, which is added if it is new.
@@ -123,16 +144,15 @@ impl Draft {
             return Ok(known);
         }
         check_name(name, self.column_names())?;
-        self.attributes.push(AttributeDraft::new(name));
+        self.attributes.push(AttributeDraft::new(name, self.tails.spill()));
         Ok(self.attributes.len() - 1)
     }
 
     /// Gives the edge added last a value of an attribute. An empty text is no value.
     #[inline]
-    pub fn describe_last(&mut self, attribute: usize, text: &str) {
-        if let Some(edge) = self.tails.len().checked_sub(1) {
-            self.attributes[attribute].set(edge, text);
-        }
+    pub fn describe_last(&mut self, attribute: usize, text: &str) -> Result<()> {
+        let last = self.tails.len().checked_sub(1);
+        last.map_or(Ok(()), |edge| self.attributes[attribute].set(edge, text))
     }
 
     /// Gives the edge added last its inner points, from tail to head.
@@ -142,13 +162,13 @@ impl Draft {
 
     /// Marks the edge added last as being for access only.
     pub fn make_last_local(&mut self) {
-        self.local.extend(self.tails.len().checked_sub(1).map(|at| at as u32));
-        self.local.dedup();
+        let last = self.tails.len().checked_sub(1).map(|at| at as u32);
+        self.local.extend(last.filter(|last| self.local.last() != Some(last)));
     }
 
     /// Adds a rule over three codes or more. `finish` fails unless edges join them.
-    pub fn turn(&mut self, rule: GivenRule) {
-        self.rules.push(rule);
+    pub fn turn(&mut self, rule: GivenRule) -> Result<()> {
+        self.rules.push(&rule.vertices, (rule.turn, rule.metric))
     }
 
     /// Lets routes start and end at `code`, but not pass it.
@@ -166,7 +186,7 @@ impl Draft {
     pub fn finish(self) -> Result<Graph> {
         let Self { mut tails, mut heads, mut edge_ids, mut vertices, mut origin, .. } = self;
         let Self { mut rules, mut no_through, mut shapes, .. } = self;
-        let edges = tails.len();
+        let (edges, spill) = (tails.len(), &tails.spill().clone());
         let (weights, decimals) = self.weights.finish(self.decimals, "weight", &mut origin)?;
         let mut more_metrics = Vec::new();
         for (name, weights) in self.more_metrics {
@@ -178,49 +198,57 @@ impl Draft {
                 .map_err(|error| error.at(format_args!("metric `{name}`")))?;
             more_metrics.push(MetricColumn { name, weights, decimals });
         }
-        let mut lists: Vec<&mut [u32]> =
-            vec![&mut tails, &mut heads, &mut vertices, &mut no_through];
-        lists.extend(rules.iter_mut().map(|rule| &mut rule.vertices[..]));
-        let ids = self.codes.number(&mut lists);
-        let coordinates = (!self.points.is_empty()).then(|| {
-            let mut coordinates = vec![[f64::NAN; 2]; ids.len()];
-            let given = vertices.iter().zip(self.points).filter(|(_, point)| !point[0].is_nan());
-            given.for_each(|(&v, point)| coordinates[v as usize] = point);
-            coordinates.into()
-        });
-        let edge_ids = (!edge_ids.is_empty()).then(|| {
-            edge_ids.extend(edge_ids.len() as u64..edges as u64);
+        let ids = self.codes.number(vec![
+            &mut tails,
+            &mut heads,
+            &mut vertices,
+            &mut no_through,
+            &mut rules.vertices,
+        ])?;
+        let coordinates = match self.points.is_empty() {
+            true => None,
+            false => {
+                let given =
+                    vertices.iter().zip(&self.points).filter(|(_, point)| !point[0].is_nan());
+                let mut coordinates = spill.filled(ids.len(), [f64::NAN; 2])?;
+                coordinates.scatter(given.map(|(&v, &point)| (v as usize, point)));
+                Some(coordinates)
+            }
+        };
+        drop((vertices, self.points));
+        if !edge_ids.is_empty() {
+            edge_ids.extend(edge_ids.len() as u64..edges as u64)?;
             edge_ids.shrink_to_fit();
-            edge_ids.into()
-        });
+        }
         tails.shrink_to_fit();
         heads.shrink_to_fit();
-        shapes.finish(edges);
+        shapes.finish(edges)?;
+        let attributes = self.attributes.into_iter().map(|draft| draft.finish(edges));
         let mut graph = Graph {
             ids,
-            tails: tails.into(),
-            heads: heads.into(),
+            tails,
+            heads,
             weights,
             decimals,
             metric_name: self.metric_name,
             more_metrics,
-            attributes: self.attributes.into_iter().map(|draft| draft.finish(edges)).collect(),
-            turns: Turns { local: self.local, ..Turns::default() },
+            attributes: attributes.collect::<Result<_>>()?,
+            turns: Turns { rules: RuleList::new(spill), local: self.local, ..Turns::default() },
             schedules: Default::default(),
             shapes,
             snap_to_edges: self.snap_to_edges,
             crs: self.crs,
-            edge_ids,
+            edge_ids: Some(edge_ids).filter(|ids| !ids.is_empty()),
             closed: self.closed,
             undirected: self.undirected,
             coordinates,
             origin,
         };
-        if let Some((_, error)) = graph.first_rule_off_the_edges(&rules) {
+        if let Some((_, error)) = graph.first_rule_off_the_edges(rules.iter().map(|rule| rule.0)) {
             return Err(error);
         }
         graph.add_no_through(no_through);
-        graph.add_turns(rules, self.u_turn, self.decimals.is_some())?;
+        graph.add_turns(rules.iter(), self.u_turn, self.decimals.is_some())?;
         Ok(graph)
     }
 }

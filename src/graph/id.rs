@@ -4,7 +4,6 @@ use std::fmt;
 
 use super::decimal;
 use crate::error::{Error, ErrorKind, Result};
-use crate::storage::spill::Array;
 
 /// The id of a vertex. A text that spells a number in the usual way is that number, so `"7"` is 7,
 /// while `"007"` is a name.
@@ -198,58 +197,3 @@ as_vertex_id!(VertexId => |id| match id {
     VertexId::Number(number) => Ok(IdRef::Number(*number)),
     VertexId::Name(name) => name.id_ref(),
 });
-
-/// The ids of a graph's vertices, all distinct.
-#[derive(Clone, Debug)]
-pub(crate) enum Ids {
-    /// `first`, `first + 1`, and so on.
-    Dense {
-        first: u64,
-        count: u32,
-    },
-    Numbers(Array<u64>),
-    /// At least one id is a name.
-    Mixed(Vec<VertexId>),
-}
-
-impl Default for Ids {
-    fn default() -> Self {
-        Self::Dense { first: 0, count: 0 }
-    }
-}
-
-impl Ids {
-    pub fn len(&self) -> usize {
-        match self {
-            Self::Dense { count, .. } => *count as usize,
-            Self::Numbers(numbers) => numbers.len(),
-            Self::Mixed(ids) => ids.len(),
-        }
-    }
-
-    #[inline]
-    pub fn get(&self, v: u32) -> IdRef<'_> {
-        match self {
-            Self::Dense { first, .. } => IdRef::Number(first + u64::from(v)),
-            Self::Numbers(numbers) => IdRef::Number(numbers[v as usize]),
-            Self::Mixed(ids) => ids[v as usize].borrowed(),
-        }
-    }
-
-    /// The vertex with this id, where the ids ascend, as those of a built or read graph do.
-    pub fn find(&self, id: IdRef<'_>) -> Option<u32> {
-        let at = match (self, id) {
-            (Self::Dense { first, count }, IdRef::Number(number)) => {
-                number.checked_sub(*first).filter(|&at| at < u64::from(*count))? as usize
-            }
-            (Self::Numbers(numbers), IdRef::Number(number)) => {
-                numbers.binary_search(&number).ok()?
-            }
-            (Self::Mixed(ids), _) => {
-                ids.binary_search_by(|other| other.borrowed().cmp(&id)).ok()?
-            }
-            (_, IdRef::Name(_)) => return None,
-        };
-        Some(at as u32)
-    }
-}

@@ -10,14 +10,17 @@ mod counted;
 pub(crate) mod decimal;
 mod draft;
 mod id;
+mod id_list;
 mod into_weight;
 pub(crate) mod metric;
 pub(crate) mod report;
 mod rescale;
+pub(crate) mod rule_list;
 mod scale;
 pub(crate) mod schedule;
 pub(crate) mod shapes;
 mod survey;
+pub(crate) mod texts;
 mod topology;
 pub(crate) mod turns;
 mod weight;
@@ -32,10 +35,11 @@ pub use weight::Weight;
 pub(crate) use counted::counted;
 pub(crate) use draft::Draft;
 pub(crate) use id::SealedId;
-pub(crate) use id::{IdRef, Ids, plain_number};
+pub(crate) use id::{IdRef, plain_number};
+pub(crate) use id_list::Ids;
 pub(crate) use topology::Topology;
 
-use crate::storage::spill::Array;
+use crate::storage::spill::{Array, Spill};
 
 /// The sum of all weights, in fixed-point units, stays below this, so no distance overflows.
 pub(crate) const MAX_TOTAL_WEIGHT: u64 = 1 << 60;
@@ -214,6 +218,27 @@ impl Graph {
     /// ```
     pub fn report(&self) -> Report {
         Report::new(self)
+    }
+
+    /// Whether it has more than weights, so that its store needs an edge table.
+    pub(crate) fn needs_table(&self) -> bool {
+        !(self.turns.is_empty() && self.attributes.is_empty() && self.shapes.points.is_empty())
+    }
+
+    /// Where its arrays are, and so the memory budget that it was read under.
+    pub(crate) fn spill(&self) -> &Spill {
+        self.tails.spill()
+    }
+
+    /// About the bytes of those parts that are on the heap under any budget.
+    pub(crate) fn pinned_bytes(&self) -> u64 {
+        const TEXT: usize = 48;
+        const SCHEDULE: usize = 256;
+        let texts = self.attributes.iter().flat_map(|attribute| &attribute.texts);
+        let marks = self.closed.len() + self.turns.local.len() + self.turns.no_through.len();
+        let schedules: usize = self.schedules.values().map(|own| own.len()).sum();
+        (texts.map(|text| TEXT + text.len()).sum::<usize>() + 4 * marks + SCHEDULE * schedules)
+            as u64
     }
 
     pub(crate) fn topology(&self) -> Topology {

@@ -6,7 +6,7 @@ use super::components::Components;
 use super::counted::counted;
 use super::turns::{Turn, TurnKind, Turns};
 use super::{Graph, survey};
-use crate::error::Printable;
+use crate::error::{Printable, Result};
 
 /// What only the reader knows about a graph.
 #[derive(Clone, Debug, Default)]
@@ -39,7 +39,7 @@ pub struct Report {
     /// The number of vertices in the largest piece.
     pub largest_component: usize,
     /// The number of pieces within which edges lead from each vertex to each other. Turn rules are
-    /// not considered.
+    /// not considered. It is 0 if the graph was read under a memory budget too small to count them.
     pub strong_components: usize,
     /// The number of vertices in the largest of those.
     pub largest_strong_component: usize,
@@ -54,13 +54,23 @@ impl Report {
     pub(super) fn new(graph: &Graph) -> Self {
         let Provenance { format, weights, direction, mut notes, warnings } = graph.origin.clone();
         let arcs = graph.tails.iter().copied().zip(graph.heads.iter().copied());
-        let measure = |components: Components| (components.sizes.len(), components.largest());
-        let weak = measure(Components::weak(graph.vertex_count(), arcs.clone()));
+        let (spill, vertices) = (graph.spill(), graph.vertex_count());
+        let measure = |components: Result<Components>| {
+            components.map(|all| (all.sizes.len(), all.largest())).unwrap_or_default()
+        };
+        let weak = measure(Components::weak(spill, vertices, arcs.clone()));
         let (components, (largest_component, member)) = weak;
+        // The search for them reads this much at random.
+        let fits = 12 * vertices + 4 * graph.edge_count() <= spill.heap();
         let (strong_components, (largest_strong_component, _)) = match graph.undirected {
             true => weak,
-            false => measure(Components::strong(graph.vertex_count(), arcs)),
+            false if fits => measure(Components::strong(spill, vertices, arcs)),
+            false => Default::default(),
         };
+        if vertices > 0 && (components == 0 || strong_components == 0) {
+            let which = if components == 0 { "components" } else { "strong components" };
+            notes.push(format!("there was no room to count the {which} within the memory budget"));
+        }
         if let Some(decimals) = survey::decimals_for_narrow_lanes(graph, member) {
             notes.push(format!(
                 "long distances need 64 bits at {}; with --decimals {decimals} they would \
@@ -113,7 +123,7 @@ fn columns(graph: &Graph) -> String {
 /// A line for the turn rules, if there are any.
 fn turns(graph: &Graph) -> String {
     let Turns { rules, no_through, local, .. } = &graph.turns;
-    let costs = rules.iter().filter(|rule| matches!(rule.kind, TurnKind::Cost { .. })).count();
+    let costs = rules.iter().filter(|rule| matches!(rule.1, TurnKind::Cost { .. })).count();
     let counts = [
         (rules.len() - costs, "restriction", ""),
         (costs, "cost", ""),

@@ -47,7 +47,7 @@ impl Graph {
             None => &mut self.weights,
             Some(at) => &mut self.more_metrics[at].weights,
         };
-        let costs = self.turns.rules.iter_mut().filter_map(move |rule| match &mut rule.kind {
+        let costs = self.turns.rules.kinds_mut().filter_map(move |kind| match kind {
             TurnKind::Cost { metric: own, units } if usize::from(*own) == metric => Some(units),
             _ => None,
         });

@@ -6,30 +6,34 @@ use super::decimal::Decimal;
 use super::report::Provenance;
 use super::weight::Weight;
 use crate::error::{Error, ErrorKind, Result};
-use crate::storage::spill::Array;
+use crate::storage::spill::{Array, Spill};
 
 /// Weights that each still have their own number of decimals.
 #[derive(Clone, Debug, Default)]
 pub(super) struct UnscaledWeights {
-    units: Vec<u64>,
+    units: Array<u64>,
     /// The decimals of each weight, up to the last that has any.
-    scales: Vec<u8>,
+    scales: Array<u8>,
     noisy: u64,
 }
 
 impl UnscaledWeights {
+    pub fn new(spill: &Spill) -> Self {
+        Self { units: spill.array(), scales: spill.array(), noisy: 0 }
+    }
+
     pub fn len(&self) -> usize {
         self.units.len()
     }
 
     #[inline]
-    pub fn push(&mut self, weight: Decimal) {
+    pub fn push(&mut self, weight: Decimal) -> Result<()> {
         if weight.weight.decimals > 0 {
-            self.scales.resize(self.units.len(), 0);
-            self.scales.push(weight.weight.decimals);
+            self.scales.resize(self.units.len(), 0)?;
+            self.scales.push(weight.weight.decimals)?;
         }
-        self.units.push(weight.weight.units);
         self.noisy += u64::from(weight.noisy);
+        self.units.push(weight.weight.units)
     }
 
     /// The weights in units of one scale, and its decimals. `asked` is the user's choice of
@@ -42,7 +46,7 @@ impl UnscaledWeights {
     ) -> Result<(Array<u64>, u8)> {
         let decimals = self.fix_scale(asked, noun, origin)?;
         self.units.shrink_to_fit();
-        Ok((self.units.into(), decimals))
+        Ok((self.units, decimals))
     }
 
     fn weight(&self, at: usize) -> Weight {

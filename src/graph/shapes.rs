@@ -2,16 +2,21 @@
 
 use super::Graph;
 use crate::error::{Error, ErrorKind, Result};
+use crate::storage::spill::{Array, Spill};
 
-/// The inner points of each edge, from tail to head. Both vectors are empty if no edge has any.
+/// The inner points of each edge, from tail to head. Both arrays are empty if no edge has any.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Shapes {
     /// For each edge, where its points end in `points`. They start where the edge before ends.
-    pub ends: Vec<u32>,
-    pub points: Vec<[f64; 2]>,
+    pub ends: Array<u32>,
+    pub points: Array<[f64; 2]>,
 }
 
 impl Shapes {
+    pub fn new(spill: &Spill) -> Self {
+        Self { ends: spill.array(), points: spill.array() }
+    }
+
     pub fn of(&self, edge: usize) -> &[[f64; 2]] {
         let Some(&end) = self.ends.get(edge) else { return &[] };
         let start = edge.checked_sub(1).map_or(0, |before| self.ends[before]);
@@ -24,20 +29,20 @@ impl Shapes {
         edge: usize,
         points: impl IntoIterator<Item = [f64; 2]>,
     ) -> Result<()> {
-        self.ends.resize(edge, self.points.len() as u32);
+        self.ends.resize(edge, self.points.len() as u32)?;
         self.points.truncate(self.ends.last().map_or(0, |&end| end as usize));
-        self.points.extend(points);
+        self.points.extend(points)?;
         let too_many = || Error::new(ErrorKind::TooLarge, "the shapes have 2^32 points or more");
-        self.ends.push(u32::try_from(self.points.len()).map_err(|_| too_many())?);
-        Ok(())
+        self.ends.push(u32::try_from(self.points.len()).map_err(|_| too_many())?)
     }
 
     /// Covers the edges after the last that has a shape.
-    pub fn finish(&mut self, edges: usize) {
+    pub fn finish(&mut self, edges: usize) -> Result<()> {
         let covered = if self.points.is_empty() { 0 } else { edges };
-        self.ends.resize(covered, self.points.len() as u32);
+        self.ends.resize(covered, self.points.len() as u32)?;
         self.ends.shrink_to_fit();
         self.points.shrink_to_fit();
+        Ok(())
     }
 }
 

@@ -17,8 +17,12 @@ pub(super) fn decimals_for_narrow_lanes(graph: &Graph, start: u32) -> Option<u8>
     if graph.decimals == 0 || graph.weights.iter().sum::<u64>() < NARROW_LIMIT {
         return None;
     }
+    // The searches read the whole graph at random.
+    if 12 * graph.vertex_count() + 24 * graph.edge_count() > graph.spill().heap() {
+        return None;
+    }
     let ends = graph.tails.iter().copied().zip(0..).chain(graph.heads.iter().copied().zip(0..));
-    let incident = Adjacency::new(graph.vertex_count(), ends);
+    let incident = Adjacency::new(graph.spill(), graph.vertex_count(), ends).ok()?;
     let farthest = |start: u32| {
         let mut distances = vec![u64::MAX; graph.vertex_count()];
         distances[start as usize] = 0;

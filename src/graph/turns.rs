@@ -9,6 +9,7 @@ use smallvec::SmallVec;
 use super::counted::counted;
 use super::id::VertexId;
 use super::into_weight::IntoWeight;
+use super::rule_list::RuleList;
 use super::weight::Weight;
 use super::{Graph, MAX_TOTAL_WEIGHT};
 use crate::error::{Error, ErrorKind, Result};
@@ -85,7 +86,7 @@ pub(crate) type RuleVertices = SmallVec<[u32; 4]>;
 /// All that limits how routes pass from edge to edge.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Turns {
-    pub rules: Vec<TurnRule>,
+    pub rules: RuleList<TurnKind>,
     /// With `None`, a graph that has any rule allows free U-turns at junctions and dead ends.
     pub u_turn: Option<UTurn>,
     /// Vertices, ascending, where a route may start or end but which it may not pass.
@@ -102,12 +103,6 @@ impl Turns {
             && self.no_through.is_empty()
             && self.local.is_empty()
     }
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct TurnRule {
-    pub vertices: RuleVertices,
-    pub kind: TurnKind,
 }
 
 /// A [`Turn`] whose cost is in a metric's units.
@@ -135,6 +130,13 @@ pub(crate) struct GivenRule {
     pub vertices: RuleVertices,
     pub turn: Turn,
     pub metric: u8,
+}
+
+impl GivenRule {
+    /// What [`Graph::add_turns`] takes.
+    pub fn parts(&self) -> (&[u32], (Turn, u8)) {
+        (&self.vertices, (self.turn, self.metric))
+    }
 }
 
 pub(crate) fn check_rule_length(vertices: usize) -> Result<()> {
@@ -165,8 +167,8 @@ impl Graph {
     /// # Ok::<(), pspdb::Error>(())
     /// ```
     pub fn turns(&self) -> impl ExactSizeIterator<Item = Rule> + '_ {
-        self.turns.rules.iter().map(|rule| {
-            let (turn, metric) = match rule.kind {
+        self.turns.rules.iter().map(|(vertices, kind)| {
+            let (turn, metric) = match kind {
                 TurnKind::No => (Turn::No, 0),
                 TurnKind::Only => (Turn::Only, 0),
                 TurnKind::Cost { metric, units } => {
@@ -174,7 +176,7 @@ impl Graph {
                     (Turn::Cost(Weight::from_units(units, decimals)), metric.into())
                 }
             };
-            let vertices = rule.vertices.iter().map(|&v| self.ids.get(v).to_id()).collect();
+            let vertices = vertices.iter().map(|&v| self.ids.get(v).to_id()).collect();
             Rule { vertices, turn, metric }
         })
     }
@@ -229,29 +231,42 @@ impl Graph {
     }
 
     /// The position of the first rule with a step that is no edge, and an error that names the step.
-    pub(crate) fn first_rule_off_the_edges(&self, rules: &[GivenRule]) -> Option<(usize, Error)> {
-        if rules.is_empty() {
-            return None;
-        }
+    pub(crate) fn first_rule_off_the_edges<'r>(
+        &self,
+        rules: impl Iterator<Item = &'r [u32]> + Clone,
+    ) -> Option<(usize, Error)> {
+        /// The most bytes of a step in a table that is doubling.
+        const STEP_BYTES: usize = 48;
         let key = |a: u32, b: u32| if self.undirected { (a.min(b), a.max(b)) } else { (a, b) };
-        let steps = rules.iter().flat_map(|rule| rule.vertices.windows(2));
-        let mut is_edge: FxHashMap<_, _> =
-            steps.map(|step| (key(step[0], step[1]), false)).collect();
-        for (&tail, &head) in self.tails.iter().zip(&self.heads) {
-            is_edge.entry(key(tail, head)).and_modify(|found| *found = true);
+        let (mut rest, most) = (rules.enumerate().peekable(), self.spill().heap() / STEP_BYTES);
+        // One pass over the edges checks as many rules as the memory budget allows.
+        while rest.peek().is_some() {
+            let (batch, mut count, mut is_edge) = (rest.clone(), 0, FxHashMap::default());
+            while let Some((_, rule)) = rest.next_if(|_| is_edge.len() <= most) {
+                is_edge.extend(rule.windows(2).map(|step| (key(step[0], step[1]), false)));
+                count += 1;
+            }
+            for (&tail, &head) in self.tails.iter().zip(&self.heads) {
+                if let Some(found) = is_edge.get_mut(&key(tail, head)) {
+                    *found = true;
+                }
+            }
+            for (at, rule) in batch.take(count) {
+                let Some(step) = rule.windows(2).find(|step| !is_edge[&key(step[0], step[1])])
+                else {
+                    continue;
+                };
+                let names: Vec<_> = rule.iter().map(|&v| self.ids.get(v).to_string()).collect();
+                let message = format!(
+                    "the turn rule {} names no real edges: there is no edge from {} to {}",
+                    names.join(" → "),
+                    self.ids.get(step[0]),
+                    self.ids.get(step[1]),
+                );
+                return Some((at, Error::new(ErrorKind::Input, message)));
+            }
         }
-        rules.iter().enumerate().find_map(|(at, rule)| {
-            let step = rule.vertices.windows(2).find(|step| !is_edge[&key(step[0], step[1])])?;
-            let names: Vec<_> =
-                rule.vertices.iter().map(|&v| self.ids.get(v).to_string()).collect();
-            let message = format!(
-                "the turn rule {} names no real edges: there is no edge from {} to {}",
-                names.join(" → "),
-                self.ids.get(step[0]),
-                self.ids.get(step[1]),
-            );
-            Some((at, Error::new(ErrorKind::Input, message)))
-        })
+        None
     }
 
     pub(crate) fn add_no_through(&mut self, vertices: Vec<u32>) {
@@ -262,13 +277,13 @@ impl Graph {
 
     /// Adds rules, and replaces the rule for U-turns if one is given. A metric gains the decimals
     /// that its costs need. If it is to `keep_scale`, or would overflow, the costs are rounded.
-    pub(crate) fn add_turns(
+    pub(crate) fn add_turns<'r>(
         &mut self,
-        rules: Vec<GivenRule>,
+        rules: impl Iterator<Item = (&'r [u32], (Turn, u8))> + Clone,
         u_turn: Option<Turn>,
         keep_scale: bool,
     ) -> Result<()> {
-        let turns = rules.iter().map(|rule| (rule.turn, rule.metric));
+        let turns = rules.clone().map(|rule| rule.1);
         let mut finest = vec![0; self.more_metrics.len() + 1];
         for (turn, metric) in turns.chain(u_turn.map(|turn| (turn, 0))) {
             if let Turn::Cost(cost) = turn {
@@ -280,6 +295,7 @@ impl Graph {
             let mut finer = (self.metric_units(metric).1..wanted).rev().map(|fewer| fewer + 1);
             finer.find(|&decimals| self.rescale_metric(metric, decimals).is_ok());
         }
+        let mut scaled = std::mem::take(&mut self.turns.rules);
         let (mut totals, mut rounded) = (vec![None; finest.len()], 0);
         let mut units = |cost: Weight, metric: usize| {
             let (weights, decimals) = self.metric_units(metric);
@@ -295,21 +311,20 @@ impl Graph {
             }
             Ok(units)
         };
-        let mut scaled = Vec::with_capacity(rules.len());
-        for GivenRule { vertices, turn, metric } in rules {
+        for (vertices, (turn, metric)) in rules {
             let kind = match turn {
                 Turn::No => TurnKind::No,
                 Turn::Only => TurnKind::Only,
                 Turn::Cost(cost) => TurnKind::Cost { metric, units: units(cost, metric.into())? },
             };
-            scaled.push(TurnRule { vertices, kind });
+            scaled.push(vertices, kind)?;
         }
         self.turns.u_turn = match u_turn.map(check_u_turn).transpose()? {
             Some(Turn::Cost(cost)) => Some(UTurn::Cost(units(cost, 0)?)),
             Some(_) => Some(UTurn::No),
             None => self.turns.u_turn,
         };
-        self.turns.rules.append(&mut scaled);
+        self.turns.rules = scaled;
         if rounded > 0 {
             let costs = counted(rounded, "turn cost");
             self.origin.warnings.push(format!("rounded {costs} to the decimals of the weights"));

@@ -3,6 +3,8 @@
 //! `text` turns bytes into lines and tables, `formats` and `osm` turn those into a graph, and
 //! `files` reads the files that go with one.
 
+#[cfg(test)]
+mod budget_tests;
 mod choices;
 mod columns;
 mod detect;

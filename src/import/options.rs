@@ -36,6 +36,8 @@ pub struct ReadOptions {
     pub(super) attributes: Vec<String>,
     pub(super) tolerance: Option<f64>,
     pub(super) crs: Option<String>,
+    pub(super) memory_budget: Option<u64>,
+    pub(super) scratch: Option<PathBuf>,
     pub(super) monitor: Monitor,
 }
 
@@ -248,6 +250,28 @@ impl ReadOptions {
     #[must_use]
     pub fn crs(self, name: impl Into<String>) -> Self {
         Self { crs: Some(name.into()), ..self }
+    }
+
+    /// Reads within this many bytes of memory, and at least 32 MiB, by keeping the graph in scratch
+    /// files. Build it under [the same budget](crate::Builder::memory_budget).
+    ///
+    /// ```
+    /// let options = pspdb::ReadOptions::new().memory_budget(1 << 30).scratch_directory("/data");
+    /// ```
+    #[must_use]
+    pub fn memory_budget(self, bytes: u64) -> Self {
+        Self { memory_budget: Some(bytes), ..self }
+    }
+
+    /// Where scratch files go, rather than to the system's temporary folder. They have no names, and
+    /// end with the graph. Without a budget, a graph moves there if it is too large for memory.
+    ///
+    /// ```
+    /// let options = pspdb::ReadOptions::new().scratch_directory("/data");
+    /// ```
+    #[must_use]
+    pub fn scratch_directory(self, path: impl Into<PathBuf>) -> Self {
+        Self { scratch: Some(path.into()), ..self }
     }
 
     /// Reports the bytes read to `monitor`, which can cancel the reading. The total is 0 for a stream.

@@ -11,6 +11,7 @@ use super::turns::TurnFiles;
 use super::{detect, files, formats};
 use crate::error::Result;
 use crate::graph::{Draft, Graph, Ids, counted};
+use crate::storage::spill::Spill;
 
 impl ReadOptions {
     /// Reads a file, or standard input for `-`.
@@ -44,6 +45,18 @@ impl ReadOptions {
     }
 
     fn read_source(&self, source: Source<'_>) -> Result<Graph> {
+        let spill = match (self.memory_budget, &self.scratch) {
+            (Some(budget), directory) => {
+                let directory = directory.clone().unwrap_or_else(std::env::temp_dir);
+                Spill::new(&directory, budget.max(Spill::LEAST_BUDGET))
+            }
+            (None, Some(directory)) => Spill::if_memory_runs_short(directory),
+            (None, None) => Spill::default(),
+        };
+        Self { monitor: self.monitor.with_spill(spill), ..self.clone() }.read_graph(source)
+    }
+
+    pub(super) fn read_graph(&self, source: Source<'_>) -> Result<Graph> {
         let columns = Columns::parse(self.columns.as_deref())?;
         // Opened first, so that a mistyped path does not cost the whole read.
         let coordinates = self.coordinates.as_deref().map(Source::open).transpose()?;
@@ -59,7 +72,8 @@ impl ReadOptions {
             None => detect::format(&mut lines, self.columns.is_some())?,
         };
         self.check_fit(format, &columns).map_err(|error| error.at(&name))?;
-        let mut draft = Draft::default();
+        let mut draft = Draft::new(self.monitor.spill());
+        draft.codes.may_repeat = format != Format::GraphMl;
         draft.decimals = self.decimals;
         self.fill(&mut draft, format, lines, &columns)?;
         if let Some(undirected) = self.undirected {
@@ -147,22 +161,18 @@ impl ReadOptions {
 /// A few names among numbers are often a title, a footer or a typing slip. Some characters make a
 /// name differ from one that looks the same.
 fn warn_of_stray_names(graph: &mut Graph) {
-    let Ids::Mixed(ids) = &graph.ids else { return };
-    let names = &ids[ids.partition_point(|id| id.as_number().is_some())..];
+    let Ids::Mixed(numbers, names) = &graph.ids else { return };
     let is_hidden =
         |c| matches!(c, '\u{A0}' | '\u{AD}' | '\u{300}'..='\u{36F}' | '\u{200B}' | '\u{202F}');
-    if let Some(name) =
-        names.iter().find_map(|id| id.as_name().filter(|name| name.contains(is_hidden)))
-    {
+    if let Some(name) = names.iter().find(|name| name.contains(is_hidden)) {
         graph.origin.warnings.push(format!(
             "some names, such as `{}`, have no-break spaces, invisible characters or separate accents, \
              and match only the same bytes",
             shown(name.as_bytes())
         ));
     }
-    if let Some(name) = names.first().filter(|_| 2 * names.len() <= ids.len()) {
-        let (names, name) =
-            (counted(names.len() as u64, "name"), shown(name.to_string().as_bytes()));
+    if let Some(name) = names.iter().next().filter(|_| names.len() <= numbers.len()) {
+        let (names, name) = (counted(names.len() as u64, "name"), shown(name.as_bytes()));
         graph
             .origin
             .warnings

@@ -71,6 +71,17 @@ impl Allowance {
         }
     }
 
+    /// Limits one index by the `heap` of a memory budget too.
+    pub fn with_heap(self, heap: u64) -> Self {
+        Self { memory: self.memory.min(heap / 3), ..self }
+    }
+
+    /// The same limits of space and time, for an index that is not built in memory.
+    pub fn in_any_memory(&self) -> Self {
+        let claimed = AtomicU64::new(self.claimed.load(Relaxed));
+        Self { memory: u64::MAX, claimed, ..*self }
+    }
+
     /// Limits the processor time of each step too.
     pub fn with_patience(self, seconds: f64) -> Self {
         Self { seconds, ..self }

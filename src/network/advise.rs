@@ -1,6 +1,6 @@
 //! Says which index `auto` would pick for a graph, and how large its whole store would be.
 
-use super::build::{Expansion, costs, needs_table};
+use super::build::{Expansion, costs};
 use super::directory::Directory;
 use super::edge_ids::EdgeIdIndex;
 use super::spatial::edge_boxes::EdgeBoxes;
@@ -20,13 +20,15 @@ fn bytes_of(part: impl Persistent) -> u64 {
 
 /// The indexes' sizes are estimates. The rest is quick to make, and so is measured.
 pub(crate) fn advise(graph: &Graph, choices: &Choices, monitor: &Monitor) -> Result<Advice> {
-    let mut others = bytes_of(Directory::new(graph)?) + bytes_of(EdgeBoxes::new(graph)?);
-    let mut advice = if needs_table(graph) {
+    let spill = monitor.spill();
+    let mut others =
+        bytes_of(Directory::new(graph, spill)?) + bytes_of(EdgeBoxes::new(graph, spill)?);
+    let mut advice = if graph.needs_table() {
         let (expansion, weights) =
-            (Expansion::new(graph, monitor)?, Weights::new(&graph.weights, None)?);
-        let routing = expansion.routing_graph(graph, costs(graph, 0, &weights))?;
+            (Expansion::new(graph, monitor)?, Weights::new(&graph.weights, None, spill)?);
+        let routing = expansion.routing_graph(graph, costs(graph, 0, &weights), monitor)?;
         let all_weights = weights.current.bytes() * (graph.more_metrics.len() as u64 + 1);
-        others += all_weights + bytes_of(expansion.table) + EdgeIdIndex::new(graph)?.bytes();
+        others += all_weights + bytes_of(expansion.table) + EdgeIdIndex::new(graph, spill)?.bytes();
         plan::advise(&routing, choices, monitor)?
     } else {
         plan::advise(graph, choices, monitor)?

@@ -23,6 +23,7 @@ use crate::graph::{IntoWeight, MAX_TOTAL_WEIGHT, Weight};
 use crate::route::in_tasks;
 use crate::scheme::Scheme;
 use crate::simd::INFINITY;
+use crate::storage::spill::Spill;
 use crate::subgraph::Direction;
 
 /// Unpacking a route costs about as much as copying the index does for this many edges.
@@ -137,7 +138,7 @@ impl Along<'_> {
         let (state, scheme) = (self.state, &self.state.metric().scheme);
         match (state.automaton()?, &self.source) {
             (Some(automaton), _) => {
-                let junctions = automaton.table.all_junctions()?;
+                let junctions = automaton.table.all_junctions(&Spill::default())?;
                 Ok(bring_up_to_date(automaton, scheme, &junctions, self.paired_costs()?)?.0)
             }
             (None, Source::Metric(second)) => {

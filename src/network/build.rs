@@ -31,6 +31,9 @@ use crate::scheme::{Chore, EdgeChange, Effect, Output, RoutingVertex, Scheme, Wh
 use crate::storage::column::{Lazy, Writer, unique};
 use crate::storage::spill::Array;
 
+/// The junctions whose arcs are worked out together.
+const JUNCTIONS_AT_ONCE: usize = 16 << 10;
+
 /// The index of edge ids is left out, and worked out when needed, if it would add more than this
 /// share to the rest of the store.
 const EDGE_IDS_ONE_IN: u64 = 14;
@@ -43,10 +46,6 @@ fn u_turns(graph: &Graph) -> Option<UTurns> {
     })
 }
 
-pub(super) fn needs_table(graph: &Graph) -> bool {
-    !(graph.turns.is_empty() && graph.attributes.is_empty() && graph.shapes.points.is_empty())
-}
-
 fn u_turn_cost(graph: &Graph, metric: usize) -> u64 {
     if let (0, Some(UTurn::Cost(units))) = (metric, graph.turns.u_turn) { units } else { 0 }
 }
@@ -55,17 +54,17 @@ fn u_turn_cost(graph: &Graph, metric: usize) -> u64 {
 pub(super) struct Expansion {
     pub table: EdgeTable,
     u_turns: Option<UTurns>,
-    junctions: Vec<VertexNumber>,
+    junctions: Array<VertexNumber>,
     /// The junction of each routing vertex.
-    routing_vertices: Vec<VertexNumber>,
+    routing_vertices: Array<VertexNumber>,
 }
 
 impl Expansion {
     pub fn new(graph: &Graph, monitor: &Monitor) -> Result<Self> {
         monitor.stage("deriving the routing graph", 0);
         let u_turns = u_turns(graph);
-        let mut table = EdgeTable::new(graph, u_turns.is_some())?;
-        let junctions = table.all_junctions()?;
+        let mut table = EdgeTable::new(graph, u_turns.is_some(), monitor.spill())?;
+        let junctions = table.all_junctions(monitor.spill())?;
         let routing_vertices = add_routing_vertices(&mut table, u_turns, &junctions, monitor)?;
         Ok(Self { table, u_turns, junctions, routing_vertices })
     }
@@ -74,28 +73,38 @@ impl Expansion {
         Automaton { table: &self.table, u_turns: self.u_turns }
     }
 
-    pub fn routing_graph(&self, graph: &Graph, costs: Costs) -> Result<Graph> {
-        let arcs = routing_arcs(self.automaton(), &self.junctions, costs)?;
-        if arcs.iter().fold(0u64, |sum, arc| sum.saturating_add(arc.weight)) >= MAX_TOTAL_WEIGHT {
-            return Err(too_heavy("the sum of all weights and turn costs"));
-        }
-        if arcs.len() > i32::MAX as usize {
-            return Err(Error::new(ErrorKind::TooLarge, "the graph has 2^31 turns or more"));
+    pub fn routing_graph(&self, graph: &Graph, costs: Costs, monitor: &Monitor) -> Result<Graph> {
+        let spill = monitor.spill();
+        let mut routing = Graph {
+            ids: Ids::Dense { first: 0, count: self.routing_vertices.len() as u32 },
+            tails: spill.array(),
+            heads: spill.array(),
+            weights: spill.array(),
+            decimals: graph.decimals,
+            ..Graph::default()
+        };
+        let (mut links, mut total) = (spill.array(), 0u64);
+        for junctions in self.junctions.chunks(JUNCTIONS_AT_ONCE) {
+            monitor.check()?;
+            for arc in routing_arcs(self.automaton(), junctions, costs)? {
+                total = total.saturating_add(arc.weight);
+                routing.closed.extend(arc.closed.then_some(links.len() as u32));
+                routing.tails.push(arc.tail.0)?;
+                routing.heads.push(arc.head.0)?;
+                routing.weights.push(arc.weight)?;
+                links.push(arc.link.0.into())?;
+            }
+            if total >= MAX_TOTAL_WEIGHT {
+                return Err(too_heavy("the sum of all weights and turn costs"));
+            } else if links.len() > i32::MAX as usize {
+                return Err(Error::new(ErrorKind::TooLarge, "the graph has 2^31 turns or more"));
+            }
         }
         let at_junctions = |points: &Array<_>| {
-            self.routing_vertices.iter().map(|v| points[v.0 as usize]).collect()
+            spill.collect(self.routing_vertices.iter().map(|v| points[v.0 as usize]))
         };
-        Ok(Graph {
-            ids: Ids::Dense { first: 0, count: self.routing_vertices.len() as u32 },
-            tails: arcs.iter().map(|arc| arc.tail.0).collect(),
-            heads: arcs.iter().map(|arc| arc.head.0).collect(),
-            weights: arcs.iter().map(|arc| arc.weight).collect(),
-            decimals: graph.decimals,
-            edge_ids: Some(arcs.iter().map(|arc| arc.link.0.into()).collect()),
-            closed: (0..).zip(&arcs).filter(|(_, arc)| arc.closed).map(|(at, _)| at).collect(),
-            coordinates: graph.coordinates.as_ref().map(at_junctions),
-            ..Graph::default()
-        })
+        let coordinates = graph.coordinates.as_ref().map(at_junctions).transpose()?;
+        Ok(Graph { edge_ids: Some(links), coordinates, ..routing })
     }
 }
 
@@ -147,7 +156,7 @@ pub(super) fn reweighed(
 pub(super) struct Request<'a> {
     pub graph: &'a Graph,
     /// For each metric, the weights that a reset goes back to. Empty if those are the present ones.
-    pub built: &'a [Vec<u64>],
+    pub built: &'a [Array<u64>],
     pub choices: &'a Choices,
     pub output: Output<'a>,
     pub monitor: &'a Monitor,
@@ -202,7 +211,7 @@ impl Request<'_> {
         let first = self.first_scheme(self.graph, None)?;
         let metric = |number: usize| {
             let weights = self.graph.metric_units(number).0;
-            let built = self.built.get(number).map_or(weights, Vec::as_slice);
+            let built = self.built.get(number).map_or(weights, |built| built);
             let scheme = match number == 0 && weights == built {
                 true => first.clone(),
                 false => reweighed(&first, self.graph, weights, built, Some(&self.graph.weights))?,
@@ -215,12 +224,13 @@ impl Request<'_> {
     fn derived_metrics(self, expansion: &Expansion) -> Result<Vec<Metric>> {
         let mut metrics: Vec<Metric> = Vec::new();
         for number in 0..self.metric_count() {
-            let built = self.built.get(number).map(Vec::as_slice);
-            let weights = Weights::new(self.graph.metric_units(number).0, built)?;
+            let built = self.built.get(number).map(|built| &**built);
+            let weights =
+                Weights::new(self.graph.metric_units(number).0, built, self.monitor.spill())?;
             let costs = costs(self.graph, number, &weights);
             let scheme = match metrics.first() {
                 None => {
-                    let routing = expansion.routing_graph(self.graph, costs)?;
+                    let routing = expansion.routing_graph(self.graph, costs, self.monitor)?;
                     self.first_scheme(&routing, Some(&expansion.routing_vertices))?
                 }
                 Some(first) => {
@@ -241,8 +251,8 @@ impl Request<'_> {
 
     /// The state of the graph, with this `directory` of its vertices or else a new one.
     pub fn run(self, directory: Option<Arc<Lazy<Directory>>>) -> Result<State> {
-        let Self { graph, output, .. } = self;
-        let (metrics, table) = match needs_table(graph) {
+        let (Self { graph, output, .. }, spill) = (self, self.monitor.spill());
+        let (metrics, table) = match graph.needs_table() {
             true => {
                 let expansion = Expansion::new(graph, self.monitor)?;
                 (self.derived_metrics(&expansion)?, Some(expansion.table))
@@ -251,15 +261,22 @@ impl Request<'_> {
         };
         let others = metrics[0].scheme.stored_bytes() + metrics[0].scheme.dirty_bytes();
         let edge_ids = || -> Result<_> {
-            let index = EdgeIdIndex::new(graph)?;
-            let is_small = table.is_some() || index.bytes() * EDGE_IDS_ONE_IN <= others;
-            is_small.then(|| output.keep(index)).transpose()
+            let is_small = |bytes: u64| table.is_some() || bytes * EDGE_IDS_ONE_IN <= others;
+            let index =
+                is_small(EdgeIdIndex::least_bytes(graph)).then(|| EdgeIdIndex::new(graph, spill));
+            let index = index.transpose()?.filter(|index| is_small(index.bytes()));
+            index.map(|index| output.keep(index)).transpose()
         };
-        let edge_boxes =
-            || graph.coordinates.as_ref().map(|_| output.keep(EdgeBoxes::new(graph)?)).transpose();
-        let directory = || directory.map_or_else(|| output.keep(Directory::new(graph)?), Ok);
+        let edge_boxes = || {
+            graph
+                .coordinates
+                .as_ref()
+                .map(|_| output.keep(EdgeBoxes::new(graph, spill)?))
+                .transpose()
+        };
+        let directory = || directory.map_or_else(|| output.keep(Directory::new(graph, spill)?), Ok);
         let (directory, (edge_ids, edge_boxes)) =
-            rayon::join(directory, || rayon::join(edge_ids, edge_boxes));
+            spill.join(directory, || spill.join(edge_ids, edge_boxes));
         let mut state = State {
             facts: facts(graph),
             cache: output.cache().clone(),

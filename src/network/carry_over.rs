@@ -12,6 +12,7 @@ use super::contents::{Contents, Numbers};
 use super::state::State;
 use crate::error::{Error, ErrorKind, Result};
 use crate::graph::{Graph, IdRef};
+use crate::monitor::Monitor;
 
 fn logged(id: IdRef) -> Vertex {
     match id {
@@ -82,8 +83,13 @@ impl State {
 
     /// This state with the schedules, the closures, the changed weights and the token of `old`, and why each change
     /// that was left out was. With `streets`, an edge id means the same street in both.
-    pub fn with_changes_of(&self, old: &Self, streets: bool) -> Result<(Self, Vec<Error>)> {
-        let Contents { graph, built } = old.contents(Numbers::Afresh)?;
+    pub fn with_changes_of(
+        &self,
+        old: &Self,
+        streets: bool,
+        monitor: &Monitor,
+    ) -> Result<(Self, Vec<Error>)> {
+        let Contents { graph, built } = old.contents_in(Numbers::Afresh, monitor)?;
         let ids = graph.edge_ids.as_deref().unwrap_or_default();
         let mut whole = if streets { closed_streets(&graph, ids) } else { FxHashMap::default() };
         let mut lost = Vec::new();

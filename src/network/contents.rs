@@ -1,22 +1,27 @@
-//! Reads the whole network back as a graph in memory, and finds edges by id or by place.
+//! Reads the whole network back as a graph, and finds edges by id or by place.
+
+use std::sync::Arc;
 
 use pspdb_format::manifest::UTurns;
-use rayon::prelude::*;
 
 use super::edge_ids::EdgeIdIndex;
 use super::edges::NetworkEdge;
 use super::spatial::edge_boxes::EdgeBoxes;
-use super::state::State;
-use super::step::{EdgeKey, EdgeNumber, VertexNumber};
+use super::state::{Metric, State};
+use super::step::{EdgeNumber, VertexNumber};
 use super::table::columns::{EdgeTable, edge_flag, vertex_flag};
 use super::table::rules::RuleKind;
 use crate::error::{Error, ErrorKind, Result};
 use crate::graph::area::Area;
 use crate::graph::attribute::Attribute;
 use crate::graph::metric::MetricColumn;
-use crate::graph::turns::{TurnKind, TurnRule, UTurn};
-use crate::graph::{Graph, IdRef, Ids};
-use crate::scheme::{Scheme, StoredEdge};
+use crate::graph::rule_list::RuleList;
+use crate::graph::shapes::Shapes;
+use crate::graph::turns::{RuleVertices, TurnKind, Turns, UTurn};
+use crate::graph::{Graph, Ids};
+use crate::monitor::Monitor;
+use crate::scheme::{RoutingVertex, Scheme, StoredEdge};
+use crate::storage::spill::{Array, Spill};
 use crate::system::pool::parallel;
 
 /// What a deleted vertex ranks as.
@@ -25,9 +30,9 @@ const GONE: u32 = u32::MAX;
 /// The order of the ids, in which a [`Graph`] has the vertices.
 pub(crate) struct VertexOrder {
     /// The live vertices.
-    pub sorted: Vec<VertexNumber>,
+    pub sorted: Array<VertexNumber>,
     /// By vertex number, where it is in `sorted`.
-    pub ranks: Vec<u32>,
+    pub ranks: Array<u32>,
 }
 
 /// How the vertices of [`Contents`] are numbered.
@@ -43,130 +48,198 @@ pub(crate) enum Numbers {
 pub(crate) struct Contents {
     pub graph: Graph,
     /// For each metric, what each edge was built or inserted with.
-    pub built: Vec<Vec<u64>>,
+    pub built: Vec<Array<u64>>,
 }
 
-/// The weights of some edges in one metric, and those that they were built with.
-type NowAndBuilt = [Vec<u64>; 2];
+/// A [`StoredEdge`] that sorts by its id and then by the ranks of its ends.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct RankedEdge {
+    id: u64,
+    ranks: [u32; 2],
+    nth: u32,
+    closed: bool,
+    weight: u64,
+    built: u64,
+}
 
-fn ids_of(sorted: &[IdRef]) -> Ids {
-    let number = |&id: &IdRef| if let IdRef::Number(number) = id { Some(number) } else { None };
-    match sorted.iter().map(number).collect::<Option<Vec<u64>>>() {
-        None => Ids::Mixed(sorted.iter().map(|id| id.to_id()).collect()),
-        Some(numbers) => match (numbers.first(), numbers.last()) {
-            (Some(&first), Some(&last)) if last - first == numbers.len() as u64 - 1 => {
-                Ids::Dense { first, count: numbers.len() as u32 }
-            }
-            _ => Ids::Numbers(numbers.into()),
-        },
+impl RankedEdge {
+    fn stored(self, order: &VertexOrder) -> Result<StoredEdge> {
+        let Self { id, ranks, nth, closed, weight, built } = self;
+        let vertex = |rank: u32| order.sorted.get(rank as usize).map(|v| RoutingVertex(v.0));
+        let ends = vertex(ranks[0]).zip(vertex(ranks[1]));
+        let (tail, head) =
+            ends.ok_or_else(|| Error::damaged("an edge ends at a deleted vertex"))?;
+        Ok(StoredEdge { tail, head, weight, built, closed, id, nth })
     }
 }
 
 /// The edges of a routing graph that is the user's graph, each once, by id and then by their ends.
-fn sorted_edges(scheme: &Scheme, order: &VertexOrder) -> Result<Vec<StoredEdge>> {
-    let ends = |edge: &StoredEdge| [edge.tail, edge.head].map(|v| order.ranks[v.0 as usize]);
-    let mut edges = Vec::with_capacity(scheme.figures.edges.min(1 << 31) as usize);
+fn sorted_edges(
+    scheme: &Scheme,
+    order: &VertexOrder,
+    monitor: &Monitor,
+) -> Result<impl ExactSizeIterator<Item = RankedEdge> + use<>> {
+    let (spill, ranks) = (monitor.spill(), &*order.ranks);
+    let mut edges =
+        spill.sorter(spill.heap().saturating_sub(size_of_val(ranks)).max(spill.heap() / 4));
     for owner in scheme.owners() {
-        scheme.edges_of(owner, |edge| {
-            edges.extend((!scheme.figures.undirected || ends(&edge).is_sorted()).then_some(edge));
-            Ok(())
+        monitor.check()?;
+        scheme.edges_of(owner, |StoredEdge { tail, head, weight, built, closed, id, nth }| {
+            let ranks = [tail, head].map(|v| ranks.get(v.0 as usize).copied().unwrap_or(GONE));
+            match ranks.contains(&GONE) {
+                true => Err(Error::damaged("an edge ends at a deleted vertex")),
+                false if scheme.figures.undirected && !ranks.is_sorted() => Ok(()),
+                false => edges.push(RankedEdge { id, ranks, nth, closed, weight, built }),
+            }
         })?;
     }
-    let by_ends = |a: &StoredEdge, b: &StoredEdge| (ends(a), a.nth).cmp(&(ends(b), b.nth));
-    edges.par_sort_unstable_by(|a, b| a.id.cmp(&b.id).then_with(|| by_ends(a, b)));
-    Ok(edges)
+    edges.finish()
 }
 
-fn number_of(edge: &NetworkEdge) -> EdgeNumber {
-    if let EdgeKey::Number(number) = edge.step.key { number } else { EdgeNumber(0) }
+/// The edges of a table that are not deleted, by id.
+fn sorted_rows(table: &EdgeTable, spill: &Spill) -> Result<Array<EdgeNumber>> {
+    let mut edges = spill.sorter(spill.heap());
+    for edge in (0..table.rows()).map(|row| table.edge_of(row)) {
+        if !table.edge_is(edge, edge_flag::DELETED)? {
+            edges.push((table.id(edge)?, edge))?;
+        }
+    }
+    spill.collect(edges.finish()?.map(|entry| entry.1))
+}
+
+fn network_edge(table: &EdgeTable, edge: EdgeNumber) -> Result<NetworkEdge> {
+    let closed = table.edge_is(edge, edge_flag::CLOSED)?;
+    Ok(NetworkEdge { step: table.step(edge)?, id: table.id(edge)?, closed, weight: None })
+}
+
+impl Contents {
+    fn push_edge(&mut self, ends: [u32; 2], id: u64, closed: bool) -> Result<()> {
+        let graph = &mut self.graph;
+        graph.closed.extend(closed.then_some(graph.tails.len() as u32));
+        graph.tails.push(ends[0])?;
+        graph.heads.push(ends[1])?;
+        graph.edge_ids.get_or_insert_default().push(id)
+    }
+
+    fn push_metric(&mut self, metric: &Metric, weights: Array<u64>, built: Array<u64>) {
+        let (graph, name, decimals) = (&mut self.graph, metric.name.to_string(), metric.decimals);
+        if self.built.is_empty() {
+            (graph.metric_name, graph.weights, graph.decimals) = (Some(name), weights, decimals);
+        } else {
+            graph.more_metrics.push(MetricColumn { name, weights, decimals });
+        }
+        self.built.push(built);
+    }
 }
 
 impl State {
     pub fn vertex_order(&self) -> Result<VertexOrder> {
-        let (directory, mut live) = (self.directory()?, Vec::new());
+        self.vertex_order_in(&Spill::default())
+    }
+
+    fn vertex_order_in(&self, spill: &Spill) -> Result<VertexOrder> {
+        let (directory, mut sorted) = (self.directory()?, spill.array());
+        let (mut last, mut is_sorted) = (None, true);
         for v in (0..directory.len()).map(VertexNumber) {
             if self.is_live(v)? {
-                live.push((directory.id(v)?, v));
+                let id = Some(directory.id(v)?);
+                is_sorted &= std::mem::replace(&mut last, id) < id;
+                sorted.push(v)?;
             }
         }
-        live.sort_unstable();
-        let mut ranks = vec![GONE; directory.len() as usize];
-        (0..).zip(&live).for_each(|(rank, (_, v))| ranks[v.0 as usize] = rank);
-        Ok(VertexOrder { sorted: live.into_iter().map(|live| live.1).collect(), ranks })
+        if !is_sorted {
+            let mut by_id = spill.sorter(spill.heap() / 2);
+            sorted.iter().try_for_each(|&v| by_id.push((directory.id(v)?, v)))?;
+            sorted = spill.collect(by_id.finish()?.map(|entry| entry.1))?;
+        }
+        let mut ranks = spill.filled(directory.len() as usize, GONE)?;
+        (0..).zip(&sorted).for_each(|(rank, v)| ranks[v.0 as usize] = rank);
+        Ok(VertexOrder { sorted, ranks })
     }
 
     /// Each edge once, in the order of their ids: that of a [`Graph`] and of arrays of weights.
     pub fn edge_list(&self, order: &VertexOrder) -> Result<Vec<NetworkEdge>> {
         let Some(table) = self.table()? else {
-            return Ok(sorted_edges(&self.metric().scheme, order)?
-                .into_iter()
-                .map(Into::into)
-                .collect());
+            let edges = sorted_edges(&self.metric().scheme, order, &Monitor::new())?;
+            return edges.map(|edge| edge.stored(order).map(Into::into)).collect();
         };
-        let mut edges = Vec::with_capacity(table.rows() as usize);
-        for edge in (0..table.rows()).map(|row| table.edge_of(row)) {
-            if !table.edge_is(edge, edge_flag::DELETED)? {
-                let closed = table.edge_is(edge, edge_flag::CLOSED)?;
-                edges.push(NetworkEdge {
-                    step: table.step(edge)?,
-                    id: table.id(edge)?,
-                    closed,
-                    weight: None,
-                });
-            }
-        }
-        edges.par_sort_by_key(|edge| edge.id);
-        Ok(edges)
+        sorted_rows(table, &Spill::default())?
+            .iter()
+            .map(|&edge| network_edge(table, edge))
+            .collect()
     }
 
-    /// The edges, and for each metric their weights and what they were built with.
-    fn weighed_edges(&self, order: &VertexOrder) -> Result<(Vec<NetworkEdge>, Vec<NowAndBuilt>)> {
-        let (mut edges, mut weights) = (Vec::new(), Vec::new());
-        let Some(table) = self.table()? else {
-            for metric in &self.metrics {
-                let own = sorted_edges(&metric.scheme, order)?;
-                weights.push(
-                    own.iter().map(|edge| (edge.weight, edge.built)).collect::<(_, _)>().into(),
-                );
-                edges = own.into_iter().map(Into::into).collect();
+    /// Gives `contents` the edges and metrics of a store without an edge table.
+    fn read_subgraphs(
+        &self,
+        order: &VertexOrder,
+        numbers: Numbers,
+        contents: &mut Contents,
+        monitor: &Monitor,
+    ) -> Result<()> {
+        for metric in &self.metrics {
+            let (mut weights, mut built) = (monitor.spill().array(), monitor.spill().array());
+            for edge in sorted_edges(&metric.scheme, order, monitor)? {
+                if contents.built.is_empty() {
+                    let ends = match numbers {
+                        Numbers::Afresh => edge.ranks,
+                        Numbers::Kept => edge.ranks.map(|rank| order.sorted[rank as usize].0),
+                    };
+                    contents.push_edge(ends, edge.id, edge.closed)?;
+                }
+                weights.push(edge.weight)?;
+                built.push(edge.built)?;
             }
-            return Ok((edges, weights));
-        };
-        edges = self.edge_list(order)?;
-        for own in self.metrics.iter().filter_map(|metric| metric.weights.as_ref()) {
-            let (own, rows) = (own.get(&())?, edges.iter().map(|edge| table.row(number_of(edge))));
-            let both = rows.map(|row| Ok((own.current.get(row)?, own.built.get(row)?)));
-            weights.push(both.collect::<Result<(_, _)>>()?.into());
+            contents.push_metric(metric, weights, built);
         }
-        Ok((edges, weights))
+        Ok(())
     }
 
-    fn describe_edges(
+    /// Likewise from `table`, with all that describes the edges. `numbers` has that in the graph of
+    /// each vertex.
+    fn read_table(
         &self,
         table: &EdgeTable,
-        edges: &[NetworkEdge],
-        graph: &mut Graph,
+        numbers: &[u32],
+        contents: &mut Contents,
+        spill: &Spill,
     ) -> Result<()> {
-        for (name, column) in self.facts.attributes.iter().zip(&table.attributes) {
-            let values = edges.iter().map(|edge| column.code(table.row(number_of(edge))));
-            graph.attributes.push(Attribute {
-                name: name.clone(),
-                texts: column.texts().map(|text| text.map(str::to_owned)).collect::<Result<_>>()?,
-                values: values.collect::<Result<_>>()?,
-            });
-        }
-        for (at, edge) in (0..).zip(edges) {
-            graph
-                .turns
-                .local
-                .extend(table.edge_is(number_of(edge), edge_flag::LOCAL)?.then_some(at));
+        let (edges, mut shape) = (sorted_rows(table, spill)?, Vec::new());
+        let rows = || edges.iter().map(|&edge| table.row(edge));
+        for (at, &edge) in edges.iter().enumerate() {
+            let NetworkEdge { step, id, closed, .. } = network_edge(table, edge)?;
+            contents.push_edge(
+                [step.tail, step.head].map(|v| numbers[v.0 as usize]),
+                id,
+                closed,
+            )?;
+            let graph = &mut contents.graph;
+            graph.turns.local.extend(table.edge_is(edge, edge_flag::LOCAL)?.then_some(at as u32));
             if table.has_shapes() {
-                table.shape(number_of(edge), &mut graph.shapes.points)?;
-                graph.shapes.ends.push(graph.shapes.points.len() as u32);
+                table.shape(edge, &mut shape)?;
+                graph.shapes.set_last(at, shape.drain(..))?;
             }
         }
-        graph.shapes.finish(edges.len());
-        Ok(())
+        contents.graph.shapes.finish(edges.len())?;
+        for metric in &self.metrics {
+            let Some(own) = metric.weights.as_ref().map(|own| own.get(&())).transpose()? else {
+                continue;
+            };
+            let weights = spill.try_collect(rows().map(|row| own.current.get(row)))?;
+            contents.push_metric(
+                metric,
+                weights,
+                spill.try_collect(rows().map(|row| own.built.get(row)))?,
+            );
+        }
+        for (name, column) in self.facts.attributes.iter().zip(&table.attributes) {
+            contents.graph.attributes.push(Attribute {
+                name: name.clone(),
+                texts: column.texts().map(|text| text.map(str::to_owned)).collect::<Result<_>>()?,
+                values: spill.try_collect(rows().map(|row| column.code(row)))?,
+            });
+        }
+        self.describe_turns(table, numbers, &mut contents.graph)
     }
 
     /// `numbers` has the number in `graph` of each vertex. A rule goes when one of its vertices does.
@@ -189,11 +262,10 @@ impl State {
                         at.map(|at| TurnKind::Cost { metric: at as u8, units })
                     }
                 };
-                let vertices: Option<_> = rule.vertices.iter().map(number).collect();
-                graph
-                    .turns
-                    .rules
-                    .extend(kind.zip(vertices).map(|(kind, vertices)| TurnRule { vertices, kind }));
+                let vertices: Option<RuleVertices> = rule.vertices.iter().map(number).collect();
+                if let Some((kind, vertices)) = kind.zip(vertices) {
+                    graph.turns.rules.push(&vertices, kind)?;
+                }
             }
         }
         graph.turns.no_through.sort_unstable();
@@ -201,55 +273,60 @@ impl State {
     }
 
     pub fn contents(&self, numbers: Numbers) -> Result<Contents> {
-        let (directory, order) = (self.directory()?, self.vertex_order()?);
-        let (edges, weights) = self.weighed_edges(&order)?;
-        let (ids, vertices, numbers) = match numbers {
-            Numbers::Afresh => {
-                let ids =
-                    order.sorted.iter().map(|&v| directory.id(v)).collect::<Result<Vec<_>>>()?;
-                (ids_of(&ids), order.sorted, order.ranks)
-            }
-            Numbers::Kept => {
-                let all = 0..directory.len();
-                (
-                    Ids::Dense { first: 0, count: all.end },
-                    all.clone().map(VertexNumber).collect(),
-                    all.collect(),
-                )
-            }
+        self.contents_in(numbers, &Monitor::new())
+    }
+
+    /// As [`contents`](Self::contents), within the memory budget of `monitor`.
+    pub fn contents_in(&self, numbers: Numbers, monitor: &Monitor) -> Result<Contents> {
+        let (directory, spill) = (self.directory()?, monitor.spill());
+        spill.watch(Arc::downgrade(&self.cache) as _);
+        let order = self.vertex_order_in(spill)?;
+        let kept = match numbers {
+            Numbers::Afresh => None,
+            Numbers::Kept => Some(spill.collect(0..directory.len())?),
         };
-        let point = |&v| Ok(directory.coordinates(v)?.unwrap_or([f64::NAN; 2]));
+        let mut ids =
+            Ids::Dense { first: 0, count: kept.as_ref().map_or(0, |all| all.len() as u32) };
+        if kept.is_none() {
+            let mut last = None;
+            for &v in &order.sorted {
+                let id = directory.id(v)?;
+                if last.replace(id) == Some(id) {
+                    return Err(Error::damaged("two vertices have the same id"));
+                }
+                ids.push(id, spill)?;
+            }
+        }
+        let point = |at: usize| {
+            let v = if kept.is_some() { VertexNumber(at as u32) } else { order.sorted[at] };
+            Ok(directory.coordinates(v)?.unwrap_or([f64::NAN; 2]))
+        };
         let points =
-            directory.has_coordinates().then(|| vertices.iter().map(point).collect::<Result<_>>());
-        let mut graph = Graph {
+            directory.has_coordinates().then(|| spill.try_collect((0..ids.len()).map(point)));
+        let graph = Graph {
             ids,
             coordinates: points.transpose()?,
-            tails: edges.iter().map(|edge| numbers[edge.step.tail.0 as usize]).collect(),
-            heads: edges.iter().map(|edge| numbers[edge.step.head.0 as usize]).collect(),
-            edge_ids: Some(edges.iter().map(|edge| edge.id).collect()),
-            closed: (0..).zip(&edges).filter(|(_, edge)| edge.closed).map(|(at, _)| at).collect(),
+            tails: spill.array(),
+            heads: spill.array(),
+            edge_ids: Some(spill.array()),
+            turns: Turns { rules: RuleList::new(spill), ..Turns::default() },
+            shapes: Shapes::new(spill),
             undirected: self.facts.undirected,
             snap_to_edges: self.facts.snap_to_edges,
             crs: self.facts.crs.clone(),
             ..Graph::default()
         };
-        let mut built = Vec::new();
-        for (metric, [weights, own]) in self.metrics.iter().zip(weights) {
-            let (name, decimals) = (metric.name.to_string(), metric.decimals);
-            if built.is_empty() {
-                (graph.metric_name, graph.weights, graph.decimals) =
-                    (Some(name), weights.into(), decimals);
-            } else {
-                graph.more_metrics.push(MetricColumn { name, weights: weights.into(), decimals });
+        let mut contents = Contents { graph, built: Vec::new() };
+        match self.table()? {
+            Some(table) => {
+                self.read_table(table, kept.as_ref().unwrap_or(&order.ranks), &mut contents, spill)?
             }
-            built.push(own);
+            None => self.read_subgraphs(&order, numbers, &mut contents, monitor)?,
         }
-        if let Some(table) = self.table()? {
-            self.describe_edges(table, &edges, &mut graph)?;
-            self.describe_turns(table, &numbers, &mut graph)?;
-        }
-        self.describe_schedules(&edges, &mut graph)?;
-        Ok(Contents { graph, built })
+        let vertex =
+            |v: u32| if kept.is_some() { VertexNumber(v) } else { order.sorted[v as usize] };
+        self.describe_schedules(vertex, &mut contents.graph)?;
+        Ok(contents)
     }
 
     /// The current graph, with its vertices in the order of their ids and its edges in that of theirs.
@@ -258,7 +335,9 @@ impl State {
     }
 
     pub(super) fn edge_boxes(&self) -> Result<&EdgeBoxes> {
-        self.edge_boxes.get(|| parallel(|| EdgeBoxes::new(&self.contents(Numbers::Kept)?.graph)))
+        self.edge_boxes.get(|| {
+            parallel(|| EdgeBoxes::new(&self.contents(Numbers::Kept)?.graph, &Spill::default()))
+        })
     }
 
     fn edges_among(
@@ -277,7 +356,9 @@ impl State {
 
     /// The edges with this id, each once.
     pub fn edges_with_id(&self, id: u64) -> Result<Vec<NetworkEdge>> {
-        let index = self.edge_ids.get(|| EdgeIdIndex::new(&self.contents(Numbers::Kept)?.graph))?;
+        let index = self
+            .edge_ids
+            .get(|| EdgeIdIndex::new(&self.contents(Numbers::Kept)?.graph, &Spill::default()))?;
         self.edges_among(index.owners(id)?, |edge| Ok(edge.id == id))
     }
 
@@ -304,13 +385,7 @@ impl State {
         let Some(code) = column.find(text)? else { return Ok(edges) };
         for edge in (0..table.rows()).map(|row| table.edge_of(row)) {
             if column.code(table.row(edge))? == code && !table.edge_is(edge, edge_flag::DELETED)? {
-                let closed = table.edge_is(edge, edge_flag::CLOSED)?;
-                edges.push(NetworkEdge {
-                    step: table.step(edge)?,
-                    id: table.id(edge)?,
-                    closed,
-                    weight: None,
-                });
+                edges.push(network_edge(table, edge)?);
             }
         }
         Ok(edges)

@@ -8,7 +8,8 @@ use super::spatial::kd_tree::KdTree;
 use super::step::VertexNumber;
 use crate::error::{Error, ErrorKind, Result};
 use crate::graph::{Graph, IdRef, Ids, VertexId};
-use crate::storage::column::{Column, ColumnId, Persistent, Sink, Source, Span};
+use crate::storage::column::{Column, ColumnBuilder, ColumnId, Persistent, Sink, Source, Span};
+use crate::storage::spill::Spill;
 
 /// The names of two to the power of this many vertices share a chunk.
 const NAME_SHIFT: u32 = 9;
@@ -60,42 +61,46 @@ fn too_large(what: &str) -> Error {
 }
 
 impl Directory {
-    pub fn new(graph: &Graph) -> Result<Self> {
+    pub fn new(graph: &Graph, spill: &Spill) -> Result<Self> {
         let mut directory = Self::default();
         if let Some(points) = &graph.coordinates {
-            directory.coordinates = Column::flat(points)?;
-            directory.kd_tree = KdTree::new(points, graph.crs.is_some())?;
+            directory.coordinates = Column::flat_in(spill, points.iter().copied())?;
+            directory.kd_tree = KdTree::new(points, graph.crs.is_some(), spill)?;
         }
         if let Ids::Dense { first, count } = graph.ids {
             return Ok(Self { first, dense: count, ..directory });
         }
         let ids = || (0..graph.ids.len() as u32).map(|v| graph.ids.get(v));
-        directory.keys = Column::flat(&ids().map(key).collect::<Vec<_>>())?;
-        if let Ids::Mixed(all) = &graph.ids {
-            let mut ends = Vec::with_capacity(all.len());
-            for (chunk, ids) in (0..).zip(all.chunks(1 << NAME_SHIFT)) {
-                let mut bytes = Vec::new();
-                for id in ids {
-                    bytes.extend(id.as_name().unwrap_or_default().bytes());
-                    ends.push(
-                        u32::try_from(bytes.len()).map_err(|_| too_large("names this long"))?,
-                    );
+        directory.keys = Column::flat_in(spill, ids().map(key))?;
+        if graph.ids.has_names() {
+            let (mut names, mut ends, mut bytes) =
+                (ColumnBuilder::new(spill), spill.array(), Vec::new());
+            for id in ids() {
+                if let IdRef::Name(name) = id {
+                    bytes.extend(name.bytes());
                 }
-                directory.names.set_chunk(chunk, &bytes)?;
+                ends.push(u32::try_from(bytes.len()).map_err(|_| too_large("names this long"))?)?;
+                if ends.len().is_multiple_of(1 << NAME_SHIFT) || ends.len() == graph.ids.len() {
+                    names.push_chunk(&bytes)?;
+                    bytes.clear();
+                }
             }
-            directory.name_ends = Column::flat(&ends)?;
+            directory.names = names.finish()?;
+            directory.name_ends = Column::flat_in(spill, ends.iter().copied())?;
         }
-        directory.rehash()?;
+        directory.rehash(spill)?;
         Ok(directory)
     }
 
-    fn rehash(&mut self) -> Result<()> {
-        let mut table = vec![EMPTY; (self.keys.len() * 3 / 2 + 1).next_power_of_two()];
-        for (entry, key) in (0..).zip(self.keys.to_vec()?) {
-            let free = slots(key, table.len()).find(|&slot| table[slot as usize] == EMPTY);
+    fn rehash(&mut self, spill: &Spill) -> Result<()> {
+        let mut table = spill.filled((self.keys.len() * 3 / 2 + 1).next_power_of_two(), EMPTY)?;
+        let table = &mut *table;
+        for entry in 0..self.keys.len() as u32 {
+            let mut slots = slots(self.keys.get(entry)?, table.len());
+            let free = slots.find(|&slot| table[slot as usize] == EMPTY);
             table[free.ok_or_else(|| too_large("this many ids"))? as usize] = entry;
         }
-        self.table = Column::flat(&table)?;
+        self.table = Column::flat_in(spill, table.iter().copied())?;
         Ok(())
     }
 
@@ -252,7 +257,7 @@ impl Directory {
             self.names.set_chunk(entry >> NAME_SHIFT, &bytes)?;
         }
         if self.keys.len() * 4 > self.table.len() * 3 {
-            self.rehash()?;
+            self.rehash(&Spill::default())?;
         } else {
             for slot in slots(key(id), self.table.len()) {
                 if self.table.get(slot)? == EMPTY {

@@ -1,11 +1,10 @@
 //! Finds edges by their id: for each id, the vertices that own an edge with it.
 
-use rayon::prelude::*;
-
 use super::step::VertexNumber;
 use crate::error::Result;
 use crate::graph::Graph;
 use crate::storage::column::{Column, ColumnId, Packed, Persistent, Sink, Source};
+use crate::storage::spill::Spill;
 
 const FIRST: ColumnId = ColumnId::topology(0);
 const IDS: ColumnId = ColumnId::topology(1);
@@ -29,24 +28,43 @@ pub(super) fn owner(graph: &Graph, edge: usize) -> u32 {
 }
 
 impl EdgeIdIndex {
-    pub fn new(graph: &Graph) -> Result<Self> {
+    pub fn new(graph: &Graph, spill: &Spill) -> Result<Self> {
         let owners = (0..graph.edge_count()).map(|edge| owner(graph, edge));
-        let (ids, owners): (Vec<u64>, Vec<u32>) = match &graph.edge_ids {
-            None => (Vec::new(), owners.collect()),
-            Some(ids) => {
-                let mut entries: Vec<_> = ids.iter().copied().zip(owners).collect();
-                entries.par_sort_unstable();
-                entries.dedup();
-                entries.into_iter().unzip()
-            }
-        };
-        let is_dense = ids.windows(2).all(|pair| pair[1] - pair[0] == 1);
+        let given = graph.edge_ids.as_deref().unwrap_or_default();
+        if given.is_sorted_by(|a, b| a < b) {
+            return Self::of_entries(given.iter().copied(), owners, spill);
+        }
+        let (mut sorter, mut last) = (spill.sorter(spill.heap()), None);
+        given.iter().copied().zip(owners).try_for_each(|entry| sorter.push(entry))?;
+        let entries =
+            spill.collect(sorter.finish()?.filter(|&entry| last.replace(entry) != Some(entry)))?;
+        Self::of_entries(
+            entries.iter().map(|entry| entry.0),
+            entries.iter().map(|entry| entry.1),
+            spill,
+        )
+    }
+
+    /// Without `ids`, each entry's is its position.
+    fn of_entries(
+        ids: impl Iterator<Item = u64> + Clone,
+        owners: impl Iterator<Item = u32> + Clone,
+        spill: &Spill,
+    ) -> Result<Self> {
+        let is_dense = ids.clone().zip(ids.clone().skip(1)).all(|(id, next)| next - id == 1);
         Ok(Self {
-            first: ids.first().copied().unwrap_or(0),
-            ids: Packed::flat(if is_dense { &[][..] } else { &ids })?,
-            owners: Packed::flat(&owners)?,
+            first: ids.clone().next().unwrap_or(0),
+            ids: if is_dense { Packed::default() } else { Packed::flat_in(spill, ids)? },
+            owners: Packed::flat_in(spill, owners.map(u64::from))?,
             late: Column::default(),
         })
+    }
+
+    /// No more than the [`bytes`](Self::bytes) of the index of `graph`, found without making it.
+    pub fn least_bytes(graph: &Graph) -> u64 {
+        let has_all = graph.edge_ids.as_ref().is_none_or(|ids| ids.is_sorted_by(|a, b| a < b));
+        let is_wide = || (0..graph.edge_count()).any(|edge| owner(graph, edge) > u16::MAX.into());
+        if has_all { graph.edge_count() as u64 * if is_wide() { 4 } else { 2 } } else { 0 }
     }
 
     pub fn bytes(&self) -> u64 {

@@ -7,6 +7,8 @@
 
 mod advise;
 pub(crate) mod along;
+#[cfg(test)]
+mod budget_tests;
 mod build;
 mod carry_over;
 pub(crate) mod contents;

@@ -15,29 +15,37 @@ use crate::error::Result;
 use crate::graph::Weight;
 use crate::graph::turns::UTurn;
 use crate::monitor::Monitor;
-use crate::plan::Choices;
+use crate::plan::{Choices, Size};
 use crate::scheme::Output;
 use crate::storage::column::{Lazy, Writer};
+use crate::storage::spill::Spill;
 
 impl State {
     fn choices_again(&self, contents: &Contents) -> Choices {
+        self.choices_for(contents.graph.vertex_count())
+    }
+
+    fn choices_for(&self, vertices: usize) -> Choices {
         let scheme = &self.metrics[0].scheme;
-        Choices::again(
-            &scheme.recipe,
-            contents.graph.vertex_count(),
-            scheme.partition_count() as usize,
-        )
+        Choices::again(&scheme.recipe, vertices, scheme.partition_count() as usize)
     }
 
     /// The same graph, numbered, partitioned and indexed afresh. With `decimals`, the first metric
-    /// is kept to that many from then on.
+    /// is kept to that many from then on. `budget` is the memory that this may take.
     pub fn compacted(
         &self,
+        budget: Option<u64>,
         decimals: Option<u8>,
         writer: &Writer,
         monitor: &Monitor,
     ) -> Result<Self> {
-        let mut contents = self.contents(Numbers::Afresh)?;
+        let Facts { vertices, edges, .. } = self.facts;
+        let size = Size { vertices, edges, has_table: self.table.is_some(), pinned: 0 };
+        let spill =
+            size.spill(budget, &self.choices_for(vertices as usize), &Spill::default(), writer)?;
+        let monitor = &monitor.with_spill(spill);
+        monitor.stage("reading the store", 0);
+        let mut contents = self.contents_in(Numbers::Afresh, monitor)?;
         if let Some(decimals) = decimals {
             let before = contents.graph.decimals;
             contents.graph.rescale(decimals)?;

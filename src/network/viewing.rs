@@ -31,7 +31,7 @@ impl State {
         if let Some(known) = view.vertices.get() {
             return Ok(Arc::clone(known));
         }
-        let sorted = self.vertex_order()?.sorted.into();
+        let sorted = self.vertex_order()?.sorted[..].into();
         Ok(Arc::clone(view.vertices.get_or_init(|| sorted)))
     }
 }

@@ -27,6 +27,8 @@ pub(super) struct Limits {
     size: f64,
     generosity: f64,
     has_budget: bool,
+    /// That of the memory budget, for an index that is built in memory.
+    heap: u64,
 }
 
 impl Limits {
@@ -40,7 +42,12 @@ impl Limits {
             size: (graph.vertex_count() + graph.edge_count()) as f64,
             generosity: if choices.optimize == Optimize::Query { FOR_QUERIES } else { 1.0 },
             has_budget: choices.size_budget.is_some(),
+            heap: u64::MAX,
         }
+    }
+
+    pub fn with_heap(self, heap: u64) -> Self {
+        Self { heap, ..self }
     }
 
     fn scaled(&self, (base, each): (f64, f64)) -> f64 {
@@ -55,13 +62,13 @@ impl Limits {
             true => self.space,
             false => self.space.min((bytes as u64, "a store that suits this graph")),
         };
-        Allowance::new(bytes, limit).with_patience(seconds)
+        Allowance::new(bytes, limit).with_heap(self.heap).with_patience(seconds)
     }
 
     /// For an index that the user named, or the last resort.
     pub fn hard(&self) -> Allowance {
         let seconds = self.scaled(NAMED_SECONDS) * rayon::current_num_threads() as f64;
-        Allowance::new(self.space.0, self.space.1).with_patience(seconds)
+        Allowance::new(self.space.0, self.space.1).with_heap(self.heap).with_patience(seconds)
     }
 
     /// For an index that has another behind it.

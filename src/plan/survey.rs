@@ -20,7 +20,7 @@ const TINY: usize = 512;
 const THIN_CORE: f64 = 0.3;
 
 /// A hundredth of the vertices has this share of the edge ends, or more, where there are hubs.
-const HUB_SHARE: f64 = 0.05;
+pub(super) const HUB_SHARE: f64 = 0.05;
 
 /// The kinds of graph that call for different indexes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -55,6 +55,12 @@ fn is_symmetric(graph: &Graph) -> bool {
     graph.undirected || differences.reduce(|| 0, u64::wrapping_add) == 0
 }
 
+/// Small top separators are not enough, since a few links may join dense communities.
+pub(super) fn is_thin(probe: &Probe) -> bool {
+    let core = probe.cores[WIDEST].vertices as f64 / probe.vertices.max(1) as f64;
+    probe.has_small_separators() && core <= THIN_CORE
+}
+
 impl<'a> Survey<'a> {
     pub fn new(graph: &'a Graph, topology: &Topology, monitor: &'a Monitor) -> Result<Self> {
         monitor.stage("probing the graph", 1);
@@ -83,11 +89,10 @@ impl<'a> Survey<'a> {
         self.probe.cores[rank].vertices as f64 / self.probe.vertices.max(1) as f64
     }
 
-    /// Small top separators are not enough, since a few links may join dense communities.
     pub fn kind(&self) -> GraphKind {
         if self.probe.vertices <= TINY {
             GraphKind::Tiny
-        } else if self.probe.has_small_separators() && self.core_share(WIDEST) <= THIN_CORE {
+        } else if is_thin(&self.probe) {
             GraphKind::Thin
         } else {
             GraphKind::Dense

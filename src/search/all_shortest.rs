@@ -15,6 +15,7 @@ use crate::graph::adjacency::Adjacency;
 use crate::graph::components::Components;
 use crate::network::trip::{Hop, Trip};
 use crate::simd::INFINITY;
+use crate::storage::spill::Spill;
 use crate::subgraph::Direction;
 
 pub(crate) struct AllShortest {
@@ -62,7 +63,7 @@ impl Tight {
             }
             firsts.push(arcs.len());
         }
-        let clusters = Components::strong(vertices.len(), ends.iter().copied());
+        let clusters = Components::strong(&Spill::default(), vertices.len(), ends.iter().copied())?;
         Ok(Self { rests, firsts, arcs, clusters })
     }
 
@@ -112,9 +113,10 @@ pub(crate) fn all_shortest(trip: &Trip, effort: &mut Effort) -> Result<Option<Al
     let (cluster_of, vertices) = (&tight.clusters.of, tight.rests.len());
     // A cluster is numbered after all that it leads to.
     let members = Adjacency::new(
+        &Spill::default(),
         tight.clusters.sizes.len(),
         cluster_of.iter().copied().zip(0..vertices as u32),
-    );
+    )?;
     let order = (0..tight.clusters.sizes.len() as u32).flat_map(|cluster| members.of(cluster));
     let order: Vec<usize> = order.map(|&v| v as usize).collect();
     let mut is_entry = vec![false; vertices];

@@ -11,7 +11,7 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::graph::Graph;
 use crate::monitor::Monitor;
 use crate::network::{self, State};
-use crate::plan::{Advice, Choices, Optimize};
+use crate::plan::{Advice, Choices, Optimize, Size};
 use crate::storage::column::{SegmentCache, Writer, unique};
 use crate::system::pool::parallel;
 
@@ -30,6 +30,7 @@ use crate::system::pool::parallel;
 #[must_use]
 pub struct Builder {
     choices: Choices,
+    memory_budget: Option<u64>,
     force: bool,
     monitor: Monitor,
 }
@@ -181,6 +182,22 @@ impl Builder {
         self
     }
 
+    /// The most memory that the build may take, beside a graph that is in memory already. The rest
+    /// goes to scratch files beside the store. Read the graph under
+    /// [the same budget](crate::ReadOptions::memory_budget).
+    ///
+    /// `road` and `sketch` are built in far less than their size, and any other index only if it fits.
+    /// A budget that is too small is refused with one that would do. With none, those two keep to
+    /// the memory that the process may use.
+    ///
+    /// ```
+    /// let builder = pspdb::Builder::new().memory_budget(1 << 30);
+    /// ```
+    pub fn memory_budget(mut self, bytes: u64) -> Self {
+        self.memory_budget = Some(bytes);
+        self
+    }
+
     /// Whether to replace a store that is already there. Its readers go on undisturbed.
     ///
     /// ```
@@ -264,16 +281,16 @@ impl Builder {
     pub fn rebuild(&self, graph: &Graph, path: impl AsRef<Path>) -> Result<(Store, Vec<Error>)> {
         let (path, mut lost) = (path.as_ref(), Vec::new());
         let store = parallel(|| {
-            self.clone().force(true).create(graph, path, OpenOptions::new(), |writer| {
+            self.clone().force(true).create(graph, path, OpenOptions::new(), |writer, monitor| {
                 let (disk, path) = (&*writer.cache.disk, &*writer.cache.directory);
                 let old = match replay::load(Folder { disk, path }, &OpenOptions::new(), None) {
                     Err(error) if error.kind() == ErrorKind::NotAStore => None,
                     old => Some(old?.0),
                 };
-                let fresh = network::build(graph, &self.choices, writer, &self.monitor)?;
+                let fresh = network::build(graph, &self.choices, writer, monitor)?;
                 let Some(old) = old else { return Ok(fresh) };
                 let streets = graph.snap_to_edges && graph.edge_ids.is_some();
-                let (state, left_out) = fresh.with_changes_of(&old.state, streets)?;
+                let (state, left_out) = fresh.with_changes_of(&old.state, streets, monitor)?;
                 lost = left_out;
                 state.write(writer)
             })
@@ -287,8 +304,8 @@ impl Builder {
         path: &Path,
         options: OpenOptions,
     ) -> Result<Store> {
-        self.create(graph, path, options, |writer| {
-            network::build(graph, &self.choices, writer, &self.monitor)
+        self.create(graph, path, options, |writer, monitor| {
+            network::build(graph, &self.choices, writer, monitor)
         })
     }
 
@@ -298,14 +315,21 @@ impl Builder {
         graph: &Graph,
         path: &Path,
         options: OpenOptions,
-        write: impl FnOnce(&Writer) -> Result<State>,
+        write: impl FnOnce(&Writer, &Monitor) -> Result<State>,
     ) -> Result<Store> {
         self.choices.resolve(graph.vertex_count())?;
         let path = destination::absolute(path)?;
         let lock =
             destination::create(&*options.disk, &path, self.force, |directory, generation| {
                 let cache = SegmentCache::new(options.disk.clone(), directory, unique(), None);
-                Ok(write(&Writer::new(&cache, generation))?.manifest(generation))
+                let writer = &Writer::new(&cache, generation);
+                let spill = Size::of(graph).spill(
+                    self.memory_budget,
+                    &self.choices,
+                    graph.spill(),
+                    writer,
+                )?;
+                Ok(write(writer, &self.monitor.with_spill(spill))?.manifest(generation))
             })?;
         Store::open_with(path, options, Some(lock))
     }

@@ -269,7 +269,7 @@ impl Store {
     /// # Ok::<(), pspdb::Error>(())
     /// ```
     pub fn compact(&self, monitor: &Monitor) -> Result<()> {
-        self.rewrite(|old, writer| old.compacted(None, writer, monitor))
+        self.rewrite(|old, writer| old.compacted(None, None, writer, monitor))
     }
 
     /// As [`compact`](Self::compact), and keeps the first metric's weights to `decimals` places from then on.
@@ -284,7 +284,25 @@ impl Store {
     /// # Ok::<(), pspdb::Error>(())
     /// ```
     pub fn rescale(&self, decimals: u8, monitor: &Monitor) -> Result<()> {
-        self.rewrite(|old, writer| old.compacted(Some(decimals), writer, monitor))
+        self.rewrite(|old, writer| old.compacted(None, Some(decimals), writer, monitor))
+    }
+
+    /// As [`compact`](Self::compact), or with `decimals` as [`rescale`](Self::rescale), within a
+    /// [memory budget](crate::Builder::memory_budget).
+    ///
+    /// ```
+    #[doc = doc_store!()]
+    /// store.compact_within(256 << 20, None, &pspdb::Monitor::new())?;
+    /// assert!(store.compact_within(1 << 20, None, &pspdb::Monitor::new()).is_err());
+    /// # Ok::<(), pspdb::Error>(())
+    /// ```
+    pub fn compact_within(
+        &self,
+        memory_budget: u64,
+        decimals: Option<u8>,
+        monitor: &Monitor,
+    ) -> Result<()> {
+        self.rewrite(|old, writer| old.compacted(Some(memory_budget), decimals, writer, monitor))
     }
 
     /// Copies the latest snapshot to a new store at `destination`, checking every checksum on the

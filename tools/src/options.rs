@@ -205,10 +205,15 @@ fn parse_u_turn(text: &str) -> Result<Turn, &'static str> {
 impl GraphOptions {
     /// Reads a graph, with progress on a terminal.
     pub fn read(&self, input: &Path) -> Result<Graph> {
+        self.read_with(input, ReadOptions::new())
+    }
+
+    /// Likewise, starting from `options`.
+    pub fn read_with(&self, input: &Path, options: ReadOptions) -> Result<Graph> {
         let files = [Some(input), self.coordinates.as_deref(), self.no_through.as_deref()];
         one_standard_input(files.into_iter().chain(self.turns.iter().map(|file| Some(&**file))))?;
         let bar = Bar::new();
-        let mut options = ReadOptions::new().monitor(bar.monitor());
+        let mut options = options.monitor(bar.monitor());
         set_given!(options, self => format, coordinates, decimals, decimal_mark);
         set_given!(options, self => metrics, attributes, tolerance, crs);
         set_given!(options, self => columns, metric);

@@ -48,6 +48,7 @@ class Options(TypedDict, total=False):
     pruning: bool
     optimize: Literal["balanced", "query", "update", "size"]
     size_budget: int
+    memory_budget: int
     force: bool
 
 
@@ -129,6 +130,8 @@ def build(graph: Any, path: PathLike, **options: Unpack[Options]) -> Store:
     or a dict of columns; a GeoDataFrame of lines; a networkx, osmnx or igraph graph; or a square
     `scipy.sparse` matrix. A table's columns are found by their usual names, or named by `source`,
     `target`, `weight` and `edge`. `force=True` replaces a store. `Store.report` has an account.
+    `memory_budget` keeps reading and building within that many bytes, with scratch files beside
+    the store.
     """
     path = os.path.abspath(path)
     with _prepared(graph, options) as (source, prepared):

@@ -133,10 +133,13 @@ class Store(Queries):
         self._last = None
         self._native.checkpoint()
 
-    def compact(self, *, decimals: int | None = None) -> None:
-        """Indexes the graph afresh, and with `decimals` keeps weights to that many from then on."""
+    def compact(self, *, decimals: int | None = None, memory_budget: int | None = None) -> None:
+        """Indexes the graph afresh, and with `decimals` keeps weights to that many from then on.
+
+        `memory_budget` keeps the work within that many bytes, as it does for `build`.
+        """
         self._last = None
-        self._native.compact(decimals)
+        self._native.compact(decimals, memory_budget)
 
     def backup(self, destination: PathLike) -> None:
         """Copies the latest commit to a new store. The writer goes on meanwhile."""

@@ -13,6 +13,8 @@ use crate::error::Result;
 use crate::store::Store;
 use crate::work::{Watch, run};
 
+const MANY_EDGES: usize = 1 << 24;
+
 #[derive(FromPyObject)]
 pub enum Source {
     Table(Py<Csv>),
@@ -79,6 +81,10 @@ fn options(given: &Bound<'_, PyDict>) -> Result<(ReadOptions, Builder)> {
             "pruning" => builder = builder.pruning(value.is_truthy()?),
             "optimize" => builder = builder.optimize(parsed(&value)?),
             "size_budget" => builder = builder.size_budget(value.extract()?),
+            "memory_budget" => {
+                let bytes = value.extract()?;
+                (reading, builder) = (reading.memory_budget(bytes), builder.memory_budget(bytes));
+            }
             "force" => builder = builder.force(value.is_truthy()?),
             other => return Err(PyTypeError::new_err(format!("unknown option `{other}`")).into()),
         }
@@ -94,10 +100,17 @@ pub fn build(
     given: &Bound<'_, PyDict>,
 ) -> Result<(Store, String, Vec<String>)> {
     let (reading, builder) = options(given)?;
+    let beside = path.parent().filter(|_| !path.is_dir()).unwrap_or(&path);
+    let reading = reading.scratch_directory(beside);
+    let has_budget = given.get_item("memory_budget")?.is_some_and(|budget| !budget.is_none());
     let (store, report) = run(given.py(), |watch| {
         builder.check(&path)?;
         let graph = source.read(reading, watch)?;
         let builder = builder.monitor(watch.monitor.clone());
+        // Side by side they would take more than the budget, or than the memory of a huge graph.
+        if has_budget || graph.edge_count() > MANY_EDGES {
+            return Ok((builder.build(&graph, &path)?, graph.report()));
+        }
         let (store, report) = rayon::join(|| builder.build(&graph, &path), || graph.report());
         Ok((store?, report))
     })?;

@@ -159,10 +159,16 @@ impl Store {
         self.write(py, |store, _| store.checkpoint())
     }
 
-    fn compact(&self, py: Python<'_>, decimals: Option<u8>) -> Result<()> {
-        self.write(py, |store, monitor| match decimals {
-            Some(decimals) => store.rescale(decimals, monitor),
-            None => store.compact(monitor),
+    fn compact(
+        &self,
+        py: Python<'_>,
+        decimals: Option<u8>,
+        memory_budget: Option<u64>,
+    ) -> Result<()> {
+        self.write(py, |store, monitor| match (memory_budget, decimals) {
+            (Some(budget), decimals) => store.compact_within(budget, decimals, monitor),
+            (None, Some(decimals)) => store.rescale(decimals, monitor),
+            (None, None) => store.compact(monitor),
         })
     }
 

@@ -3,7 +3,7 @@
 use super::auxiliary::{Auxiliary, is_dimacs};
 use super::input::{Input, vertex};
 use crate::error::Result;
-use crate::graph::{Graph, IdRef, Ids, VertexId, counted};
+use crate::graph::{Graph, IdRef, VertexId, counted};
 use crate::import::geometry::crs::{Crs, is_one_system};
 use crate::import::geometry::field::{Geometries, geometry_column};
 use crate::import::text::header::{self, Shape};
@@ -189,9 +189,9 @@ fn read(
 pub(crate) fn attach(graph: &mut Graph, source: Source<'_>, crs: Option<&str>) -> Result<()> {
     let lines = source.lines()?;
     let name = lines.name.clone();
-    let mut points = vec![[f64::NAN; 2]; graph.vertex_count()];
+    let mut points = graph.spill().filled(graph.vertex_count(), [f64::NAN; 2])?;
     let (mut unknown, mut example) = (0, None);
-    let (unit, crs) = read(lines, !matches!(graph.ids, Ids::Mixed(_)), crs, |_, id, point| {
+    let (unit, crs) = read(lines, !graph.ids.has_names(), crs, |_, id, point| {
         match graph.ids.find(id).map(|v| &mut points[v as usize]) {
             Some(known) if known[0].is_nan() || *known == point => *known = point,
             Some(_) => {
@@ -246,6 +246,6 @@ pub(crate) fn attach(graph: &mut Graph, source: Source<'_>, crs: Option<&str>) -
             .notes
             .push(format!("skipped {rows} of {name} for ids not in the graph, such as {id}"));
     }
-    graph.coordinates = Some(points.into());
+    graph.coordinates = Some(points);
     Ok(())
 }

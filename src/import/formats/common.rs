@@ -26,9 +26,9 @@ pub(super) fn each_line(
     mut take: impl FnMut(&[u8], &mut dyn FnMut(Option<&[u8]>) -> Result<Decimal>) -> Result<()>,
 ) -> Result<()> {
     let mut weights = Weights::new(Separator::Spaces, options.decimal_mark);
-    let mut budget = Budget::default();
+    let mut budget = Budget::beside(options.monitor.spill());
     while lines.advance_to_content(comments)? {
-        budget.keep(EDGE_BYTES).map_err(|error| lines.place(error))?;
+        budget.keep_in_array(EDGE_BYTES).map_err(|error| lines.place(error))?;
         let mut weight =
             |text: Option<&[u8]>| weights.read(text.unwrap_or_default(), lines.number());
         take(lines.line(), &mut weight).map_err(|error| lines.place(error))?;

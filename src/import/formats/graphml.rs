@@ -230,7 +230,7 @@ impl Reader<'_> {
             }
             code = vertex;
         }
-        self.draft.vertex(code, None);
+        self.draft.vertex(code, None)?;
         // A projected osmnx graph may keep its degrees in `lon` and `lat`.
         let ([x, y], in_degrees) = self.keys.axes();
         if let (Some(x), Some(y)) = (value(x), value(y))
@@ -239,7 +239,7 @@ impl Reader<'_> {
             self.links
                 .lines
                 .vertices
-                .push((code, [coordinate(x.as_bytes())?, coordinate(y.as_bytes())?]));
+                .push((code, [coordinate(x.as_bytes())?, coordinate(y.as_bytes())?]))?;
             self.links.lines.vertices_in_degrees = in_degrees;
             self.links.budget.keep(48)?;
         }

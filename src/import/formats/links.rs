@@ -11,6 +11,7 @@ use crate::graph::{Draft, Weight};
 use crate::import::geometry::crs::Crs;
 use crate::import::options::ReadOptions;
 use crate::import::text::Budget;
+use crate::storage::spill::Array;
 
 /// The `id` of a link that has none, or one that is no number.
 pub(super) const NO_ID: u64 = u64::MAX;
@@ -37,9 +38,9 @@ pub(super) struct Link {
 }
 
 pub(super) struct Links {
-    links: Vec<Link>,
+    links: Array<Link>,
     /// For each link, its weight in each metric.
-    weights: Vec<Decimal>,
+    weights: Array<Decimal>,
     /// For each metric, whether it is the length of the lines, whatever `weights` says.
     pub are_lengths: Vec<bool>,
     attributes: Vec<AttributeDraft>,
@@ -54,16 +55,22 @@ pub(super) struct Links {
 
 impl Links {
     pub fn new(options: &ReadOptions) -> Self {
+        let (spill, mut lines) = (options.monitor.spill(), NetworkLines::default());
+        lines.vertices = spill.array();
         Self {
-            links: Vec::new(),
-            weights: Vec::new(),
+            links: spill.array(),
+            weights: spill.array(),
             are_lengths: vec![false; options.metrics.len().max(1)],
-            attributes: options.attributes.iter().map(|name| AttributeDraft::new(name)).collect(),
-            text_ids: AttributeDraft::new(TEXT_IDS),
+            attributes: options
+                .attributes
+                .iter()
+                .map(|name| AttributeDraft::new(name, spill))
+                .collect(),
+            text_ids: AttributeDraft::new(TEXT_IDS, spill),
             by_position: false,
             keeps_ids: true,
-            lines: NetworkLines::default(),
-            budget: Budget::default(),
+            lines,
+            budget: Budget::beside(spill),
         }
     }
 
@@ -73,21 +80,24 @@ impl Links {
     }
 
     pub fn push(&mut self, link: Link, weights: &[Decimal]) -> Result<()> {
-        self.links.push(link);
-        self.weights.extend_from_slice(weights);
-        self.budget.keep(size_of::<Link>() + size_of_val(weights) + 4 * self.attributes.len())
+        self.links.push(link)?;
+        self.weights.extend_from_slice(weights)?;
+        self.budget
+            .keep_in_array(size_of::<Link>() + size_of_val(weights) + 4 * self.attributes.len())
     }
 
     /// Gives the last link its value of the attribute at this place among those asked for.
     pub fn describe(&mut self, attribute: usize, text: &str) -> Result<()> {
-        self.attributes[attribute].set(self.links.len() - 1, text);
-        self.budget.keep(text.len())
+        let attribute = &mut self.attributes[attribute];
+        let known = attribute.distinct();
+        attribute.set(self.links.len() - 1, text)?;
+        self.budget.keep((attribute.distinct() - known) * (2 * text.len() + 64))
     }
 
     /// Gives the last link an id that is no number.
     pub fn name(&mut self, id: &str) -> Result<()> {
         self.by_position = true;
-        self.text_ids.set(self.links.len() - 1, id);
+        self.text_ids.set(self.links.len() - 1, id)?;
         self.budget.keep(2 * id.len() + 64)
     }
 
@@ -104,13 +114,13 @@ impl Links {
         let count = self.links.len();
         let mut attributes = Vec::new();
         for attribute in self.attributes {
-            attributes.push((draft.attribute(attribute.name())?, attribute.finish(count)));
+            attributes.push((draft.attribute(attribute.name())?, attribute.finish(count)?));
         }
         let is_taken =
             options.metrics.iter().chain(&options.attributes).any(|name| name == TEXT_IDS);
         let keeps_ids = self.by_position && self.keeps_ids && !is_taken;
         let text_ids = keeps_ids.then(|| draft.attribute(TEXT_IDS)).transpose()?;
-        let names = self.text_ids.finish(if keeps_ids { count } else { 0 });
+        let names = self.text_ids.finish(if keeps_ids { count } else { 0 })?;
 
         let crs = crs.unwrap_or_else(|| self.lines.guess_system());
         let lengths =
@@ -142,11 +152,11 @@ impl Links {
                 (1..weights.len())
                     .try_for_each(|metric| draft.weigh_last(metric, weights[metric]))?;
                 for (number, attribute) in &attributes {
-                    draft.describe_last(*number, attribute.text(at).unwrap_or_default());
+                    draft.describe_last(*number, attribute.text(at).unwrap_or_default())?;
                 }
                 if let Some(number) = text_ids {
                     let digits = if link.id == NO_ID { String::new() } else { link.id.to_string() };
-                    draft.describe_last(number, names.text(at).unwrap_or(&digits));
+                    draft.describe_last(number, names.text(at).unwrap_or(&digits))?;
                 }
                 match link.line.map_or(&[][..], |line| self.lines.inner(line)) {
                     [] => {}

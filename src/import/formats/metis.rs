@@ -26,7 +26,7 @@ pub(crate) fn read(mut lines: Lines<'_>, draft: &mut Draft, options: &ReadOption
     let header = read_header(lines.line()).map_err(|error| lines.place(error))?;
     let both_ways = options.undirected == Some(false);
     let mut weights = Weights::new(Separator::Spaces, options.decimal_mark);
-    let mut budget = Budget::default();
+    let mut budget = Budget::beside(draft.spill());
     // Each edge is listed at both ends: one listing adds its hash, and the other takes it away.
     let (mut vertex, mut listings, mut balance) = (0, 0, 0u64);
     while lines.advance()? {
@@ -64,7 +64,7 @@ pub(crate) fn read(mut lines: Lines<'_>, draft: &mut Draft, options: &ReadOption
                     balance.wrapping_add(if tail < head { hash } else { hash.wrapping_neg() });
                 listings += 1;
                 if tail < head || both_ways {
-                    budget.keep(EDGE_BYTES)?;
+                    budget.keep_in_array(EDGE_BYTES)?;
                     draft.edge([tail, head], weight, None)?;
                 }
             }

@@ -12,6 +12,7 @@ use crate::graph::{Draft, IdRef, counted};
 use crate::import::geometry::crs::{Crs, is_one_system};
 use crate::import::geometry::junctions::Junctions;
 use crate::import::geometry::shape::Point;
+use crate::storage::spill::Array;
 
 /// In metres, or in a plane's unit.
 const DEFAULT_TOLERANCE: f64 = 0.001;
@@ -25,7 +26,7 @@ pub(super) struct NetworkLines {
     /// Each line's points. `place` narrows them to those between the two vertices.
     lines: Vec<Range<usize>>,
     /// The vertices whose coordinates the file gives, by their codes.
-    pub vertices: Vec<(u32, Point)>,
+    pub vertices: Array<(u32, Point)>,
     /// Those are degrees, whatever system the lines are in.
     pub vertices_in_degrees: bool,
     /// No ids say where the lines meet.
@@ -86,9 +87,9 @@ impl NetworkLines {
                 draft,
             );
         }
-        self.vertices.iter().for_each(|&(code, point)| draft.vertex(code, Some(point)));
+        self.vertices.iter().try_for_each(|&(code, point)| draft.vertex(code, Some(point)))?;
         if !self.lines.is_empty() {
-            self.follow_ids(ends, draft);
+            self.follow_ids(ends, draft)?;
         }
         Ok(())
     }
@@ -114,7 +115,7 @@ impl NetworkLines {
         }
         for (vertex, &point) in vertices.iter().enumerate() {
             let code = draft.codes.code(IdRef::Number(vertex as u64))?;
-            draft.vertex(code, Some(point));
+            draft.vertex(code, Some(point))?;
         }
         ends.iter_mut().for_each(|(line, ends)| **ends = joined[*line as usize]);
         // A vertex on another line's inner point is most likely a junction that nobody cut.
@@ -139,7 +140,7 @@ impl NetworkLines {
         Ok(())
     }
 
-    fn follow_ids(&mut self, ends: &[LineEnds<'_>], draft: &mut Draft) {
+    fn follow_ids(&mut self, ends: &[LineEnds<'_>], draft: &mut Draft) -> Result<()> {
         let mut positions: FxHashMap<u32, Point> = self.vertices.iter().copied().collect();
         let placed = ends.iter().flat_map(|(line, ends)| {
             let pairs = positions.get(&ends[0]).map(|&at| self.tips(*line).map(|tip| (at, tip)));
@@ -148,7 +149,8 @@ impl NetworkLines {
         if !is_one_system(placed) {
             self.lines.fill(0..0);
             let warning = "the edges' shapes were dropped, since they lie far from their vertices";
-            return draft.origin.warnings.push(warning.to_owned());
+            draft.origin.warnings.push(warning.to_owned());
+            return Ok(());
         }
         // A vertex lies where most of its lines have a tip, whichever way each was drawn.
         let mut votes = FxHashMap::<_, u32>::default();
@@ -176,15 +178,16 @@ impl NetworkLines {
                 self.points[range.clone()].reverse();
             }
             let tips = self.tips(*line);
-            let [at_start, at_end] = [0, 1].map(|side| {
-                let position = positions.entry(ends[side]).or_insert_with(|| {
-                    draft.vertex(ends[side], Some(tips[side]));
-                    tips[side]
-                });
-                usize::from(*position == tips[side])
-            });
+            let mut is_at_tip = |side: usize| -> Result<usize> {
+                if !positions.contains_key(&ends[side]) {
+                    draft.vertex(ends[side], Some(tips[side]))?;
+                }
+                Ok(usize::from(*positions.entry(ends[side]).or_insert(tips[side]) == tips[side]))
+            };
+            let (at_start, at_end) = (is_at_tip(0)?, is_at_tip(1)?);
             self.lines[*line as usize] = range.start + at_start..range.end - at_end;
         }
+        Ok(())
     }
 }
 

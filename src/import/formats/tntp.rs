@@ -53,7 +53,7 @@ pub(crate) fn read(mut lines: Lines<'_>, draft: &mut Draft, options: &ReadOption
             [&b"inf"[..], b"infinity"].iter().any(|word| cost.eq_ignore_ascii_case(word))
         }) {
             impassable += 1;
-            ends.into_iter().for_each(|code| draft.vertex(code, None));
+            ends.into_iter().try_for_each(|code| draft.vertex(code, None))?;
             return Ok(());
         }
         let is_zero = |capacity: &[u8]| capacity.iter().all(|byte| b"0.".contains(byte));

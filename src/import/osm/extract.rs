@@ -1,38 +1,71 @@
 //! What one profile needs of an extract, gathered in one pass over its elements.
 
 use std::cmp::Reverse;
-
-use rayon::prelude::*;
+use std::ops::Range;
 
 use super::profile::Rules;
 use super::relation::{Member, Restriction};
 use super::tags::Tags;
 use super::travel::{Obstacle, Travel};
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
+use crate::graph::texts::Texts;
 use crate::import::text::{Budget, invalid};
+use crate::storage::spill::{Array, Spill};
 
 /// OpenStreetMap stores this many steps to a degree.
 const STEPS: f64 = 1e7;
 
+/// About what a restriction takes with its lists of members.
+const RESTRICTION_BYTES: usize = 256;
+
 /// A way that the profile can use.
+#[derive(Clone, Copy)]
 pub(super) struct Way<'p> {
     pub id: i64,
     /// 0 where the file gives none.
     version: u32,
-    pub nodes: Box<[i64]>,
+    /// Where its nodes start and end among those of all ways.
+    nodes: [usize; 2],
     pub travel: Travel<'p>,
-    /// Its name, or else its road number. May be empty.
-    pub name: Box<str>,
+    name: usize,
+}
+
+impl Way<'_> {
+    pub fn mentions(&self) -> Range<usize> {
+        self.nodes[0]..self.nodes[1]
+    }
+}
+
+/// A longitude and a latitude, in steps.
+type Steps = [i32; 2];
+
+/// A node that lies in the extract, and that a usable way passes.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Place {
+    /// Its position among such nodes.
+    pub node: u32,
+    steps: Steps,
+}
+
+impl Place {
+    pub fn point(self) -> [f64; 2] {
+        self.steps.map(|steps| f64::from(steps) / STEPS)
+    }
 }
 
 /// An extract, or one block of it. After [`sort`](Self::sort), nodes and obstacles ascend by id.
 pub(super) struct Extract<'p> {
     pub rules: &'p Rules,
-    nodes: Vec<(i64, [i32; 2])>,
-    pub obstacles: Vec<(i64, Obstacle)>,
-    pub ways: Vec<Way<'p>>,
+    /// Every node, until [`locate`](Self::locate) leaves only the ids in `used`.
+    nodes: Array<(i64, Steps)>,
+    used: Array<i64>,
+    pub obstacles: Array<(i64, Obstacle)>,
+    pub ways: Array<Way<'p>>,
+    /// The nodes of all those ways, and the name or else the road number of each, which may be empty.
+    mentions: Array<i64>,
+    names: Texts,
     /// The ids of the highways that the profile cannot use.
-    pub unusable_ways: Vec<i64>,
+    pub unusable_ways: Array<i64>,
     pub restrictions: Vec<Restriction>,
     /// PBF blocks of a type that the format leaves to others.
     pub unknown_blocks: u64,
@@ -48,16 +81,19 @@ pub(super) fn history_file(evidence: &str) -> Error {
 }
 
 impl<'p> Extract<'p> {
-    pub fn new(rules: &'p Rules) -> Self {
+    pub fn new(rules: &'p Rules, spill: &Spill) -> Self {
         Self {
             rules,
-            nodes: Vec::new(),
-            obstacles: Vec::new(),
-            ways: Vec::new(),
-            unusable_ways: Vec::new(),
+            nodes: spill.array(),
+            used: spill.array(),
+            obstacles: spill.array(),
+            ways: spill.array(),
+            mentions: spill.array(),
+            names: Texts::new(spill),
+            unusable_ways: spill.array(),
             restrictions: Vec::new(),
             unknown_blocks: 0,
-            budget: Budget::default(),
+            budget: Budget::beside(spill),
         }
     }
 
@@ -65,11 +101,10 @@ impl<'p> Extract<'p> {
         if lon.abs() > 180.0 || lat.abs() > 90.0 {
             return Err(invalid(format!("node {id} at {lon}, {lat} is not on the globe")));
         }
-        self.nodes.push((id, [lon, lat].map(|degrees| (degrees * STEPS).round() as i32)));
+        self.nodes.push((id, [lon, lat].map(|degrees| (degrees * STEPS).round() as i32)))?;
         let obstacle = self.rules.obstacle(tags).map(|obstacle| (id, obstacle));
-        self.budget.keep(16 + obstacle.as_ref().map_or(0, size_of_val))?;
-        self.obstacles.extend(obstacle);
-        Ok(())
+        self.budget.keep_in_array(16 + obstacle.as_ref().map_or(0, size_of_val))?;
+        obstacle.map_or(Ok(()), |obstacle| self.obstacles.push(obstacle))
     }
 
     pub fn way(
@@ -80,13 +115,17 @@ impl<'p> Extract<'p> {
         tags: &Tags<'_>,
     ) -> Result<()> {
         if let Some(travel) = self.rules.travel(tags) {
-            let name = tags.get("name").or(tags.get("ref")).unwrap_or_default().into();
-            let way = Way { id, version, nodes: nodes.collect(), travel, name };
-            self.budget.keep(size_of::<Way<'_>>() + size_of_val(&*way.nodes) + way.name.len())?;
-            self.ways.push(way);
+            let name = tags.get("name").or(tags.get("ref")).unwrap_or_default();
+            let start = self.mentions.len();
+            self.mentions.extend(nodes)?;
+            let nodes = [start, self.mentions.len()];
+            self.ways.push(Way { id, version, nodes, travel, name: self.names.len() })?;
+            self.names.push(name)?;
+            self.budget
+                .keep_in_array(size_of::<Way<'_>>() + 8 * (nodes[1] - start) + name.len())?;
         } else if tags.get("highway").is_some() {
-            self.budget.keep(size_of_val(&id))?;
-            self.unusable_ways.push(id);
+            self.budget.keep_in_array(size_of_val(&id))?;
+            self.unusable_ways.push(id)?;
         }
         Ok(())
     }
@@ -106,46 +145,89 @@ impl<'p> Extract<'p> {
         self.budget.keep(bytes)
     }
 
+    /// Adds a block that was read without a memory budget.
     pub fn append(&mut self, other: Self) -> Result<()> {
-        self.budget.absorb(&other.budget)?;
-        self.nodes.extend(other.nodes);
-        self.obstacles.extend(other.obstacles);
-        self.ways.extend(other.ways);
-        self.unusable_ways.extend(other.unusable_ways);
+        self.budget.keep_in_array(other.budget.kept())?;
+        if self.spill().budget().is_some() {
+            self.budget.keep(RESTRICTION_BYTES * other.restrictions.len())?;
+        }
+        let (mentions, names) = (self.mentions.len(), self.names.len());
+        let moved = |way: &Way<'p>| Way {
+            nodes: way.nodes.map(|at| mentions + at),
+            name: names + way.name,
+            ..*way
+        };
+        self.nodes.extend_from_slice(&other.nodes)?;
+        self.obstacles.extend_from_slice(&other.obstacles)?;
+        self.ways.extend(other.ways.iter().map(moved))?;
+        self.mentions.extend_from_slice(&other.mentions)?;
+        other.names.iter().try_for_each(|name| self.names.push(name))?;
+        self.unusable_ways.extend_from_slice(&other.unusable_ways)?;
         self.restrictions.extend(other.restrictions);
         self.unknown_blocks += other.unknown_blocks;
         Ok(())
     }
 
+    pub fn spill(&self) -> &Spill {
+        self.ways.spill()
+    }
+
     /// Sorts by id, and drops what merged extracts repeat. Of a node or a relation the first is kept.
     /// Of a way, all pieces of the newest version are, since some tools split a way and keep its id.
-    pub fn sort(&mut self) {
-        self.nodes.par_sort_by_key(|node| node.0);
-        self.nodes.dedup_by_key(|node| node.0);
-        self.obstacles.sort_by_key(|obstacle| obstacle.0);
-        self.obstacles.dedup_by_key(|obstacle| obstacle.0);
+    pub fn sort(&mut self) -> Result<()> {
+        sort_and_thin(&mut self.nodes, |node| node.0, |node, kept| node.0 == kept.0)?;
+        sort_and_thin(&mut self.obstacles, |node| node.0, |node, kept| node.0 == kept.0)?;
+        sort_and_thin(&mut self.unusable_ways, |&id| id, |id, kept| id == kept)?;
         self.restrictions.sort_by_key(|restriction| restriction.id);
         self.restrictions.dedup_by_key(|restriction| restriction.id);
-        self.unusable_ways.sort_unstable();
-        self.unusable_ways.dedup();
-        self.ways.par_sort_by_key(|way| (way.id, Reverse(way.version)));
-        self.ways.dedup_by(|way, kept| {
-            way.id == kept.id && (way.version < kept.version || way.nodes == kept.nodes)
-        });
+        let nodes = |way: &Way<'_>| &self.mentions[way.mentions()];
+        let repeats = |way: &Way<'p>, kept: &Way<'p>| {
+            way.id == kept.id && (way.version < kept.version || nodes(way) == nodes(kept))
+        };
+        sort_and_thin(&mut self.ways, |way| (way.id, Reverse(way.version)), repeats)
     }
 
+    /// The place of each mention of a node by a way, if the extract has that node. Both lists are
+    /// read in the order of the ids, and the nodes that no way mentions are dropped.
+    pub fn locate(&mut self) -> Result<Array<Option<Place>>> {
+        let spill = &self.spill().clone();
+        let (mut by_id, mut by_mention) = (spill.sorter(spill.heap()), spill.sorter(spill.heap()));
+        self.mentions.iter().zip(0usize..).try_for_each(|(&id, at)| by_id.push((id, at)))?;
+        let nodes = std::mem::take(&mut self.nodes);
+        let mut rest = nodes.iter().peekable();
+        for (id, at) in by_id.finish()? {
+            while rest.next_if(|node| node.0 < id).is_some() {}
+            let Some(&&(_, steps)) = rest.peek().filter(|node| node.0 == id) else { continue };
+            if self.used.last() != Some(&id) {
+                self.used.push(id)?;
+            }
+            let too_many = |_| Error::new(ErrorKind::TooLarge, "the ways have over 2^32 nodes");
+            let node = u32::try_from(self.used.len() - 1).map_err(too_many)?;
+            by_mention.push((at, Place { node, steps }))?;
+        }
+        drop(nodes);
+        let (located, mut places) =
+            (by_mention.finish()?, spill.filled(self.mentions.len(), None)?);
+        located.for_each(|(at, place)| places[at] = Some(place));
+        Ok(places)
+    }
+
+    /// The number of nodes that have a [`Place`].
     pub fn node_count(&self) -> usize {
-        self.nodes.len()
+        self.used.len()
     }
 
-    /// The position of a node among all nodes.
+    /// The position of a node among those.
     pub fn find_node(&self, id: i64) -> Option<usize> {
-        self.nodes.binary_search_by_key(&id, |node| node.0).ok()
+        self.used.binary_search(&id).ok()
     }
 
-    /// The longitude and latitude of the node at a position.
-    pub fn point(&self, node: usize) -> [f64; 2] {
-        self.nodes[node].1.map(|steps| f64::from(steps) / STEPS)
+    pub fn nodes_of(&self, way: &Way<'_>) -> &[i64] {
+        &self.mentions[way.mentions()]
+    }
+
+    pub fn name_of(&self, way: &Way<'_>) -> &str {
+        self.names.get(way.name)
     }
 
     /// The usable ways with this id: one, unless the way was split.
@@ -153,4 +235,32 @@ impl<'p> Extract<'p> {
         let rest = &self.ways[self.ways.partition_point(|way| way.id < id)..];
         &rest[..rest.partition_point(|way| way.id == id)]
     }
+}
+
+/// Sorts `items` by `key`, keeping the order of equal ones, and drops each that `repeats` the last
+/// one kept. Most files are sorted already.
+fn sort_and_thin<T: Copy, K: Copy + Ord + Send>(
+    items: &mut Array<T>,
+    key: impl Fn(&T) -> K,
+    repeats: impl Fn(&T, &T) -> bool,
+) -> Result<()> {
+    if !items.is_sorted_by_key(&key) {
+        let spill = items.spill().clone();
+        let mut order = spill.sorter(spill.heap());
+        items.iter().zip(0usize..).try_for_each(|(item, at)| order.push((key(item), at)))?;
+        let order = spill.collect(order.finish()?.map(|entry| entry.1))?;
+        *items = items.gather(order.iter().copied())?;
+    }
+    let mut kept = items.len().min(1);
+    for at in 1..items.len() {
+        if !repeats(&items[at], &items[kept - 1]) {
+            // A page that is not written to need not go to the disk again.
+            if kept < at {
+                items[kept] = items[at];
+            }
+            kept += 1;
+        }
+    }
+    items.truncate(kept);
+    Ok(())
 }

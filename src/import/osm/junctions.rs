@@ -6,6 +6,7 @@
 use super::profile::TurnRules;
 use super::streets::{Step, Streets, distinct};
 use super::travel::Obstacle;
+use crate::error::Result;
 
 /// A change of direction up to this many degrees is free. The cost grows evenly from there.
 const STRAIGHT: f64 = 30.0;
@@ -33,10 +34,13 @@ pub(super) fn delay(streets: &Streets<'_>, step: &Step) -> f64 {
     }
 }
 
-/// The turns that take time. U-turns take `u_turn` seconds, apart from what the graph's own rule
+/// Hands the turns that take time to `take`. U-turns take `u_turn` seconds, apart from what the graph's own rule
 /// for all U-turns says.
-pub(super) fn turn_costs(streets: &Streets<'_>, u_turn: f64) -> Vec<TurnCost> {
-    let mut costs = Vec::new();
+pub(super) fn turn_costs(
+    streets: &Streets<'_>,
+    u_turn: f64,
+    mut take: impl FnMut(TurnCost) -> Result<()>,
+) -> Result<()> {
     let rules = &streets.extract.rules.turns;
     for via in (0..streets.vertices.len() as u32).filter(|&v| !streets.is_barrier(v)) {
         let at_junction = is_junction(streets, via);
@@ -53,12 +57,12 @@ pub(super) fn turn_costs(streets: &Streets<'_>, u_turn: f64) -> Vec<TurnCost> {
                 let turning = if to == from { u_turn } else { turning(rules, angle(points)) };
                 let seconds = ((wait + turning) * 10.0).round() / 10.0;
                 if seconds > 0.0 {
-                    costs.push(TurnCost { vertices, seconds });
+                    take(TurnCost { vertices, seconds })?;
                 }
             }
         }
     }
-    costs
+    Ok(())
 }
 
 fn turning(rules: &TurnRules, degrees: f64) -> f64 {

@@ -2,7 +2,8 @@
 //! an edge with the way's id.
 //!
 //! `pbf` and `xml` fill an `extract` in one pass, in any order of elements, so the input can be a
-//! pipe. That keeps 16 bytes for every node. The `profile` decides what is kept (`travel`,
+//! pipe. Every node takes 16 bytes until the ways are known, in a scratch file if there is a memory
+//! budget. The `profile` decides what is kept (`travel`,
 //! `relation`). `streets` joins ways to nodes, and `restrictions`, `junctions` and `local` derive
 //! the turn rules from them.
 
@@ -29,7 +30,7 @@ use super::text::Lines;
 use crate::error::Result;
 use crate::graph::turns::{GivenRule, Turn};
 use crate::graph::{Draft, IdRef, Weight, counted};
-use crate::system::pool::parallel;
+use crate::storage::spill::Array;
 
 /// Times and lengths keep this many decimals unless the user asks otherwise, and never more than
 /// the second number.
@@ -44,12 +45,14 @@ pub(super) fn read(mut lines: Lines<'_>, draft: &mut Draft, options: &ReadOption
             (profile.to_string(), Rules::parse(profile.toml(), &profile.to_string())?)
         }
     };
-    let mut extract = Extract::new(&rules);
+    let mut extract = Extract::new(&rules, draft.spill());
     let binary = is_pbf(lines.peek(16)?);
     if binary { pbf::read(&mut lines, &mut extract) } else { xml::read(&mut lines, &mut extract) }?;
-    parallel(|| extract.sort());
+    extract.sort()?;
+    let places = extract.locate()?;
     let undirected = options.undirected == Some(true);
-    let streets = Streets::new(&extract, undirected, &options.monitor)?;
+    let streets = Streets::new(&extract, &places, undirected, &options.monitor)?;
+    drop(places);
     if streets.steps.is_empty() {
         return Err(lines.fault(match extract.ways.is_empty() {
             true => format!("the extract has no way that the profile `{profile}` can use"),
@@ -73,7 +76,7 @@ pub(super) fn read(mut lines: Lines<'_>, draft: &mut Draft, options: &ReadOption
     note_what_was_skipped(&streets, output.with_turns, &mut origin.notes);
     output.add_edges(draft)?;
     if output.with_turns {
-        output.add_turn_rules(draft);
+        output.add_turn_rules(draft)?;
     }
     draft.snap_to_edges = true;
     Ok(())
@@ -96,26 +99,27 @@ fn note_what_was_skipped(streets: &Streets<'_>, with_turns: bool, notes: &mut Ve
 }
 
 /// Returns the code of each vertex.
-fn add_vertices(streets: &Streets<'_>, draft: &mut Draft) -> Result<Vec<u32>> {
+fn add_vertices(streets: &Streets<'_>, draft: &mut Draft) -> Result<Array<u32>> {
+    let spill = draft.spill().clone();
     let add = |(v, vertex): (u32, &streets::Vertex)| {
         // Editors give negative ids to nodes that are not yet uploaded. Those become names.
         let code = match u64::try_from(vertex.id) {
-            Ok(number) => draft.codes.code(IdRef::Number(number))?,
+            Ok(number) => draft.codes.code_once(number)?,
             Err(_) => draft.codes.code(IdRef::Name(&vertex.id.to_string()))?,
         };
-        draft.vertex(code, Some(vertex.point));
+        draft.vertex(code, Some(vertex.point))?;
         if streets.is_barrier(v) {
             draft.no_through(code);
         }
         Ok(code)
     };
-    (0..).zip(&streets.vertices).map(add).collect()
+    spill.try_collect((0..).zip(&streets.vertices).map(add))
 }
 
 /// Writes the streets into a draft.
 struct Output<'s> {
     streets: &'s Streets<'s>,
-    codes: Vec<u32>,
+    codes: Array<u32>,
     decimals: u8,
     length_first: bool,
     with_turns: bool,
@@ -134,7 +138,7 @@ impl Output<'_> {
         let second = draft.add_metric(second)?;
         let attributes =
             [draft.attribute("name")?, draft.attribute("class")?, draft.attribute("toll")?];
-        let local = if self.with_turns { local::local_steps(streets) } else { Vec::new() };
+        let local = if self.with_turns { local::local_steps(streets)? } else { Array::default() };
         for (at, step) in streets.steps.iter().enumerate() {
             let way = &streets.extract.ways[step.way as usize];
             let mut delay = junctions::delay(streets, step);
@@ -149,9 +153,10 @@ impl Output<'_> {
             draft.edge(ends, weights[0].into(), Some(way.id as u64))?;
             draft.weigh_last(second, weights[1].into())?;
             let toll = way.travel.sides[usize::from(step.side)].is_some_and(|side| side.toll);
-            let texts = [&*way.name, way.travel.class, if toll { "yes" } else { "no" }];
+            let texts =
+                [streets.extract.name_of(way), way.travel.class, if toll { "yes" } else { "no" }];
             for (attribute, text) in attributes.into_iter().zip(texts) {
-                draft.describe_last(attribute, text);
+                draft.describe_last(attribute, text)?;
             }
             if local.get(at) == Some(&true) {
                 draft.make_last_local();
@@ -160,24 +165,25 @@ impl Output<'_> {
         Ok(())
     }
 
-    fn add_turn_rules(&self, draft: &mut Draft) {
-        let (mut rules, note) = restrictions::rules(self.streets);
+    fn add_turn_rules(&self, draft: &mut Draft) -> Result<()> {
+        let (rules, note) = restrictions::rules(self.streets);
         draft.origin.notes.extend(note);
         // The graph's rule for all U-turns counts in the first metric. In the second, each needs its own.
         let mut u_turn = self.streets.extract.rules.turns.u_turn.0;
         if u_turn > 0.0 && !self.length_first {
             draft.u_turn = Some(Turn::Cost(self.weight(std::mem::take(&mut u_turn))));
         }
-        rules.extend(junctions::turn_costs(self.streets, u_turn).into_iter().map(|cost| {
-            GivenRule {
+        let mut add = |mut rule: GivenRule| {
+            rule.vertices.iter_mut().for_each(|v| *v = self.codes[*v as usize]);
+            if rule.turn == Turn::Cost(Weight::ZERO) { Ok(()) } else { draft.turn(rule) }
+        };
+        rules.into_iter().try_for_each(&mut add)?;
+        junctions::turn_costs(self.streets, u_turn, |cost| {
+            add(GivenRule {
                 vertices: cost.vertices[..].into(),
                 turn: Turn::Cost(self.weight(cost.seconds)),
                 metric: self.length_first.into(),
-            }
-        }));
-        for mut rule in rules.into_iter().filter(|rule| rule.turn != Turn::Cost(Weight::ZERO)) {
-            rule.vertices.iter_mut().for_each(|v| *v = self.codes[*v as usize]);
-            draft.turn(rule);
-        }
+            })
+        })
     }
 }

@@ -10,12 +10,18 @@ use super::relation::Member;
 use super::tags::Tags;
 use crate::error::Result;
 use crate::import::text::{Lines, invalid, shown};
+use crate::storage::spill::Spill;
 use crate::system::pool::parallel;
 
+/// About the most that a usual block takes while it is decoded.
+const BLOCK_BYTES: usize = 16 << 20;
+
 pub(super) fn read(lines: &mut Lines<'_>, extract: &mut Extract<'_>) -> Result<()> {
+    let at_once =
+        (4 * rayon::current_num_threads()).min(extract.spill().heap() / BLOCK_BYTES).max(1);
     loop {
         let mut blocks = Vec::new();
-        while blocks.len() < 4 * rayon::current_num_threads() && !lines.peek(1)?.is_empty() {
+        while blocks.len() < at_once && !lines.peek(1)?.is_empty() {
             blocks.push(Block::next(lines)?);
         }
         if blocks.is_empty() {
@@ -50,7 +56,7 @@ fn member(member: RelMember<'_>) -> Option<Member> {
 }
 
 fn decode<'p>(block: &Block, rules: &'p Rules) -> Result<Extract<'p>> {
-    let mut extract = Extract::new(rules);
+    let mut extract = Extract::new(rules, &Spill::default());
     let plain = block.plain()?.unwrap_or_default();
     let blob = BlobReader::new(&plain[..]).next().transpose().map_err(damaged)?;
     let block = match blob.as_ref().map(|blob| blob.decode()).transpose().map_err(damaged)? {

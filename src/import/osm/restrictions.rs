@@ -91,10 +91,12 @@ fn manoeuvre(
     if !restriction.via_ways.is_empty() {
         let ways =
             restriction.via_ways.iter().map(|&id| pieces(id)).collect::<Result<Vec<_>, _>>()?;
-        let chain = chain(ways.into_iter().flatten().collect()).ok_or(LeftOut::Broken)?;
+        let chain = chain(ways.into_iter().flatten().map(|way| extract.nodes_of(way)).collect())
+            .ok_or(LeftOut::Broken)?;
         chains = vec![chain.iter().rev().copied().collect(), chain];
     }
-    let touches = |ways: &[Way<'_>], node: &i64| ways.iter().any(|way| way.nodes.contains(node));
+    let touches =
+        |ways: &[Way<'_>], node: &i64| ways.iter().any(|way| extract.nodes_of(way).contains(node));
     chains.retain(|chain| {
         touches(from_pieces, &chain[0]) && touches(to_pieces, &chain[chain.len() - 1])
     });
@@ -113,17 +115,15 @@ fn manoeuvre(
 }
 
 /// The nodes of ways that join end to end, in whatever order and direction they are given.
-fn chain(mut ways: Vec<&Way<'_>>) -> Option<Vec<i64>> {
-    if ways.iter().map(|way| way.nodes.len()).sum::<usize>() > MOST_VIA_NODES {
+fn chain(mut ways: Vec<&[i64]>) -> Option<Vec<i64>> {
+    if ways.iter().map(|way| way.len()).sum::<usize>() > MOST_VIA_NODES {
         return None;
     }
-    let mut nodes = ways.pop()?.nodes.to_vec();
+    let mut nodes = ways.pop()?.to_vec();
     for _ in ["one end", "the other"] {
-        let ends_at = |way: &Way<'_>, node: Option<&i64>| {
-            [way.nodes.first(), way.nodes.last()].contains(&node)
-        };
+        let ends_at = |way: &[i64], node: Option<&i64>| [way.first(), way.last()].contains(&node);
         while let Some(next) = ways.iter().position(|way| ends_at(way, nodes.last())) {
-            let mut next = ways.swap_remove(next).nodes.to_vec();
+            let mut next = ways.swap_remove(next).to_vec();
             if next.first() != nodes.last() {
                 next.reverse();
             }

@@ -3,11 +3,12 @@
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
-use super::extract::Extract;
+use super::extract::{Extract, Place};
 use super::travel::Obstacle;
 use crate::error::{Error, ErrorKind, Result};
 use crate::graph::adjacency::Adjacency;
 use crate::monitor::Monitor;
+use crate::storage::spill::Array;
 
 /// The mean radius of the Earth, in metres.
 const EARTH_RADIUS: f64 = 6_371_008.8;
@@ -19,6 +20,7 @@ const SLOWEST_FERRY: f64 = 0.1;
 pub(super) type Vertices = SmallVec<[u32; 4]>;
 
 /// One direction of the piece of a way between two of its nodes: an edge of the graph.
+#[derive(Clone, Copy)]
 pub(super) struct Step {
     pub tail: u32,
     pub head: u32,
@@ -30,6 +32,7 @@ pub(super) struct Step {
     pub seconds: f64,
 }
 
+#[derive(Clone, Copy)]
 pub(super) struct Vertex {
     pub id: i64,
     pub point: [f64; 2],
@@ -38,33 +41,47 @@ pub(super) struct Vertex {
 
 pub(super) struct Streets<'e> {
     pub extract: &'e Extract<'e>,
-    pub vertices: Vec<Vertex>,
-    pub steps: Vec<Step>,
+    pub vertices: Array<Vertex>,
+    pub steps: Array<Step>,
     /// The steps that leave each vertex, and those that arrive at it.
     pub leaving: Adjacency,
     pub arriving: Adjacency,
     /// The number of ways that have nodes outside the extract.
     pub cut_ways: u64,
-    /// For each node of the extract.
-    vertex_of_node: Vec<u32>,
+    /// For each vertex, apart from the rest because searches ask for it in no order.
+    barriers: Array<bool>,
+    /// For each node that has a [`Place`].
+    vertex_of_node: Array<u32>,
 }
 
 impl<'e> Streets<'e> {
     /// With `undirected`, a two-way step is listed once.
-    pub fn new(extract: &'e Extract<'e>, undirected: bool, monitor: &Monitor) -> Result<Self> {
-        let mut vertex_of_node = vec![NO_VERTEX; extract.node_count()];
-        let (mut vertices, mut steps, mut cut_ways) = (Vec::new(), Vec::new(), 0);
+    pub fn new(
+        extract: &'e Extract<'e>,
+        places: &[Option<Place>],
+        undirected: bool,
+        monitor: &Monitor,
+    ) -> Result<Self> {
+        let spill = extract.spill();
+        let mut vertex_of_node = spill.filled(extract.node_count(), NO_VERTEX)?;
+        let (mut vertices, mut steps, mut cut_ways) = (spill.array(), spill.array(), 0);
         // The pieces of a split way may overlap.
         let mut in_split_ways = FxHashSet::default();
         for (position, way) in (0..).zip(&extract.ways) {
             monitor.check()?;
-            let nodes: Vec<_> =
-                way.nodes.iter().map(|&id| Some((id, extract.find_node(id)?))).collect();
+            let located = extract.nodes_of(way).iter().zip(&places[way.mentions()]);
+            let nodes: Vec<_> = located.map(|(&id, &place)| Some((id, place?))).collect();
             let pairs = nodes.windows(2).filter_map(|pair| Some([pair[0]?, pair[1]?]));
             let pairs = (pairs.filter(|[a, b]| a != b))
-                .map(|ends| (ends, metres(ends.map(|end| extract.point(end.1)))));
+                .map(|ends| (ends, metres(ends.map(|end| end.1.point()))));
             let mut speeds = way.travel.sides.map(|side| side.map(|side| side.speed));
-            let is_split = extract.pieces(way.id).len() > 1;
+            let has_same_id =
+                |at: u32| extract.ways.get(at as usize).is_some_and(|other| other.id == way.id);
+            let is_later_piece = has_same_id(u32::wrapping_sub(position, 1));
+            let is_split = is_later_piece || has_same_id(position + 1);
+            if !is_later_piece {
+                in_split_ways = FxHashSet::default();
+            }
             if nodes.contains(&None) {
                 cut_ways += 1;
             } else if let Some(seconds) = way.travel.duration.filter(|_| !is_split) {
@@ -75,18 +92,20 @@ impl<'e> Streets<'e> {
                 speeds[1] = None;
             }
             for (ends, metres) in pairs {
-                let [a, b] = ends.map(|(id, node)| {
-                    if vertex_of_node[node] == NO_VERTEX {
-                        vertex_of_node[node] = vertices.len() as u32;
-                        vertices.push(Vertex { id, point: extract.point(node), obstacle: None });
+                let mut vertex = |(id, place): (i64, Place)| -> Result<u32> {
+                    let v = &mut vertex_of_node[place.node as usize];
+                    if *v == NO_VERTEX {
+                        *v = vertices.len() as u32;
+                        vertices.push(Vertex { id, point: place.point(), obstacle: None })?;
                     }
-                    vertex_of_node[node]
-                });
+                    Ok(*v)
+                };
+                let (a, b) = (vertex(ends[0])?, vertex(ends[1])?);
                 for (side, [tail, head]) in (0..).zip([[a, b], [b, a]]) {
                     let Some(speed) = speeds[usize::from(side)] else { continue };
                     if !is_split || in_split_ways.insert((way.id, tail, head)) {
                         let seconds = metres * 3.6 / speed;
-                        steps.push(Step { tail, head, way: position, side, metres, seconds });
+                        steps.push(Step { tail, head, way: position, side, metres, seconds })?;
                     }
                 }
             }
@@ -94,13 +113,25 @@ impl<'e> Streets<'e> {
                 return Err(Error::new(ErrorKind::TooLarge, "the graph has 2^31 edges or more"));
             }
         }
-        let leaving = Adjacency::new(vertices.len(), steps.iter().map(|step| step.tail).zip(0..));
-        let arriving = Adjacency::new(vertices.len(), steps.iter().map(|step| step.head).zip(0..));
-        let mut streets =
-            Self { extract, vertices, steps, leaving, arriving, cut_ways, vertex_of_node };
+        let leaving =
+            Adjacency::new(spill, vertices.len(), steps.iter().map(|step| step.tail).zip(0..))?;
+        let arriving =
+            Adjacency::new(spill, vertices.len(), steps.iter().map(|step| step.head).zip(0..))?;
+        let barriers = spill.zeroed(vertices.len())?;
+        let mut streets = Self {
+            extract,
+            vertices,
+            steps,
+            leaving,
+            arriving,
+            cut_ways,
+            barriers,
+            vertex_of_node,
+        };
         for &(id, obstacle) in &extract.obstacles {
             if let Some(v) = streets.vertex(id) {
                 streets.vertices[v as usize].obstacle = Some(obstacle);
+                streets.barriers[v as usize] = matches!(obstacle, Obstacle::Barrier);
             }
         }
         Ok(streets)
@@ -111,7 +142,7 @@ impl<'e> Streets<'e> {
     }
 
     pub fn is_barrier(&self, v: u32) -> bool {
-        matches!(self.vertices[v as usize].obstacle, Some(Obstacle::Barrier))
+        self.barriers[v as usize]
     }
 
     pub fn steps_from(&self, v: u32) -> impl Iterator<Item = &Step> + Clone {

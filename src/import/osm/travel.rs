@@ -7,6 +7,7 @@ use super::tags::{self, Tags};
 const SIDES: [&str; 2] = ["forward", "backward"];
 
 /// How a way can be travelled.
+#[derive(Clone, Copy)]
 pub(super) struct Travel<'p> {
     /// Along the order of the nodes and against it; `None` where that is forbidden.
     pub sides: [Option<Side>; 2],

@@ -11,6 +11,7 @@ use super::table::Table;
 use crate::error::Result;
 use crate::graph::codes::HASHED;
 use crate::graph::{Draft, IdRef, plain_number};
+use crate::storage::spill::{Array, Spill};
 
 /// Whether an id needs an apostrophe in any CSV file: a spreadsheet would run it as a formula, or
 /// a reader would trim it or take an apostrophe off it.
@@ -72,7 +73,7 @@ pub(crate) struct GraphIds {
     /// The first name that looks like a damaged number: its line and a message.
     damaged: Option<(u64, String)>,
     /// For each id that is not its own code, the white space around its first mention.
-    paddings: Vec<[u8; 2]>,
+    paddings: Array<[u8; 2]>,
     /// The spaces that the first row has before each column are the table's style.
     indents: FxHashMap<usize, usize>,
     /// The first name that came again with other white space around it, and its line.
@@ -80,6 +81,10 @@ pub(crate) struct GraphIds {
 }
 
 impl GraphIds {
+    pub fn new(spill: &Spill) -> Self {
+        Self { paddings: spill.array(), ..Self::default() }
+    }
+
     /// The code of the id in a column of the current row.
     #[inline]
     pub fn read(
@@ -99,8 +104,10 @@ impl GraphIds {
             Some(first) if *first == padding || self.merged.is_some() => {}
             Some(_) => self.merged = Some((table.line, shown(trim_bytes(field)))),
             None => {
-                self.paddings.resize(at as usize + 1, padding);
-                budget.keep(field.len() + 48)?;
+                self.paddings.resize(at as usize + 1, padding)?;
+                let keep =
+                    if draft.codes.may_repeat { Budget::keep_in_array } else { Budget::keep };
+                keep(budget, field.len() + 48)?;
             }
         }
         Ok(code)

@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 
 use crate::error::Result;
 use crate::graph::turns::{GivenRule, Turn};
-use crate::graph::{Graph, IdRef, Ids, counted, plain_number};
+use crate::graph::{Graph, IdRef, counted, plain_number};
 use crate::import::text::{Weights, ids, invalid, shown, whole_number};
 
 /// The attribute in which a reader keeps edge ids that are text.
@@ -13,7 +13,7 @@ const TEXT_IDS: &str = "edge";
 
 pub(super) fn vertex(graph: &Graph, field: &[u8], role: &str) -> Result<u32> {
     let id = match ids::parse(field, role)? {
-        (id @ IdRef::Name(name), false) if !matches!(graph.ids, Ids::Mixed(_)) => {
+        (id @ IdRef::Name(name), false) if !graph.ids.has_names() => {
             whole_number(name.as_bytes()).map_or(id, IdRef::Number)
         }
         (id, _) => id,

@@ -15,7 +15,8 @@ use super::text::header::{self, Shape};
 use super::text::names::Names;
 use super::text::{Record, Source, invalid};
 use crate::error::Result;
-use crate::graph::{Graph, Ids};
+use crate::graph::Graph;
+use crate::graph::turns::GivenRule;
 
 /// The files of rules that the options name, opened before the graph is read so that a mistyped
 /// path does not cost that time.
@@ -61,11 +62,11 @@ impl<'o> TurnFiles<'o> {
                 rules::read(&mut table, &names, graph, options)?
             };
             graph
-                .add_turns(found, None, keep_scale)
+                .add_turns(found.iter().map(GivenRule::parts), None, keep_scale)
                 .map_err(|error| error.at(&table.lines.name))?;
         }
         if let Some((name, input)) = self.no_through {
-            let mut rows = input.numeric_ids(!matches!(graph.ids, Ids::Mixed(_))).ids()?;
+            let mut rows = input.numeric_ids(!graph.ids.has_names()).ids()?;
             rows.limit_to_memory();
             let mut vertices = Vec::new();
             for row in rows {
@@ -77,6 +78,6 @@ impl<'o> TurnFiles<'o> {
             }
             graph.add_no_through(vertices);
         }
-        graph.add_turns(Vec::new(), options.u_turn, keep_scale)
+        graph.add_turns(std::iter::empty(), options.u_turn, keep_scale)
     }
 }

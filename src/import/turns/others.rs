@@ -74,7 +74,7 @@ impl OtherRules {
         graph.add_no_through(self.no_through);
         let Some((turn, line)) = self.u_turn else { return Ok(()) };
         graph
-            .add_turns(Vec::new(), Some(turn), options.decimals.is_some())
+            .add_turns(std::iter::empty(), Some(turn), options.decimals.is_some())
             .map_err(|error| (line, error))
     }
 }

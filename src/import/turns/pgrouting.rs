@@ -31,7 +31,7 @@ pub(super) fn read(
         None => [names.find(&["path"]), None, names.find(&["cost"])],
     };
     let mut weights = Weights::new(table.separator, options.decimal_mark);
-    let (mut rules, mut budget) = (Vec::new(), Budget::default());
+    let (mut rules, mut budget) = (Vec::new(), Budget::beside(graph.spill()));
     while table.advance()? {
         let row = &table.row;
         let mut read = || {

@@ -45,7 +45,7 @@ pub(super) fn read(
     let mut weights = Weights::new(table.separator, options.decimal_mark);
     let (mut rules, mut lines) = (Vec::new(), Vec::new());
     let (mut others, edge) = (OtherRules::default(), names.find(&["edge"]));
-    let mut budget = Budget::default();
+    let mut budget = Budget::beside(graph.spill());
     while table.advance()? {
         let (row, before) = (&table.row, rules.len());
         let mut read = || {
@@ -71,7 +71,7 @@ pub(super) fn read(
     }
     weights.settle().map_err(|(line, error)| table.lines.place_at(line, error))?;
     others.add_to(graph, options).map_err(|(line, error)| table.lines.place_at(line, error))?;
-    match graph.first_rule_off_the_edges(&rules) {
+    match graph.first_rule_off_the_edges(rules.iter().map(|rule| &rule.vertices[..])) {
         Some((rule, error)) => Err(table.lines.place_at(lines[rule], error)),
         None => Ok(rules),
     }

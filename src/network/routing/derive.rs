@@ -6,10 +6,10 @@
 
 use pspdb_format::manifest::UTurns;
 use rayon::prelude::*;
-use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::history::{Arrival, Automaton, History, LinkEnds, Turns, arrivals};
+use super::records::Records;
 use crate::error::{Error, ErrorKind, Result};
 use crate::graph::MAX_TOTAL_WEIGHT;
 use crate::monitor::Monitor;
@@ -18,6 +18,7 @@ use crate::network::step::{EdgeNumber, VertexNumber};
 use crate::network::table::columns::{EdgeTable, edge_flag};
 use crate::scheme::{EdgeChange, Effect, RoutingVertex, Scheme, StoredEdge, Which, too_heavy};
 use crate::storage::column::Packed;
+use crate::storage::spill::Array;
 use crate::subgraph::Direction;
 
 /// The junctions that one thread takes at a time.
@@ -50,29 +51,30 @@ fn take(
 struct Growth<'a> {
     automaton: Automaton<'a>,
     /// The records of each junction that gained any.
-    records: FxHashMap<VertexNumber, Vec<u32>>,
+    records: Records,
     /// The junction of each new routing vertex.
-    junctions: Vec<VertexNumber>,
-    /// New routing vertices whose links have not been followed.
-    waiting: Vec<(VertexNumber, History)>,
+    junctions: Array<VertexNumber>,
+    /// New routing vertices whose links have not been followed: the junction, and where
+    /// among its words the record starts.
+    waiting: Array<(VertexNumber, u32)>,
 }
 
 impl Growth<'_> {
     fn add(&mut self, junction: VertexNumber, history: History) -> Result<()> {
         let table = self.automaton.table;
-        let stored = table.states.get(junction.0)?;
-        if history.find(self.records.get(&junction).map_or(stored, Vec::as_slice)).is_some() {
+        let known = self.records.get(junction).map_or_else(|| table.states.get(junction.0), Ok)?;
+        if history.find(known).is_some() {
             return Ok(());
         }
         let number =
             u32::try_from(table.junctions.len() + self.junctions.len() + 2).map_err(|_| {
                 Error::new(ErrorKind::TooLarge, "the turn rules need over 2^32 vertices")
             })?;
-        let words = self.records.entry(junction).or_insert_with(|| stored.to_vec());
-        history.encode(RoutingVertex(number - 2), words);
-        self.junctions.push(junction);
-        self.waiting.push((junction, history));
-        Ok(())
+        self.waiting.push((junction, known.len() as u32))?;
+        let mut words = known.to_vec();
+        history.encode(RoutingVertex(number - 2), &mut words);
+        self.records.set(junction, &words)?;
+        self.junctions.push(junction)
     }
 
     /// Adds what routes reach over one link from `junction`: from `from`, or from a start there.
@@ -102,12 +104,13 @@ pub(crate) fn add_routing_vertices(
     u_turns: Option<UTurns>,
     changed: &[VertexNumber],
     monitor: &Monitor,
-) -> Result<Vec<VertexNumber>> {
+) -> Result<Array<VertexNumber>> {
+    let (spill, is_first) = (monitor.spill(), table.junctions.len() == 0);
     let mut growth = Growth {
         automaton: Automaton { table, u_turns },
-        records: FxHashMap::default(),
-        junctions: Vec::new(),
-        waiting: Vec::new(),
+        records: if is_first { Records::for_all(spill) } else { Records::default() },
+        junctions: spill.array(),
+        waiting: spill.array(),
     };
     for &junction in changed {
         monitor.check()?;
@@ -120,17 +123,18 @@ pub(crate) fn add_routing_vertices(
         for from in arrivals(growth.automaton.table.states.get(junction.0)?) {
             growth.follow(junction, Some(from))?;
         }
-        while let Some((junction, History { earlier, phase })) = growth.waiting.pop() {
+        while let Some((junction, start)) = growth.waiting.pop() {
+            let words = &growth.records.get(junction).unwrap_or_default()[start as usize..];
+            let Some(Arrival { earlier, phase, .. }) = arrivals(words).next() else { continue };
+            let earlier = SmallVec::<[_; 4]>::from_slice(earlier);
             let from = Arrival { vertex: RoutingVertex(0), earlier: &earlier, phase };
             growth.follow(junction, Some(from))?;
         }
     }
     let Growth { records, junctions, .. } = growth;
-    let mut records: Vec<_> = records.into_iter().map(|(v, words)| (v.0, words)).collect();
-    records.sort_unstable_by_key(|record| record.0);
-    table.states.set_all(&records)?;
-    if table.junctions.len() == 0 {
-        table.junctions = Packed::flat(&junctions.iter().map(|v| v.0).collect::<Vec<_>>())?;
+    records.store(&mut table.states)?;
+    if is_first {
+        table.junctions = Packed::flat_in(spill, junctions.iter().map(|v| v.0.into()))?;
     } else {
         for junction in &junctions {
             table.junctions.set(table.junctions.len() as u32, junction.0.into())?;

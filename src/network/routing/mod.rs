@@ -6,3 +6,4 @@
 
 pub(super) mod derive;
 pub(super) mod history;
+mod records;

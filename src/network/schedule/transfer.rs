@@ -6,7 +6,6 @@ use super::stored::{EdgeName, Editor, Schedules};
 use crate::error::Result;
 use crate::graph::schedule::{Schedule, Scheduled};
 use crate::graph::{Graph, Weight};
-use crate::network::edges::NetworkEdge;
 use crate::network::state::State;
 use crate::network::step::VertexNumber;
 
@@ -36,10 +35,10 @@ impl State {
         self.metrics[metric].schedules.as_ref().map(|part| part.get(&())).transpose()
     }
 
-    /// Gives `graph`, whose edges are `edges`, their schedules.
+    /// Gives `graph`, which is this state's, its schedules. `vertex` numbers its vertices here.
     pub(in crate::network) fn describe_schedules(
         &self,
-        edges: &[NetworkEdge],
+        vertex: impl Fn(u32) -> VertexNumber,
         graph: &mut Graph,
     ) -> Result<()> {
         for metric in 0..self.metrics.len() {
@@ -54,8 +53,9 @@ impl State {
                     .for_each(|entry| by_name.entry(entry.edge).or_default().push(entry));
             }
             let mut own = FxHashMap::default();
-            for (at, edge) in edges.iter().enumerate() {
-                let name = EdgeName::new(edge.step.tail, edge.step.head, edge.id, graph.undirected);
+            for at in 0..graph.edge_count() {
+                let [tail, head] = [graph.tails[at], graph.heads[at]].map(&vertex);
+                let name = EdgeName::new(tail, head, graph.edge_id(at), graph.undirected);
                 let entries = by_name.get(&name).into_iter().flatten();
                 let Some(entry) = entries.max_by_key(|entry| entry.usual.contains(&weights[at]))
                 else {

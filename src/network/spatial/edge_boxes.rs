@@ -13,6 +13,7 @@ use crate::graph::Graph;
 use crate::network::edge_ids::owner;
 use crate::network::step::VertexNumber;
 use crate::storage::column::{Column, ColumnId, Persistent, Sink, Source};
+use crate::storage::spill::Spill;
 
 /// The most vertices in a leaf. This is part of the format.
 const LEAF: u32 = 16;
@@ -87,18 +88,31 @@ fn split(node: Node, entries: &mut [(Bounds, VertexNumber)]) -> Vec<(u32, Bounds
 }
 
 impl EdgeBoxes {
-    pub fn new(graph: &Graph) -> Result<Self> {
+    pub fn new(graph: &Graph, spill: &Spill) -> Result<Self> {
         let Some(points) = &graph.coordinates else { return Ok(Self::default()) };
-        let mut entries: Vec<_> =
-            (0..points.len() as u32).map(|v| (bounds_of([]), VertexNumber(v))).collect();
-        for edge in 0..graph.edge_count() {
-            let ends = [graph.tails[edge], graph.heads[edge]].map(|v| points[v as usize]);
-            if ends.iter().all(|end| !end[0].is_nan()) {
-                let own = &mut entries[owner(graph, edge) as usize].0;
-                *own = union(*own, line_bounds(ends.iter().chain(graph.shapes.of(edge)).copied()));
+        // Boxes are no more exact than this, and these are read at random.
+        let points = spill.collect(points.iter().map(|point| point.map(|x| x as f32)))?;
+        let (points, mut entries) = (&*points, spill.array());
+        let room = spill.heap().saturating_sub(size_of_val(points)).max(spill.heap() / 4);
+        // One pass over the edges serves as many owners as fit beside the points.
+        let width = (room / size_of::<Bounds>()).clamp(1, points.len().max(1));
+        for first in (0..points.len()).step_by(width) {
+            let mut boxes = vec![bounds_of([]); width.min(points.len() - first)];
+            for edge in 0..graph.edge_count() {
+                let Some(own) = boxes.get_mut((owner(graph, edge) as usize).wrapping_sub(first))
+                else {
+                    continue;
+                };
+                let ends = [graph.tails[edge], graph.heads[edge]]
+                    .map(|v| points[v as usize].map(f64::from));
+                if ends.iter().all(|end| !end[0].is_nan()) {
+                    *own =
+                        union(*own, line_bounds(ends.iter().chain(graph.shapes.of(edge)).copied()));
+                }
             }
+            let owners = boxes.into_iter().zip((first as u32..).map(VertexNumber));
+            entries.extend(owners.filter(|([low, high], _)| low[0] <= high[0]))?;
         }
-        entries.retain(|([low, high], _)| low[0] <= high[0]);
         let mut boxes = Vec::new();
         for (index, bounds) in
             split(Node { index: 0, start: 0, end: entries.len() as u32 }, &mut entries)
@@ -106,8 +120,8 @@ impl EdgeBoxes {
             boxes.resize(boxes.len().max(index as usize + 1), Bounds::default());
             boxes[index as usize] = bounds;
         }
-        let order = Column::flat(&entries.iter().map(|entry| entry.1).collect::<Vec<_>>())?;
-        Ok(Self { boxes: Column::flat(&boxes)?, order, ..Self::default() })
+        let order = Column::flat_in(spill, entries.iter().map(|entry| entry.1))?;
+        Ok(Self { boxes: Column::flat_in(spill, boxes)?, order, ..Self::default() })
     }
 
     /// Takes in a straight edge.

@@ -14,6 +14,7 @@ use rayon::prelude::*;
 use super::plane::EARTH;
 use crate::error::Result;
 use crate::storage::column::{Column, ColumnId, Sink, Source};
+use crate::storage::spill::Spill;
 
 /// The most vertices in a leaf. This is part of the format.
 const LEAF: usize = 64;
@@ -80,13 +81,11 @@ fn split(node: usize, entries: &mut [Entry]) -> Vec<(usize, Bounds)> {
 impl KdTree {
     /// The index of `points`, which are NaN where a vertex has none. `projected` ones are never
     /// taken as degrees.
-    pub fn new(points: &[[f64; 2]], projected: bool) -> Result<Self> {
+    pub fn new(points: &[[f64; 2]], projected: bool, spill: &Spill) -> Result<Self> {
         let planar =
             projected || points.iter().any(|&point| !point[0].is_nan() && !could_be_degrees(point));
-        let mut entries: Vec<Entry> = (0..points.len() as u32)
-            .filter(|&v| !points[v as usize][0].is_nan())
-            .map(|v| ([0.0; 3], v))
-            .collect();
+        let placed = (0..points.len() as u32).filter(|&v| !points[v as usize][0].is_nan());
+        let mut entries = spill.collect::<Entry>(placed.map(|v| ([0.0; 3], v)))?;
         entries
             .par_iter_mut()
             .for_each(|(at, v)| *at = embed(planar, points[*v as usize]).map(|x| x as f32));
@@ -95,15 +94,15 @@ impl KdTree {
             boxes.resize(boxes.len().max(node + 1), Bounds::default());
             boxes[node] = bounds;
         }
-        let order = Column::flat(&entries.iter().map(|entry| entry.1).collect::<Vec<_>>())?;
-        Ok(Self { planar, boxes: Column::flat(&boxes)?, order, late: Column::default() })
+        let order = Column::flat_in(spill, entries.iter().map(|entry| entry.1))?;
+        Ok(Self { planar, boxes: Column::flat_in(spill, boxes)?, order, late: Column::default() })
     }
 
     /// Takes in vertex `v`, which has just been given coordinates in `points`.
     pub fn insert(&mut self, v: u32, points: &Column<[f64; 2]>) -> Result<()> {
         let is_full = self.late.len() >= LATE.max(self.order.len() / LEAF);
         if is_full || !self.planar && !could_be_degrees(points.get(v)?) {
-            *self = Self::new(&points.to_vec()?, self.planar)?;
+            *self = Self::new(&points.to_vec()?, self.planar, &Spill::default())?;
             return Ok(());
         }
         self.late.set(self.late.len() as u32, v)

@@ -6,6 +6,7 @@ use super::lists::ListColumn;
 use crate::error::{Error, Result};
 use crate::graph::attribute::Attribute;
 use crate::storage::column::{ColumnId, Packed, Sink, Source};
+use crate::storage::spill::Spill;
 
 /// Column ids have room for this many.
 pub(crate) const MOST_ATTRIBUTES: usize = 255;
@@ -24,15 +25,19 @@ pub(crate) struct AttributeColumn {
 }
 
 impl AttributeColumn {
-    pub fn new(attribute: &Attribute) -> Result<Self> {
-        let texts = ListColumn::new(attribute.texts.len(), |code, words| {
+    pub fn new(attribute: &Attribute, spill: &Spill) -> Result<Self> {
+        let texts = ListColumn::new_in(spill, attribute.texts.len(), |code, words| {
             let (bytes, start) = (attribute.texts[code as usize].as_bytes(), words.len() + 1);
             words.push(bytes.len() as u32);
             words.resize(start + bytes.len().div_ceil(4), 0);
             words[start..].as_mut_bytes()[..bytes.len()].copy_from_slice(bytes);
         })?;
         let count = attribute.texts.len() as u32;
-        Ok(Self { values: Packed::flat(&attribute.values)?, texts, count })
+        Ok(Self {
+            values: Packed::flat_in(spill, attribute.values.iter().map(|&code| code.into()))?,
+            texts,
+            count,
+        })
     }
 
     /// The code of the edge's text, or 0.

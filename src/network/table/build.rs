@@ -6,36 +6,19 @@ use super::lists::ListColumn;
 use super::rules::{Rule, RuleKind};
 use crate::error::{Error, ErrorKind, Result};
 use crate::graph::Graph;
+use crate::graph::adjacency::Adjacency;
 use crate::graph::turns::TurnKind;
 use crate::network::step::{EdgeNumber, VertexNumber};
 use crate::storage::column::{Column, Packed};
-use crate::subgraph::bucket_sort;
-
-/// The edges at each vertex in one direction.
-struct Adjacency {
-    edges: Vec<u32>,
-    starts: Vec<u32>,
-}
-
-impl Adjacency {
-    fn new(vertices: usize, records: &[Record], end: impl Fn(&Record) -> VertexNumber) -> Self {
-        let all = 0..records.len() as u32;
-        let (edges, starts) = bucket_sort(vertices, all, |at| end(&records[at as usize]).0);
-        Self { edges, starts }
-    }
-
-    fn at(&self, v: u32) -> &[u32] {
-        &self.edges[self.starts[v as usize] as usize..self.starts[v as usize + 1] as usize]
-    }
-}
+use crate::storage::spill::{Array, Spill};
 
 /// The table while it is plain arrays.
 struct Draft {
-    records: Vec<Record>,
+    records: Array<Record>,
     out: Adjacency,
     into: Adjacency,
-    edge_flags: Vec<u8>,
-    vertex_flags: Vec<u8>,
+    edge_flags: Array<u8>,
+    vertex_flags: Array<u8>,
     undirected: bool,
 }
 
@@ -48,38 +31,41 @@ pub(super) fn is_fork_or_dead_end(v: VertexNumber, neighbours: &mut Vec<VertexNu
 }
 
 impl Draft {
-    fn new(graph: &Graph) -> Self {
-        let mut records = Vec::with_capacity(graph.edge_count() << usize::from(graph.undirected));
+    fn new(graph: &Graph, spill: &Spill) -> Result<Self> {
+        let mut records = spill.array();
+        records.reserve(graph.edge_count() << usize::from(graph.undirected))?;
         for (&tail, &head) in graph.tails.iter().zip(&graph.heads) {
             let both = [(tail, head), (head, tail)];
             for &(tail, head) in &both[..1 + usize::from(graph.undirected)] {
                 let (tail, head) = (VertexNumber(tail), VertexNumber(head));
                 let link = EdgeNumber(records.len() as u32);
-                records.push(Record { tail, head, link, next: NO_EDGE });
+                records.push(Record { tail, head, link, next: NO_EDGE })?;
             }
         }
         let count = graph.vertex_count();
-        let (out, into) = rayon::join(
-            || Adjacency::new(count, &records, |record| record.tail),
-            || Adjacency::new(count, &records, |record| record.head),
+        let (out, into) = spill.join(
+            || Adjacency::new(spill, count, records.iter().map(|record| record.tail.0).zip(0..)),
+            || Adjacency::new(spill, count, records.iter().map(|record| record.head.0).zip(0..)),
         );
-        let (mut edge_flags, mut vertex_flags) = (vec![0; graph.edge_count()], vec![0; count]);
+        let (out, into) = (out?, into?);
+        let (mut edge_flags, mut vertex_flags) =
+            (spill.zeroed::<u8>(graph.edge_count())?, spill.zeroed::<u8>(count)?);
         graph.closed.iter().for_each(|&at| edge_flags[at as usize] |= edge_flag::CLOSED);
         graph.turns.local.iter().for_each(|&at| edge_flags[at as usize] |= edge_flag::LOCAL);
         for &v in &graph.turns.no_through {
             vertex_flags[v as usize] |= vertex_flag::NO_THROUGH | vertex_flag::JUNCTION;
         }
-        for rule in &graph.turns.rules {
-            for &v in &rule.vertices[1..rule.vertices.len() - 1] {
+        for (vertices, _) in graph.turns.rules.iter() {
+            for &v in &vertices[1..vertices.len() - 1] {
                 vertex_flags[v as usize] |= vertex_flag::JUNCTION;
             }
         }
-        Self { records, out, into, edge_flags, vertex_flags, undirected: graph.undirected }
+        Ok(Self { records, out, into, edge_flags, vertex_flags, undirected: graph.undirected })
     }
 
     /// Whether a vertex with two neighbours leaves a route no choice but to go on to the other.
     fn is_passed_straight(&self, v: u32) -> bool {
-        let (out, into) = (self.out.at(v), self.into.at(v));
+        let (out, into) = (self.out.of(v), self.into.of(v));
         let local = |&edge: &u32| {
             self.edge_flags[edge as usize >> usize::from(self.undirected)] & edge_flag::LOCAL
         };
@@ -100,8 +86,8 @@ impl Draft {
         let mut neighbours = Vec::new();
         for v in 0..self.vertex_flags.len() as u32 {
             neighbours.clear();
-            neighbours.extend(self.out.at(v).iter().map(|&at| self.records[at as usize].head));
-            neighbours.extend(self.into.at(v).iter().map(|&at| self.records[at as usize].tail));
+            neighbours.extend(self.out.of(v).iter().map(|&at| self.records[at as usize].head));
+            neighbours.extend(self.into.of(v).iter().map(|&at| self.records[at as usize].tail));
             if is_fork_or_dead_end(VertexNumber(v), &mut neighbours) {
                 self.vertex_flags[v as usize] |=
                     vertex_flag::FORK_OR_DEAD_END | vertex_flag::JUNCTION;
@@ -118,7 +104,7 @@ impl Draft {
     /// The edge after `edge`, unless that ends at a junction.
     fn following(&self, edge: u32) -> Option<u32> {
         let Record { tail, head, .. } = self.records[edge as usize];
-        let mut onward = self.out.at(head.0).iter().copied();
+        let mut onward = self.out.of(head.0).iter().copied();
         (!self.is_junction(head))
             .then(|| onward.find(|&next| self.records[next as usize].head != tail))?
     }
@@ -133,8 +119,8 @@ impl Draft {
                 }
                 self.vertex_flags[start] |= vertex_flag::JUNCTION;
                 seen[start] = true;
-                for at in 0..self.out.at(start as u32).len() {
-                    let (mut edge, mut length) = (self.out.at(start as u32)[at], 1);
+                for at in 0..self.out.of(start as u32).len() {
+                    let (mut edge, mut length) = (self.out.of(start as u32)[at], 1);
                     while let Some(next) = self.following(edge)
                         && let inner = self.records[edge as usize].head.0 as usize
                         && !std::mem::replace(&mut seen[inner], true)
@@ -165,31 +151,30 @@ impl Draft {
 }
 
 /// A metric's key is its number in the graph.
-fn rule_lists(graph: &Graph) -> Result<ListColumn> {
+fn rule_lists(graph: &Graph, spill: &Spill) -> Result<ListColumn> {
     let rule = |at: u32| {
-        let rule = &graph.turns.rules[at as usize];
-        let kind = match rule.kind {
+        let (vertices, kind) = graph.turns.rules.get(at as usize);
+        let kind = match kind {
             TurnKind::No => RuleKind::No,
             TurnKind::Only => RuleKind::Only,
             TurnKind::Cost { metric, units } => RuleKind::Cost { metric: metric.into(), units },
         };
-        Rule { kind, vertices: zerocopy::transmute_ref!(&rule.vertices[..]) }
+        Rule { kind, vertices: zerocopy::transmute_ref!(vertices) }
     };
-    let mut listed = Vec::new();
+    let mut listed = spill.array();
     for at in 0..graph.turns.rules.len() as u32 {
         rule(at).check_length()?;
-        listed.extend(rule(at).vias().map(|via| (via.0, at)));
+        listed.extend(rule(at).vias().map(|via| (via.0, at)))?;
     }
     let vertices = if listed.is_empty() { 0 } else { graph.vertex_count() };
-    let (edges, starts) = bucket_sort(vertices, 0..listed.len() as u32, |at| listed[at as usize].0);
-    let by_via = Adjacency { edges, starts };
-    ListColumn::new(vertices, |v, words| {
-        by_via.at(v).iter().for_each(|&at| rule(listed[at as usize].1).encode(words));
+    let by_via = Adjacency::new(spill, vertices, listed.iter().copied())?;
+    ListColumn::new_in(spill, vertices, |v, words| {
+        by_via.of(v).iter().for_each(|&at| rule(at).encode(words));
     })
 }
 
-fn shape_lists(graph: &Graph) -> Result<ListColumn> {
-    ListColumn::new(graph.shapes.ends.len(), |row, words| {
+fn shape_lists(graph: &Graph, spill: &Spill) -> Result<ListColumn> {
+    ListColumn::new_in(spill, graph.shapes.ends.len(), |row, words| {
         for &point in graph.shapes.of(row as usize) {
             let point: [u32; 4] = zerocopy::transmute!(point);
             words.extend(point);
@@ -199,29 +184,31 @@ fn shape_lists(graph: &Graph) -> Result<ListColumn> {
 
 impl EdgeTable {
     /// The table of `graph`, with no routing vertices yet. Without `fold`, each edge is a link.
-    pub fn new(graph: &Graph, fold: bool) -> Result<Self> {
+    pub fn new(graph: &Graph, fold: bool, spill: &Spill) -> Result<Self> {
         if graph.attributes.len() > MOST_ATTRIBUTES {
             let message = format!("a store holds at most {MOST_ATTRIBUTES} attributes; keep fewer");
             return Err(Error::new(ErrorKind::TooLarge, message));
         }
-        let mut draft = Draft::new(graph);
+        let mut draft = Draft::new(graph, spill)?;
         draft.mark_junctions(fold);
         draft.cut_chains();
         draft.join_links();
         let lists = |adjacency: &Adjacency| {
-            ListColumn::new(graph.vertex_count(), |v, words| words.extend(adjacency.at(v)))
+            ListColumn::new_in(spill, graph.vertex_count(), |v, words| {
+                words.extend(adjacency.of(v))
+            })
         };
-        let positions = || Packed::flat(&(0..graph.edge_count() as u32).collect::<Vec<_>>());
+        let attributes = graph.attributes.iter().map(|own| AttributeColumn::new(own, spill));
         Ok(Self {
             undirected: graph.undirected,
-            records: Column::flat(&draft.records)?,
-            ids: graph.edge_ids.as_deref().map_or_else(positions, Packed::flat)?,
-            edge_flags: Column::flat(&draft.edge_flags)?,
-            shapes: shape_lists(graph)?,
-            attributes: graph.attributes.iter().map(AttributeColumn::new).collect::<Result<_>>()?,
-            vertex_flags: Column::flat(&draft.vertex_flags)?,
+            records: Column::flat_in(spill, draft.records.iter().copied())?,
+            ids: Packed::flat_in(spill, (0..graph.edge_count()).map(|edge| graph.edge_id(edge)))?,
+            edge_flags: Column::flat_in(spill, draft.edge_flags.iter().copied())?,
+            shapes: shape_lists(graph, spill)?,
+            attributes: attributes.collect::<Result<_>>()?,
+            vertex_flags: Column::flat_in(spill, draft.vertex_flags.iter().copied())?,
             adjacency: [lists(&draft.out)?, lists(&draft.into)?],
-            rules: rule_lists(graph)?,
+            rules: rule_lists(graph, spill)?,
             ..Self::default()
         })
     }

@@ -8,6 +8,7 @@ use super::rules::Rules;
 use crate::error::{Error, Result};
 use crate::network::step::{EdgeKey, EdgeNumber, Step, VertexNumber};
 use crate::storage::column::{Column, ColumnId, Packed, Persistent, Sink, Source};
+use crate::storage::spill::{Array, Spill};
 use crate::subgraph::Direction;
 
 /// The most edges of a link, so that walking one stays cheap.
@@ -171,9 +172,14 @@ impl EdgeTable {
         })
     }
 
-    pub fn all_junctions(&self) -> Result<Vec<VertexNumber>> {
-        let all = (0..).map(VertexNumber).zip(self.vertex_flags.to_vec()?);
-        Ok(all.filter(|(_, flags)| flags & vertex_flag::JUNCTION != 0).map(|(v, _)| v).collect())
+    pub fn all_junctions(&self, spill: &Spill) -> Result<Array<VertexNumber>> {
+        let mut junctions = spill.array();
+        for v in (0..self.vertex_flags.len() as u32).map(VertexNumber) {
+            if self.vertex_is(v, vertex_flag::JUNCTION)? {
+                junctions.push(v)?;
+            }
+        }
+        Ok(junctions)
     }
 
     pub fn attribute(&self, number: usize) -> Result<&AttributeColumn> {

@@ -6,7 +6,8 @@
 use zerocopy::{FromBytes, IntoBytes};
 
 use crate::error::{Error, ErrorKind, Result};
-use crate::storage::column::{Column, ColumnId, Element, Sink, Source, Span};
+use crate::storage::column::{Column, ColumnBuilder, ColumnId, Element, Sink, Source, Span};
+use crate::storage::spill::Spill;
 
 const KEYS: u32 = 256;
 
@@ -29,8 +30,12 @@ fn chunk_from(
 
 impl ListColumn {
     /// `fill` appends the list of each key below `keys`.
-    pub fn new(keys: usize, mut fill: impl FnMut(u32, &mut Vec<u32>)) -> Result<Self> {
-        let mut column = Column::default();
+    pub fn new_in(
+        spill: &Spill,
+        keys: usize,
+        mut fill: impl FnMut(u32, &mut Vec<u32>),
+    ) -> Result<Self> {
+        let mut column = ColumnBuilder::new(spill);
         for chunk in 0..(keys as u32).div_ceil(KEYS) {
             let words = chunk_from(chunk * KEYS, |key, words| {
                 if (key as usize) < keys {
@@ -38,9 +43,9 @@ impl ListColumn {
                 }
                 Ok(())
             })?;
-            column.set_chunk(chunk, &words)?;
+            column.push_chunk(&words)?;
         }
-        Ok(Self(column))
+        column.finish().map(Self)
     }
 
     pub fn is_empty(&self) -> bool {

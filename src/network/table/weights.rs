@@ -2,6 +2,7 @@
 
 use crate::error::Result;
 use crate::storage::column::{ColumnId, Packed, Persistent, Sink, Source};
+use crate::storage::spill::Spill;
 
 const CURRENT: ColumnId = ColumnId::metric(0);
 const BUILT: ColumnId = ColumnId::metric(1);
@@ -14,9 +15,10 @@ pub(crate) struct Weights {
 }
 
 impl Weights {
-    pub fn new(current: &[u64], built: Option<&[u64]>) -> Result<Self> {
-        let current = Packed::flat(current)?;
-        Ok(Self { built: built.map_or_else(|| Ok(current.clone()), Packed::flat)?, current })
+    pub fn new(current: &[u64], built: Option<&[u64]>, spill: &Spill) -> Result<Self> {
+        let pack = |weights: &[u64]| Packed::flat_in(spill, weights.iter().copied());
+        let current = pack(current)?;
+        Ok(Self { built: built.map_or_else(|| Ok(current.clone()), pack)?, current })
     }
 }
 

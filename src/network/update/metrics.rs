@@ -18,6 +18,7 @@ use crate::network::step::EdgeKey;
 use crate::network::table::weights::Weights;
 use crate::scheme::{Effect, too_heavy};
 use crate::storage::column::Lazy;
+use crate::storage::spill::Spill;
 
 impl State {
     /// All edges, for an array of `count` weights.
@@ -67,9 +68,10 @@ impl State {
                     rows[automaton.table.row(number) as usize] = units;
                 }
             }
-            metric.weights = Some(Lazy::changed(Weights::new(&rows, None)?, None));
+            metric.weights =
+                Some(Lazy::changed(Weights::new(&rows, None, &Spill::default())?, None));
             let costs = Costs::of(metric.quantity(self.facts.undirected)?);
-            let junctions = automaton.table.all_junctions()?;
+            let junctions = automaton.table.all_junctions(&Spill::default())?;
             metric.scheme =
                 Arc::new(bring_up_to_date(automaton, &metric.scheme, &junctions, costs)?.0);
         } else {

@@ -245,7 +245,7 @@ impl Editor for TableEditor<'_> {
         let (reshaped, u_turns) = (distinct(self.reshaped), state.facts.u_turns);
         let (mut changed, is_reshaped) = (self.toggled, !reshaped.is_empty());
         if is_reshaped {
-            changed.extend(add_routing_vertices(
+            changed.extend(&add_routing_vertices(
                 self.table.get_mut()?,
                 u_turns,
                 &reshaped,

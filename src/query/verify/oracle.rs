@@ -75,10 +75,10 @@ impl<'a> Oracle<'a> {
         arcs.iter().for_each(|arc| starts[arc.tail as usize + 1] += 1);
         (1..starts.len()).for_each(|v| starts[v] += starts[v - 1]);
         let (mut rules, mut beginnings) = (FxHashMap::<_, Vec<_>>::default(), FxHashSet::default());
-        for rule in &graph.turns.rules {
-            let last = rule.vertices.len() - 1;
-            rules.entry(&rule.vertices[..last]).or_default().push((rule.vertices[last], rule.kind));
-            beginnings.extend((2..=last).map(|length| &rule.vertices[..length]));
+        for (vertices, kind) in graph.turns.rules.iter() {
+            let last = vertices.len() - 1;
+            rules.entry(&vertices[..last]).or_default().push((vertices[last], kind));
+            beginnings.extend((2..=last).map(|length| &vertices[..length]));
         }
         Self { graph, metric, arcs, starts, rules, beginnings, neighbours }
     }

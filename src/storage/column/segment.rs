@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError, Weak};
 
 use pspdb_format::manifest::SegmentRef;
 use pspdb_format::name::Name;
@@ -13,6 +13,7 @@ use super::budget::Budget;
 use super::mapped::Mapped;
 use crate::error::{Error, ErrorKind, Result};
 use crate::storage::disk::{Disk, Map};
+use crate::storage::spill::Pages;
 use crate::system::fork::uninterrupted;
 
 /// A store is in real use once this many reads have found their blocks checked already.
@@ -31,6 +32,8 @@ pub(crate) struct SegmentCache {
     /// That of the manifest in force.
     pub format_version: AtomicU32,
     budget: Option<Budget>,
+    /// Every segment that is mapped, and some that were.
+    maps: Mutex<Vec<Weak<Mapped>>>,
     /// Counts up to [`IN_USE`].
     repeated_reads: AtomicU64,
     pub segments_mapped: AtomicU64,
@@ -52,6 +55,7 @@ impl SegmentCache {
             store,
             format_version: AtomicU32::new(pspdb_format::VERSION),
             budget: budget.map(Budget::new),
+            maps: Mutex::default(),
             repeated_reads: AtomicU64::new(0),
             segments_mapped: AtomicU64::new(0),
             bytes_touched: AtomicU64::new(0),
@@ -77,6 +81,16 @@ impl SegmentCache {
     pub fn reserve(&self, bytes: u64) {
         if let Some(budget) = &self.budget {
             budget.reserve(bytes);
+        }
+    }
+}
+
+impl Pages for SegmentCache {
+    fn release(&self) {
+        let maps =
+            uninterrupted(|| self.maps.lock().unwrap_or_else(PoisonError::into_inner).clone());
+        for mapped in maps.iter().filter_map(Weak::upgrade) {
+            mapped.map.release(0..mapped.map.bytes().len());
         }
     }
 }
@@ -150,7 +164,15 @@ impl Segment {
             self.decoded(Layout::read(map.bytes(), self.cache.store, self.reference.id))?;
         let first = || {
             self.cache.segments_mapped.fetch_add(1, Relaxed);
-            Arc::new(Mapped::new(map, layout))
+            let mapped = Arc::new(Mapped::new(map, layout));
+            let mut maps = self.cache.maps.lock().unwrap_or_else(PoisonError::into_inner);
+            if maps.len() == maps.capacity() {
+                maps.retain(|map| map.strong_count() > 0);
+                let live = maps.len();
+                maps.reserve(live);
+            }
+            maps.push(Arc::downgrade(&mapped));
+            mapped
         };
         Ok(uninterrupted(|| self.mapped.get_or_init(first)))
     }

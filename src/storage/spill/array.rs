@@ -186,6 +186,36 @@ impl<T: Copy> Array<T> {
         }
     }
 
+    /// Writes each value at its position. `values` is walked once for each part of the array that
+    /// fits in the budget.
+    pub fn scatter(&mut self, values: impl Iterator<Item = (usize, T)> + Clone) {
+        let width = (self.spill.heap() / size_of::<T>()).max(1);
+        for (number, window) in self.chunks_mut(width).enumerate() {
+            values.clone().for_each(|(at, value)| {
+                if let Some(own) = window.get_mut(at.wrapping_sub(number * width)) {
+                    *own = value;
+                }
+            });
+        }
+    }
+
+    /// The elements at `positions`, which are walked once for each part of the array that fits in
+    /// the budget.
+    pub fn gather(&self, positions: impl ExactSizeIterator<Item = usize> + Clone) -> Result<Self> {
+        let width = (self.spill.heap() / size_of::<T>()).max(1);
+        let mut gathered = self
+            .spill
+            .collect(positions.clone().map(|at| self[if at < width { at } else { 0 }]))?;
+        for (number, window) in self.chunks(width).enumerate().skip(1) {
+            for (own, at) in gathered.iter_mut().zip(positions.clone()) {
+                if let Some(&value) = window.get(at.wrapping_sub(number * width)) {
+                    *own = value;
+                }
+            }
+        }
+        Ok(gathered)
+    }
+
     /// Where its room comes from.
     pub fn spill(&self) -> &Spill {
         &self.spill

@@ -2,11 +2,12 @@
 
 use std::fmt;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, Weak};
 
 use super::file::ScratchFile;
-use super::resident::{self, Watcher};
+use super::resident::{self, Pages, Watcher};
 use crate::error::{Error, ErrorKind, Result};
+use crate::system::memory;
 
 /// The eighths of a budget that one stage may take. The rest is for the pages of scratch files and
 /// segments, small arrays and the allocator's slack.
@@ -14,11 +15,15 @@ const HEAP_EIGHTHS: u64 = 5;
 
 /// An array moves to a file once it is larger than this share of the budget.
 const SMALL_ONE_IN: u64 = 256;
+/// Or than this share, where no budget was asked for.
+const LARGE_ONE_IN: u64 = 16;
 
 struct Budgeted {
     directory: PathBuf,
     budget: u64,
-    _watcher: Watcher,
+    /// The most bytes of an array on the heap.
+    small: u64,
+    watcher: Watcher,
 }
 
 /// Where working memory comes from. The default has no budget, and keeps everything on the heap.
@@ -26,10 +31,40 @@ struct Budgeted {
 pub(crate) struct Spill(Option<Arc<Budgeted>>);
 
 impl Spill {
+    /// Buffers and code take about this much, whatever the graph.
+    pub const LEAST_BUDGET: u64 = 32 << 20;
+
     /// Keeps what the process takes from now on within `budget`, with files in `directory`.
     pub fn new(directory: &Path, budget: u64) -> Self {
-        let _watcher = Watcher::start(budget);
-        Self(Some(Arc::new(Budgeted { directory: directory.to_owned(), budget, _watcher })))
+        Self::default().followed_by(directory, budget)
+    }
+
+    /// As [`new`](Self::new), but what is left in memory of the work under `self` counts too.
+    pub fn followed_by(&self, directory: &Path, budget: u64) -> Self {
+        let watcher = Watcher::start(budget, self.0.as_ref().map(|own| &own.watcher));
+        let (directory, small) = (directory.to_owned(), budget / SMALL_ONE_IN);
+        Self(Some(Arc::new(Budgeted { directory, budget, small, watcher })))
+    }
+
+    /// The budget of work that was given none and does not fit in memory. There is none where the
+    /// address space is limited, since maps count against that.
+    pub fn default_budget() -> Option<u64> {
+        (!memory::maps_are_limited()).then(|| memory::limit() / 4 * 3)
+    }
+
+    /// For work of unknown size: only arrays that take much of the memory move to files.
+    pub fn if_memory_runs_short(directory: &Path) -> Self {
+        Self(Self::default_budget().map(|budget| {
+            let (directory, watcher) = (directory.to_owned(), Watcher::start(budget, None));
+            Arc::new(Budgeted { directory, budget, small: budget / LARGE_ONE_IN, watcher })
+        }))
+    }
+
+    /// Has the pages of other mapped files released along with those of scratch files.
+    pub fn watch(&self, pages: Weak<dyn Pages>) {
+        if let Some(own) = &self.0 {
+            own.watcher.watch(pages);
+        }
     }
 
     pub fn budget(&self) -> Option<u64> {
@@ -38,8 +73,13 @@ impl Spill {
 
     /// The bytes that one stage may hold on the heap, or touch at random in arrays.
     pub fn heap(&self) -> usize {
-        let share = self.budget().map(|budget| budget / 8 * HEAP_EIGHTHS);
+        let share = self.budget().map(Self::heap_of);
         share.and_then(|bytes| bytes.try_into().ok()).unwrap_or(usize::MAX)
+    }
+
+    /// The [`heap`](Self::heap) under `budget`.
+    pub fn heap_of(budget: u64) -> u64 {
+        budget / 8 * HEAP_EIGHTHS
     }
 
     /// The least budget, in whole mebibytes, whose [`heap`](Self::heap) is `bytes`.
@@ -52,11 +92,27 @@ impl Spill {
         let Some(budget) = self.budget().filter(|_| bytes > self.heap() as u64) else {
             return Ok(());
         };
-        let (given, enough) = (budget >> 20, Self::budget_for(bytes) >> 20);
+        let (given, enough) = (budget as f64 / f64::from(1 << 20), Self::budget_for(bytes) >> 20);
+        let decimals = usize::from(given.fract() > 0.0);
         let message = format!(
-            "a memory budget of {given} MiB is too small for {what}; allow {enough} MiB or more"
+            "a memory budget of {given:.decimals$} MiB is too small for {what}; allow {enough} MiB or more"
         );
         Err(Error::new(ErrorKind::TooLarge, message))
+    }
+
+    /// Runs two stages side by side, or under a budget one after the other.
+    pub fn join<A: Send, B: Send>(
+        &self,
+        first: impl FnOnce() -> A + Send,
+        second: impl FnOnce() -> B + Send,
+    ) -> (A, B) {
+        if self.0.is_none() {
+            return rayon::join(first, second);
+        }
+        self.release();
+        let first = first();
+        self.release();
+        (first, second())
     }
 
     /// Gives back the resident pages of all scratch files, and what the allocator keeps in reserve.
@@ -68,7 +124,7 @@ impl Spill {
 
     /// The most bytes of an array on the heap.
     pub(super) fn small(&self) -> usize {
-        let share = self.budget().map(|budget| budget / SMALL_ONE_IN);
+        let share = self.0.as_ref().map(|own| own.small);
         share.and_then(|bytes| bytes.try_into().ok()).unwrap_or(usize::MAX)
     }
 

@@ -17,5 +17,4 @@ mod tests;
 
 pub(crate) use array::Array;
 pub(crate) use context::Spill;
-#[allow(unused_imports)]
-pub(crate) use sorter::{Sorted, Sorter};
+pub(crate) use resident::Pages;

@@ -24,6 +24,11 @@ const LONGEST_PAUSE: Duration = Duration::from_millis(20);
 /// After this many looks at an unchanged size, the process counts as idle and is looked at less.
 const IDLE_LOOKS: u32 = 4000;
 
+/// Mapped files whose pages can be given back at any time.
+pub(crate) trait Pages: Send + Sync {
+    fn release(&self);
+}
+
 fn with_maps<T>(work: impl FnOnce(&mut Vec<Weak<MmapRaw>>) -> T) -> T {
     uninterrupted(|| work(&mut MAPS.lock().unwrap_or_else(PoisonError::into_inner)))
 }
@@ -87,44 +92,69 @@ impl Resident {
     }
 }
 
+/// What a watcher shares with its thread.
+#[derive(Default)]
+struct Shared {
+    stopped: AtomicBool,
+    others: Mutex<Vec<Weak<dyn Pages>>>,
+}
+
+impl Shared {
+    fn with_others<T>(&self, work: impl FnOnce(&mut Vec<Weak<dyn Pages>>) -> T) -> T {
+        uninterrupted(|| work(&mut self.others.lock().unwrap_or_else(PoisonError::into_inner)))
+    }
+
+    fn release(&self) {
+        release_maps();
+        let others = self.with_others(|others| others.clone());
+        others.iter().filter_map(Weak::upgrade).for_each(|pages| pages.release());
+    }
+}
+
 /// Ends its thread when it is dropped.
 pub(super) struct Watcher {
-    stopped: Arc<AtomicBool>,
+    shared: Arc<Shared>,
+    start: Resident,
 }
 
 impl Watcher {
-    /// Watches that the process grows by no more than `budget`.
-    pub fn start(budget: u64) -> Self {
+    /// Watches that the process grows by no more than `budget`, from now or from the start of `earlier`.
+    pub fn start(budget: u64, earlier: Option<&Self>) -> Self {
         release();
-        let (stopped, start) = (Arc::<AtomicBool>::default(), Resident::now().unwrap_or_default());
-        let (flag, thread) = (stopped.clone(), std::thread::Builder::new());
+        let start = earlier.map(|earlier| earlier.start).or_else(Resident::now).unwrap_or_default();
+        let (shared, thread) = (Arc::<Shared>::default(), std::thread::Builder::new());
+        let own = shared.clone();
         // Without the thread, the system still takes the pages back when it runs short.
-        let _ = thread.name("pspdb-budget".into()).spawn(move || keep(budget, start, &flag));
-        Self { stopped }
+        let _ = thread.name("pspdb-budget".into()).spawn(move || keep(budget, start, &own));
+        Self { shared, start }
+    }
+
+    pub fn watch(&self, pages: Weak<dyn Pages>) {
+        self.shared.with_others(|others| others.push(pages));
     }
 }
 
 impl Drop for Watcher {
     fn drop(&mut self) {
-        self.stopped.store(true, Relaxed);
+        self.shared.stopped.store(true, Relaxed);
     }
 }
 
-fn keep(budget: u64, start: Resident, stopped: &AtomicBool) {
+fn keep(budget: u64, start: Resident, shared: &Shared) {
     // The last eighth is for what comes in between two looks.
     let limit = start.all.saturating_add(budget / 8 * 7);
     // However large the heap is, scratch files keep enough pages for the work to go on.
     let worthwhile = (budget / 16).max(4 << 20);
     let (mut other_files, mut last, mut unchanged) = (start.of_files, start, 0);
-    while !stopped.load(Relaxed) {
+    while !shared.stopped.load(Relaxed) {
         let Some(mut now) = Resident::now() else {
-            release_maps();
+            shared.release();
             std::thread::sleep(5 * LONGEST_PAUSE);
             continue;
         };
         other_files = other_files.min(now.of_files);
         if now.all > limit && now.of_files > other_files + worthwhile {
-            release_maps();
+            shared.release();
             // Pages that came back meanwhile must not pass for those of other files.
             let after = Resident::now().unwrap_or(now);
             other_files = after.of_files.min(start.of_files + budget / 8);

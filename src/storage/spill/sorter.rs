@@ -55,7 +55,7 @@ impl<T: Copy + Ord + Send> Sorter<T> {
 
     /// The values in ascending order. Under a budget, the buffer is given back first.
     pub fn finish(mut self) -> Result<Sorted<T>> {
-        if self.runs.spill().budget().is_some() {
+        if !self.runs.is_empty() || size_of_val(&*self.buffer) > self.runs.spill().small() {
             self.end_run()?;
         } else {
             crate::system::pool::parallel(|| self.buffer.par_sort_unstable());

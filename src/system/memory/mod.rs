@@ -15,6 +15,11 @@ pub(crate) fn limit() -> u64 {
     limits.into_iter().flatten().fold(machine.unwrap_or(ASSUMED), u64::min)
 }
 
+/// Whether mapped files count against that limit, as they do against one on the address space.
+pub(crate) fn maps_are_limited() -> bool {
+    system::memory().1.first().is_some_and(|&address_space| address_space == Some(limit()))
+}
+
 #[cfg(unix)]
 mod system {
     /// The machine's memory; and the limits on address space, on data, and of the control groups.

@@ -1,13 +1,15 @@
 //! `pspdb build`
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use anyhow::Result;
-use pspdb::Weight;
+use pspdb::{ReadOptions, Weight};
 
 use super::inspect::summary;
-use crate::options::{GraphOptions, IndexOptions, Threads, blame_options, one_standard_input};
+use crate::options::{
+    GraphOptions, IndexOptions, Threads, blame_options, one_standard_input, parse_size,
+};
 use crate::output::counted;
 use crate::progress::Bar;
 use crate::schedules::ScheduleFile;
@@ -23,6 +25,7 @@ Examples:
   pspdb build roads.gr.gz roads.psp --coords roads.co.gz
   pspdb build city.osm.pbf bike.psp --profile bike
   pspdb build tomorrow.osm.pbf city.psp --force --keep-changes
+  pspdb build europe.gr europe.psp --coords europe.co --memory-budget 1GiB
   pspdb build links.csv links.psp --columns from,to,minutes --undirected
   pspdb build roads.gr roads.psp --index p-td-p --partitions 64 --force")]
 pub struct Build {
@@ -48,6 +51,15 @@ pub struct Build {
     index: IndexOptions,
     #[command(flatten)]
     threads: Threads,
+    /// Build within this much memory, such as 1GiB, with scratch files beside the store
+    #[arg(long, value_name = "SIZE", value_parser = parse_size, help_heading = "Resources")]
+    memory_budget: Option<u64>,
+}
+
+/// The store's directory if it is there, which may be a disk of its own, and else the one above.
+fn scratch_directory(store: &Path) -> &Path {
+    let parent = store.parent().filter(|parent| !parent.as_os_str().is_empty());
+    if store.is_dir() { store } else { parent.unwrap_or(Path::new(".")) }
 }
 
 impl Build {
@@ -55,9 +67,14 @@ impl Build {
         let (start, builder) = (Instant::now(), self.index.builder().force(self.force));
         builder.check(&self.store).map_err(blame_options)?;
         self.threads.start()?;
-        // Nothing is written while reading, so until then a signal may simply end the process.
+        // Reading writes only files without a name, so until then a signal may simply end the process.
         one_standard_input([Some(&*self.input), self.schedule.as_deref()])?;
-        let mut graph = self.graph.read(&self.input)?;
+        let reading = ReadOptions::new().scratch_directory(scratch_directory(&self.store));
+        let (reading, builder) = match self.memory_budget {
+            Some(bytes) => (reading.memory_budget(bytes), builder.memory_budget(bytes)),
+            None => (reading, builder),
+        };
+        let mut graph = self.graph.read_with(&self.input, reading)?;
         if let Some(path) = &self.schedule {
             let numeric_ids = graph.vertices().all(|(id, _)| id.as_number().is_some());
             let file = ScheduleFile::read(path, self.period, numeric_ids, self.graph.decimal_mark)?;

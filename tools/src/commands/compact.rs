@@ -13,6 +13,7 @@ use crate::progress::Bar;
 #[command(after_help = "\
 Examples:
   pspdb compact roads.psp
+  pspdb compact europe.psp --memory-budget 1GiB
   pspdb compact roads.psp --decimals 2")]
 pub struct Compact {
     /// The store
@@ -30,9 +31,10 @@ impl Compact {
         let store = self.resources.open_options().open(&self.store)?;
         let bar = Bar::new();
         let monitor = bar.interruptible()?;
-        match self.decimals {
-            Some(decimals) => store.rescale(decimals, &monitor)?,
-            None => store.compact(&monitor)?,
+        match (self.resources.memory_budget, self.decimals) {
+            (Some(budget), decimals) => store.compact_within(budget, decimals, &monitor)?,
+            (None, Some(decimals)) => store.rescale(decimals, &monitor)?,
+            (None, None) => store.compact(&monitor)?,
         }
         drop(bar);
         note!("{}", summary(&store.snapshot().info()?));

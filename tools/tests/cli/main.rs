@@ -2,6 +2,7 @@
 #![cfg(test)]
 
 mod analyses;
+mod budget;
 mod calls;
 mod files;
 mod fleet;

@@ -29,6 +29,8 @@ pub(crate) fn read(
         return Err(refused(message).at(&name));
     }
     draft.snap_to_edges = evidence.is_of_lines(&layout);
+    // Lines find their vertices by code.
+    draft.codes.may_repeat = layout.geometry.is_none();
     let mut reader = Reader::new(layout, &opened.table, options);
     let held = opened.table.lines.decoded.as_ref().map_or(0, |decoded| decoded.held);
     reader.links.budget.keep(held).map_err(|error| error.at(&name))?;

@@ -76,7 +76,7 @@ impl Reader {
                 .iter()
                 .map(|_| Weights::new(table.separator, options.decimal_mark))
                 .collect(),
-            ids: GraphIds::default(),
+            ids: GraphIds::new(options.monitor.spill()),
             geometries: Geometries::new(table, options.crs.as_deref()),
             tally: Tally::default(),
             weights: Vec::new(),
@@ -100,8 +100,8 @@ impl Reader {
         };
         if is_lone && table.header.is_some() {
             self.tally.lone_vertices += 1;
-            draft.vertex(source, None);
-            return budget.keep(4);
+            draft.vertex(source, None)?;
+            return budget.keep_in_array(4);
         }
         let ends = [source, self.ids.read(draft, table, columns[1], "target", budget)?];
         self.tally.largest = self.tally.largest.max(ends[0]).max(ends[1]);
@@ -112,7 +112,7 @@ impl Reader {
             Weigh::Column(column) => self.numbers[0].read(row.get(column), line)?,
             _ => UNIT,
         };
-        budget.keep(EDGE_BYTES)?;
+        budget.keep_in_array(EDGE_BYTES)?;
         self.watch_for_timestamps(weight.weight);
         self.tally.rows += 1;
         draft.edge(ends, weight, None)
@@ -139,8 +139,8 @@ impl Reader {
         let ways = self.ways(table)?;
         let two_way = ways == BOTH && !self.layout.has_reverse;
         if ways == [false; 2] && self.layout.ends.is_some() {
-            ends.into_iter().for_each(|end| draft.vertex(end, None));
-            self.links.budget.keep(8)?;
+            ends.into_iter().try_for_each(|end| draft.vertex(end, None))?;
+            self.links.budget.keep_in_array(8)?;
         }
         for backward in
             [false, true].into_iter().filter(|&back| ways[usize::from(back)] && !(back && two_way))
@@ -174,8 +174,8 @@ impl Reader {
                 self.links
                     .lines
                     .vertices
-                    .push((code, [coordinate(row.get(x))?, coordinate(row.get(y))?]));
-                self.links.budget.keep(48)?;
+                    .push((code, [coordinate(row.get(x))?, coordinate(row.get(y))?]))?;
+                self.links.budget.keep_in_array(48)?;
             }
         }
         Ok(())
