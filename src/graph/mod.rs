@@ -220,6 +220,11 @@ impl Graph {
         Report::new(self)
     }
 
+    /// Whether each edge has a greater id than the one before, and so one of its own.
+    pub(crate) fn edge_ids_ascend(&self) -> bool {
+        self.edge_ids.as_ref().is_none_or(|ids| ids.is_sorted_by(|a, b| a < b))
+    }
+
     /// Whether it has more than weights, so that its store needs an edge table.
     pub(crate) fn needs_table(&self) -> bool {
         !(self.turns.is_empty() && self.attributes.is_empty() && self.shapes.points.is_empty())

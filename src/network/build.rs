@@ -27,12 +27,17 @@ use crate::index::bytes_text;
 use crate::monitor::Monitor;
 use crate::partition::FileVertices;
 use crate::plan::{self, Choices};
-use crate::scheme::{Chore, EdgeChange, Effect, Output, RoutingVertex, Scheme, Which, too_heavy};
+use crate::scheme::{
+    Chore, EdgeChange, Effect, Output, RoutingVertex, Scheme, Which, reindex, too_heavy,
+};
 use crate::storage::column::{Lazy, Writer, unique};
 use crate::storage::spill::Array;
 
 /// The junctions whose arcs are worked out together.
 const JUNCTIONS_AT_ONCE: usize = 16 << 10;
+
+/// About the most chunks, in bytes, that a change to what a reset goes back to copies.
+const CHANGE_BYTES: usize = 128 << 10;
 
 /// The index of edge ids is left out, and worked out when needed, if it would add more than this
 /// share to the rest of the store.
@@ -128,10 +133,14 @@ pub(super) fn reweighed(
     present: Option<&[u64]>,
 ) -> Result<Scheme> {
     let (mut seen, mut changes) = (FxHashMap::<_, u32>::default(), Vec::new());
+    let has_twins = !graph.edge_ids_ascend();
     for (edge, (&weight, &built)) in weights.iter().zip(built).enumerate() {
         let tail = owner(graph, edge);
         let head = graph.tails[edge] ^ graph.heads[edge] ^ tail;
         let which = graph.edge_ids.as_ref().map_or(Which::Id(edge as u64), |ids| {
+            if !has_twins {
+                return Which::One { id: ids[edge], nth: 0 };
+            }
             let count = seen.entry((ids[edge], [tail, head])).or_default();
             *count += 1;
             Which::One { id: ids[edge], nth: *count - 1 }
@@ -207,6 +216,14 @@ impl Request<'_> {
         })
     }
 
+    /// Whether a copy of the first index with the weights of a metric would outgrow the memory budget.
+    fn is_too_many_changes(self, metric: usize, built: &[u64]) -> bool {
+        let spill = self.monitor.spill();
+        let changed = || self.graph.weights.iter().zip(built).filter(|(now, built)| now != built);
+        let is_few = || metric == 0 && changed().nth(spill.heap() / CHANGE_BYTES).is_none();
+        spill.budget().is_some() && !(is_few() && self.graph.edge_ids_ascend())
+    }
+
     fn plain_metrics(self) -> Result<Vec<Metric>> {
         let first = self.first_scheme(self.graph, None)?;
         let metric = |number: usize| {
@@ -214,6 +231,9 @@ impl Request<'_> {
             let built = self.built.get(number).map_or(weights, |built| built);
             let scheme = match number == 0 && weights == built {
                 true => first.clone(),
+                false if self.is_too_many_changes(number, built) => {
+                    reindex(&first, self.graph, weights, built, self.output, self.monitor)?
+                }
                 false => reweighed(&first, self.graph, weights, built, Some(&self.graph.weights))?,
             };
             self.metric(number, scheme, None)
@@ -232,6 +252,12 @@ impl Request<'_> {
                 None => {
                     let routing = expansion.routing_graph(self.graph, costs, self.monitor)?;
                     self.first_scheme(&routing, Some(&expansion.routing_vertices))?
+                }
+                Some(first) if self.monitor.spill().budget().is_some() => {
+                    // Whether a turn is allowed does not depend on the metric, so the arcs are the same.
+                    let routing = expansion.routing_graph(self.graph, costs, self.monitor)?;
+                    let own = &routing.weights;
+                    reindex(&first.scheme, &routing, own, own, self.output, self.monitor)?
                 }
                 Some(first) => {
                     self.monitor.stage("indexing another metric", 0);

@@ -31,7 +31,7 @@ impl EdgeIdIndex {
     pub fn new(graph: &Graph, spill: &Spill) -> Result<Self> {
         let owners = (0..graph.edge_count()).map(|edge| owner(graph, edge));
         let given = graph.edge_ids.as_deref().unwrap_or_default();
-        if given.is_sorted_by(|a, b| a < b) {
+        if graph.edge_ids_ascend() {
             return Self::of_entries(given.iter().copied(), owners, spill);
         }
         let (mut sorter, mut last) = (spill.sorter(spill.heap()), None);
@@ -62,7 +62,7 @@ impl EdgeIdIndex {
 
     /// No more than the [`bytes`](Self::bytes) of the index of `graph`, found without making it.
     pub fn least_bytes(graph: &Graph) -> u64 {
-        let has_all = graph.edge_ids.as_ref().is_none_or(|ids| ids.is_sorted_by(|a, b| a < b));
+        let has_all = graph.edge_ids_ascend();
         let is_wide = || (0..graph.edge_count()).any(|edge| owner(graph, edge) > u16::MAX.into());
         if has_all { graph.edge_count() as u64 * if is_wide() { 4 } else { 2 } } else { 0 }
     }

@@ -26,7 +26,13 @@ pub(crate) fn build(
     let in_memory = |recipe, options: &PartitionOptions, topology, allowance: &Allowance| {
         if let Some(writer) = one_cell::writer_for(graph, &recipe, output) {
             drop(topology);
-            return one_cell::build(Weighted::first_metric(graph), recipe, writer, allowance, monitor);
+            return one_cell::build(
+                Weighted::first_metric(graph),
+                recipe,
+                writer,
+                allowance,
+                monitor,
+            );
         }
         scheme::build(graph, topology, recipe, options, output, allowance, monitor)
     };
@@ -68,7 +74,7 @@ fn build_in_budget(
     let from_scratch = |recipe, options: &PartitionOptions, allowance: &Allowance| {
         spill.release();
         let allowance = &allowance.in_any_memory();
-        scheme::build(graph, graph.topology(), recipe, options, output, allowance, monitor)
+        scheme::build_in_budget(graph, recipe, options, output, allowance, monitor)
     };
     if size.heap_for_any_index() <= heap {
         let in_memory = limits.with_heap(heap);

@@ -8,7 +8,8 @@ use super::design::Design;
 use crate::error::{Error, ErrorKind, Result};
 use crate::graph::Graph;
 use crate::index::bytes_text;
-use crate::scheme::recipe::Recipe;
+use crate::scheme::recipe::{Recipe, Strategy};
+use crate::scheme::{self, one_cell};
 use crate::storage::column::Writer;
 use crate::storage::spill::Spill;
 
@@ -24,7 +25,7 @@ const ANY_INDEX_BYTES: u64 = 200;
 const NETWORK_BYTES: u64 = 12;
 
 /// The scratch files of a build, beyond those of its graph, for each vertex and for each edge.
-const SCRATCH_BYTES: (u64, u64) = (32, 4);
+const SCRATCH_BYTES: (u64, u64) = (16, 8);
 
 /// The least that a store takes for each edge.
 const LEAST_STORED_BYTES: u64 = 4;
@@ -56,7 +57,11 @@ impl Size {
 
     /// The least heap for the index of `recipe`, if it can be built in less memory than it takes.
     pub(super) fn least_heap(self, recipe: &Recipe) -> Option<u64> {
-        ["road", "sketch"].contains(&&*recipe.name).then_some(16 * self.vertices)
+        let contracts = matches!(Design::like(recipe), Some(Design::Road | Design::Shortcuts));
+        if contracts && recipe.partitioner.goes_by_regions && recipe.strategy == Strategy::No {
+            return Some(scheme::least_heap(self.vertices, self.edges));
+        }
+        one_cell::suits(recipe).then(|| one_cell::least_heap(self.vertices, self.edges))
     }
 
     fn heap_for(self, recipe: &Recipe) -> u64 {
