@@ -22,12 +22,13 @@ pub(crate) struct Choices {
     pub options: PartitionOptions,
     pub optimize: Optimize,
     pub size_budget: Option<u64>,
+    /// How much of the size budget the store needs beside this index.
+    pub reserved_bytes: u64,
     /// This is a compaction under a partitioner that needs coordinates, which the graph may have lost.
     pub(super) had_coordinates: bool,
 }
 
 impl Choices {
-    /// Only the graph, in one piece, which any change can be made to in linear time.
     pub fn no_index() -> Self {
         Self { index: Some("search".into()), ..Self::default() }
     }

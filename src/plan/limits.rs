@@ -23,6 +23,8 @@ const NAMED_SECONDS: (f64, f64) = (120.0, 200e-6);
 pub(super) struct Limits {
     /// The most bytes of the store, and what sets that limit.
     space: (u64, &'static str),
+    /// How many of them are taken already.
+    reserved: u64,
     /// Vertices and edges.
     size: f64,
     generosity: f64,
@@ -39,6 +41,7 @@ impl Limits {
         };
         Self {
             space,
+            reserved: choices.reserved_bytes,
             size: (graph.vertex_count() + graph.edge_count()) as f64,
             generosity: if choices.optimize == Optimize::Query { FOR_QUERIES } else { 1.0 },
             has_budget: choices.size_budget.is_some(),
@@ -54,6 +57,12 @@ impl Limits {
         base + each * self.size
     }
 
+    fn allowance(&self, (bytes, limit): (u64, &'static str), seconds: f64) -> Allowance {
+        let allowance = Allowance::new(bytes, limit).with_heap(self.heap).with_patience(seconds);
+        allowance.claim(self.reserved);
+        allowance
+    }
+
     /// A budget replaces the guess at a suitable size.
     fn suitable(&self, factor: f64) -> Allowance {
         let [bytes, seconds] =
@@ -62,13 +71,13 @@ impl Limits {
             true => self.space,
             false => self.space.min((bytes as u64, "a store that suits this graph")),
         };
-        Allowance::new(bytes, limit).with_heap(self.heap).with_patience(seconds)
+        self.allowance((bytes, limit), seconds)
     }
 
     /// For an index that the user named, or the last resort.
     pub fn hard(&self) -> Allowance {
         let seconds = self.scaled(NAMED_SECONDS) * rayon::current_num_threads() as f64;
-        Allowance::new(self.space.0, self.space.1).with_heap(self.heap).with_patience(seconds)
+        self.allowance(self.space, seconds)
     }
 
     /// For an index that has another behind it.
