@@ -153,9 +153,12 @@ impl<'a> Input<'a> {
             let names = Names::of(row);
             names.find(VERTEX).is_some() || axes(&names).is_some()
         };
-        let is_data = |row: &Record| is_vertex(row.get(0)) || is_number(row.get(1));
         let mut lines = source.lines()?;
         let fields = if is_one_column(&mut lines)? { 1 } else { 2 };
+        // Left unsplit, `2,5` would pass for one number with a decimal comma.
+        let is_data = |row: &Record| {
+            row.width() >= fields && (is_vertex(row.get(0)) || is_number(row.get(1)))
+        };
         let (table, _) =
             header::open(lines, &Shape { is_header: &is_header, is_data: &is_data, fields })?;
         let names = table.header.as_ref().map(Names::of).unwrap_or_default();
