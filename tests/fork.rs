@@ -149,7 +149,7 @@ fn child_reads_its_snapshot_and_follows_its_parent_but_cannot_write() {
 fn child_and_grandchild_build_and_write_stores_of_their_own() {
     let (parent, store) = parent();
     let work = |name: &str| {
-        let (mut model, path) = (parent.model.clone(), parent.folder.path().join(name));
+        let (mut model, path) = (Shape::streets(300).model(), parent.folder.path().join(name));
         store.backup(path.with_extension("backup")).unwrap();
         let own = builder().build(&model.graph(), &path).unwrap();
         own.commit(model.advance(&mut Rng::with_seed(5), Mix::ROADWORKS, 30)).unwrap();

@@ -210,7 +210,8 @@ fn faults_beside_the_background_thread_lose_no_commit() {
             }
         }
         let restarted = disk.after_power_cut(random, 0.5);
-        let snapshot = on(&restarted).open(STORE).unwrap().snapshot();
+        let reopened = on(&restarted).open(STORE).unwrap();
+        let snapshot = reopened.snapshot();
         assert!(snapshot.sequence() >= acknowledged as u64, "seed {seed}");
         models[snapshot.sequence() as usize].check_graph(&snapshot);
         snapshot.verify(&Monitor::new()).unwrap();
