@@ -1,6 +1,6 @@
 //! The named indexes. Each is a row of choices, with no code of its own.
 
-use crate::scheme::recipe::Strategy::{self, No, Post, Pre};
+use crate::scheme::recipe::Strategy::{self, No, Post, Pre, Transit};
 
 pub(crate) struct Named {
     pub name: &'static str,
@@ -49,7 +49,7 @@ pub(crate) const NAMED: &[Named] = &[
     row("crp", No, "multilevel", "search", "hierarchy"),
     row("pbs", No, "search", "search-cached", "metis"),
     row("pardisp", Post, "search", "search-guided", "metis"),
-    row("tnr", No, "table", "search-cached", "nested"),
+    row("tnr", Transit, "table", "search-cached", "nested"),
     row("g-star-tree", Pre, "multilevel-leaves", "search-cached", "hierarchy"),
     row("hiti", No, "multilevel", "search", "rcb"),
     row("smog", No, "multilevel", "search", "nested"),

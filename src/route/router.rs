@@ -3,7 +3,7 @@
 use std::ops::Deref;
 
 use super::endpoint::Endpoint;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::index::Seed;
 use crate::scheme::{CellRef, Location, OverlayPosition, Scheme};
 use crate::simd::INFINITY;
@@ -46,9 +46,20 @@ impl Router<'_> {
                 }
                 Location::Nowhere => continue,
             };
-            let (layer, boundary) =
-                (&self.partition(cell.partition)?.layer, self.boundary_rows(cell)?);
-            let ports = boundary.positions.len();
+            let (partition, boundary) =
+                (self.partition(cell.partition)?, self.boundary_rows(cell)?);
+            if let Some(access_nodes) = &partition.access_nodes {
+                for (v, offset) in endpoint.seeds_in(cell) {
+                    for node in access_nodes.of(v, direction)? {
+                        let position = boundary.positions.get(node.port);
+                        let position =
+                            position.ok_or_else(|| Error::damaged("a port is missing"))?;
+                        seeds.push((position.0, node.distance + offset));
+                    }
+                }
+                continue;
+            }
+            let (layer, ports) = (&partition.layer, boundary.positions.len());
             row.clear();
             row.resize(2 * ports, INFINITY);
             let (own, least) = row.split_at_mut(ports);

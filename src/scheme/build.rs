@@ -254,8 +254,8 @@ fn write_parts(
         busy,
         crossings: Arc::default(),
     };
-    if scheme.recipe.strategy == Strategy::Post {
-        strategy::post::check_work(&scheme, &ports, allowance)?;
+    if matches!(scheme.recipe.strategy, Strategy::Post | Strategy::Transit) {
+        strategy::true_distances::check_work(&scheme, &ports, allowance)?;
     }
     if strategy::extends_cells(scheme.recipe.strategy) {
         let stage = monitor.stage("extending partitions", scheme.partitions.len() as u64);

@@ -2,6 +2,7 @@
 //! index, joined by a boundary strategy. Everything here is written once, over
 //! [`Index`](crate::index::Index), and knows nothing of the user's ids, metrics or turns.
 
+mod access_nodes;
 mod boundary_rows;
 mod build;
 mod busy_cells;
@@ -30,6 +31,7 @@ pub(crate) use busy_cells::{Claim, Earned, Ports};
 pub(crate) use crossing_cache::{CrossingKey, Steps};
 pub(crate) use edges::{Owner, StoredEdge};
 pub(crate) use in_budget::{build_in_budget, least_heap, reindex};
+pub(crate) use layer::Layer;
 pub(crate) use location::{CellRef, LocalId, Location, OverlayPosition, RoutingVertex, StableId};
 pub(crate) use locations::Locations;
 pub(crate) use partition::Partition;

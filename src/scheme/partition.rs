@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::access_nodes::AccessNodes;
 use super::hub_rows::HubRows;
 use super::layer::{Layer, off_diagonal};
 use super::location::{CellRef, LocalId, Location, OverlayPosition, RoutingVertex, StableId};
@@ -24,6 +25,8 @@ pub(crate) struct Partition {
     pub copy: Option<Layer>,
     /// Under `full`, while all lanes are narrow.
     pub hubs: Option<HubRows>,
+    /// Under `transit`.
+    pub access_nodes: Option<AccessNodes>,
 }
 
 const NAMES: ColumnId = ColumnId::topology(0);
@@ -31,6 +34,7 @@ const HAS_COPY: ColumnId = ColumnId::metric(0);
 const HAS_HUBS: ColumnId = ColumnId::metric(1);
 const COPY: u8 = 3;
 const HUBS: u8 = 4;
+const ACCESS_NODES: u8 = 5;
 
 /// A cell before it is numbered and indexed. Its arcs join routing vertices.
 #[derive(Default)]
@@ -97,7 +101,7 @@ impl Partition {
         )?;
         drop((all, locals));
         let layer = Layer::build(subgraph, recipe.cells, context)?;
-        Ok(Self { layer, names: Packed::flat(&names)?, copy: None, hubs: None })
+        Ok(Self { layer, names: Packed::flat(&names)?, copy: None, hubs: None, access_nodes: None })
     }
 
     /// The partition whose `layer` is the whole routing graph, under that graph's own numbers.
@@ -189,6 +193,9 @@ impl Persistent for Partition {
         sink.number(HAS_HUBS, self.hubs.is_some().into());
         self.copy.iter().for_each(|copy| sink.scope(COPY, |sink| copy.save(sink)));
         self.hubs.iter().for_each(|hubs| sink.scope(HUBS, |sink| hubs.save(sink)));
+        self.access_nodes
+            .iter()
+            .for_each(|nodes| sink.scope(ACCESS_NODES, |sink| nodes.save(sink)));
     }
 
     fn load(source: &Source, recipe: &Recipe) -> Result<Self> {
@@ -198,6 +205,7 @@ impl Persistent for Partition {
             names: Packed::load(source, NAMES)?,
             copy: has_copy.then(|| Layer::load(&source.scope(COPY), recipe.cells)).transpose()?,
             hubs: has_hubs.then(|| HubRows::load(&source.scope(HUBS))).transpose()?,
+            access_nodes: AccessNodes::load(&source.scope(ACCESS_NODES))?,
         })
     }
 }

@@ -15,13 +15,14 @@ pub(crate) enum Strategy {
     Post,
     Pre,
     Full,
+    Transit,
 }
 
 impl Strategy {
-    const ALL: [Self; 4] = [Self::No, Self::Post, Self::Pre, Self::Full];
+    const ALL: [Self; 5] = [Self::No, Self::Post, Self::Pre, Self::Full, Self::Transit];
 
     pub fn name(self) -> &'static str {
-        ["no", "post", "pre", "full"][self as usize]
+        ["no", "post", "pre", "full", "transit"][self as usize]
     }
 }
 

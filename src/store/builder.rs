@@ -56,7 +56,7 @@ impl Builder {
         self
     }
 
-    /// The boundary strategy: `no`, `post`, `pre`, or for `td` throughout `full`.
+    /// The boundary strategy: `no`, `post`, `pre`, `transit`, or for `td` throughout `full`.
     ///
     /// ```
     /// let builder = pspdb::Builder::new().strategy("full");

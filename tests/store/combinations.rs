@@ -246,6 +246,11 @@ fn strategy_pre_is_exact_with_every_pair_of_algorithms() {
 }
 
 #[test]
+fn strategy_transit_is_exact_with_every_pair_of_algorithms() {
+    every_pair_of_algorithms("transit");
+}
+
+#[test]
 fn vector_kernels_are_exact_with_strategy_full() {
     with_every_kind_of_query(&Builder::new().strategy("full"), 16);
 }

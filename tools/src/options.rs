@@ -246,7 +246,7 @@ pub struct IndexOptions {
     /// The most that the store may take, such as 2GiB
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     size_budget: Option<u64>,
-    /// The boundary strategy: no, post, pre or full
+    /// The boundary strategy: no, post, pre, full or transit
     #[arg(long)]
     strategy: Option<String>,
     /// The overlay's algorithm: one of those for --cells, multilevel or multilevel-join

@@ -6,11 +6,14 @@
 //! | [`pre`] | the cell and true boundary distances, from searches of the whole graph | stays there |
 //! | [`post`] | the cell alone, and again with true boundary distances from the overlay | stays there |
 //! | [`full`] | the cell alone, with rows extended to the overlay's hubs | also asks the overlay |
+//! | [`transit`] | the cell alone, with each vertex's access nodes | also asks the overlay |
 
 pub(super) mod full;
 pub(super) mod post;
 pub(super) mod pre;
 pub(super) mod staleness;
+pub(super) mod transit;
+pub(super) mod true_distances;
 
 use self::staleness::Staleness;
 use super::partition::Partition;
@@ -21,7 +24,7 @@ use crate::index::Context;
 
 /// Whether partitions keep something that follows from the overlay.
 pub(super) fn extends_cells(strategy: Strategy) -> bool {
-    matches!(strategy, Strategy::Post | Strategy::Full)
+    matches!(strategy, Strategy::Post | Strategy::Full | Strategy::Transit)
 }
 
 /// Brings that up to date with the overlay of `state`: from nothing, if `stale` is `None`.
@@ -35,6 +38,10 @@ pub(super) fn extend(
     match scheme.recipe.strategy {
         Strategy::Post => extended.copy = Some(post::copy(scheme, partition, stale, context)?),
         Strategy::Full => extended.hubs = full::hubs(scheme.overlay()?, partition, stale, context)?,
+        Strategy::Transit => {
+            let nodes = transit::access_nodes(scheme.overlay()?, partition, stale, context)?;
+            extended.access_nodes = Some(nodes);
+        }
         Strategy::No | Strategy::Pre => {}
     }
     Ok(extended)

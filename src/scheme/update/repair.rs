@@ -122,7 +122,7 @@ fn repair_overlay(
     Ok((touched, rebuild))
 }
 
-/// Updates what `post` and `full` keep in the partitions that `changes` or the overlay affect.
+/// Updates what the strategy keeps in the partitions that `changes` or the overlay affect.
 fn extend(
     scheme: &mut Scheme,
     mut changes: BTreeMap<u32, Vec<Change>>,
