@@ -4,7 +4,7 @@ use super::kernel::{BLOCK, INFINITY, Lane, Task};
 #[cfg(not(target_arch = "x86_64"))]
 use super::portable::Portable;
 #[cfg(target_arch = "x86_64")]
-use super::x86;
+use super::{x86, x86_wide};
 
 macro_rules! lane_with_pair {
     ($pair:ty) => {
@@ -63,7 +63,7 @@ impl Lane for u64 {
     #[inline(always)]
     fn dispatch<T: Task<Self>>(task: T) -> T::Output {
         #[cfg(target_arch = "x86_64")]
-        return x86::dispatch_wide(task);
+        return x86_wide::dispatch(task);
         #[cfg(not(target_arch = "x86_64"))]
         return task.run(Portable);
     }

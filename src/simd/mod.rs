@@ -11,6 +11,8 @@ mod portable;
 mod scan;
 #[cfg(target_arch = "x86_64")]
 mod x86;
+#[cfg(target_arch = "x86_64")]
+mod x86_wide;
 
 pub(crate) use kernel::{BLOCK, INFINITY, Kernel, Lane, Task};
 #[cfg(test)]

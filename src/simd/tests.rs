@@ -31,7 +31,8 @@ fn every_kernel_of_this_processor_agrees_with_plain_arithmetic() {
     agrees_with_plain_arithmetic::<u64>(Portable);
     #[cfg(target_arch = "x86_64")]
     {
-        x86::Avx2::detect().into_iter().for_each(agrees_with_plain_arithmetic);
+        x86::Avx2::detect().into_iter().for_each(agrees_with_plain_arithmetic::<u32>);
+        x86::Avx2::detect().into_iter().for_each(agrees_with_plain_arithmetic::<u64>);
         x86::Avx512::detect().into_iter().for_each(agrees_with_plain_arithmetic);
     }
 }

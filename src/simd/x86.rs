@@ -27,16 +27,21 @@ impl Avx512 {
             && is_x86_feature_detected!("avx512vl");
         Avx2::detect().filter(|_| wide).map(|_| Self(()))
     }
+
+    /// It is detected only where AVX2 is too.
+    pub fn avx2(self) -> Avx2 {
+        Avx2(())
+    }
 }
 
-enum Choice {
+pub(super) enum Choice {
     Portable,
     Avx2(Avx2),
     Avx512(Avx512),
 }
 
 /// The best kernel, or a lesser one if the variable `PSPDB_SIMD` says `scalar` or `avx2`.
-static CHOICE: LazyLock<Choice> = LazyLock::new(|| {
+pub(super) static CHOICE: LazyLock<Choice> = LazyLock::new(|| {
     let cap = std::env::var("PSPDB_SIMD").unwrap_or_default();
     match (cap.as_str(), Avx512::detect(), Avx2::detect()) {
         ("scalar", ..) | (_, _, None) => Choice::Portable,
@@ -68,24 +73,6 @@ pub(super) fn dispatch<T: Task<u32>>(task: T) -> T::Output {
     }
 }
 
-/// Runs the portable kernel, which the compiler vectorizes where it may use AVX2.
-#[inline(always)]
-pub(super) fn dispatch_wide<T: Task<u64>>(task: T) -> T::Output {
-    #[target_feature(enable = "avx2,bmi2")]
-    fn avx2<T: Task<u64>>(task: T) -> T::Output {
-        task.run(Portable)
-    }
-    #[inline(never)]
-    fn portable<T: Task<u64>>(task: T) -> T::Output {
-        task.run(Portable)
-    }
-    match *CHOICE {
-        // SAFETY: either kernel exists only once AVX2 and BMI2 were detected.
-        Choice::Avx512(_) | Choice::Avx2(_) => unsafe { avx2(task) },
-        Choice::Portable => portable(task),
-    }
-}
-
 #[inline(always)]
 pub(super) fn prefetch<const HINT: i32>(address: *const i8) {
     // SAFETY: a prefetch never faults, and SSE is part of x86-64.
@@ -109,12 +96,12 @@ impl Kernel<u32> for Avx512 {
 
     #[inline(always)]
     fn find<const H: usize>(self, block: &[u8; STEP], hub: u32) -> u32 {
-        Avx2(()).find::<H>(block, hub)
+        Kernel::<u32>::find::<H>(self.avx2(), block, hub)
     }
 
     #[inline(always)]
     fn shared<const H: usize>(self, a: &[u8; STEP], b: &[u8; STEP]) -> u32 {
-        Avx2(()).shared::<H>(a, b)
+        Kernel::<u32>::shared::<H>(self.avx2(), a, b)
     }
 
     #[inline(always)]

@@ -1,41 +1,73 @@
-//! The direct query between two routing vertices whose cells have [tables](super::tables), with
-//! 32-bit lanes throughout. It also serves two vertices of one cell.
+//! The direct query between two routing vertices whose cells have [tables](super::tables).
+//! It also serves two vertices of one cell. `L` is the overlay's lane, and `C` that of both cells.
 
-use super::strips::{Side, meet};
+use super::strips::{Side, if_same, meet};
 use super::tables::{inner_labels, ports};
 use crate::error::Result;
 use crate::index::{PADDING, STRIP_LANES, Td};
-use crate::scheme::{Location, Scheme};
-use crate::simd::{INFINITY, Kernel, Lane, prefetch_at};
+use crate::scheme::{Layer, Location, Scheme};
+use crate::simd::{INFINITY, Kernel, Lane, Task, prefetch_at};
 use crate::subgraph::Direction;
+
+/// A lane, with the index that a layer has in such lanes.
+pub(super) trait Width: Lane {
+    fn td(layer: &Layer) -> Option<&Td<Self>>;
+}
+
+impl Width for u32 {
+    #[inline(always)]
+    fn td(layer: &Layer) -> Option<&Td<Self>> {
+        layer.td.as_deref()
+    }
+}
+
+impl Width for u64 {
+    #[inline(always)]
+    fn td(layer: &Layer) -> Option<&Td<Self>> {
+        layer.wide_td.as_deref()
+    }
+}
+
+/// The join of two labels within a cell, over the hubs that they share.
+struct Inner<'a, C>([&'a [C]; 2], usize);
+
+impl<C: Lane> Task<C> for Inner<'_, C> {
+    type Output = u64;
+
+    #[inline(always)]
+    fn run<K: Kernel<C>>(self, kernel: K) -> u64 {
+        let Self([up, down], common) = self;
+        kernel.join_first(common, up, down).widen()
+    }
+}
 
 /// A query whose rows have been found, but not yet read.
 #[derive(Clone, Copy)]
-pub(super) struct Busy<'a> {
-    sides: [Side<'a, u32>; 2],
+pub(super) struct Busy<'a, L, C> {
+    sides: [Side<'a, L, C>; 2],
     prefix: usize,
     /// For two ends in one cell, their labels within it and how much of those they share.
-    inner: Option<([&'a [u32]; 2], usize)>,
+    inner: Option<([&'a [C]; 2], usize)>,
 }
 
 #[inline(always)]
-fn request(row: &[u32]) {
+fn request<C>(row: &[C]) {
     for at in [0, row.len() / 2, row.len().saturating_sub(1)] {
         prefetch_at(row, at);
     }
 }
 
 #[inline(always)]
-fn side<'a, const REQUEST: bool>(
+fn side<'a, L: Lane, C: Width, const REQUEST: bool>(
     scheme: &'a Scheme,
-    top: &'a Td<u32>,
+    top: &'a Td<L>,
     location: Location,
     direction: Direction,
-) -> Result<Option<Side<'a, u32>>> {
+) -> Result<Option<Side<'a, L, C>>> {
     match location {
         Location::Cell(cell, v) => {
             let (Some(ports), Some(td)) =
-                (ports(scheme, cell)?, &scheme.partition(cell.partition)?.layer.td)
+                (ports(scheme, cell)?, C::td(&scheme.partition(cell.partition)?.layer))
             else {
                 return Ok(None);
             };
@@ -53,20 +85,21 @@ fn side<'a, const REQUEST: bool>(
     }
 }
 
-impl<'a> Busy<'a> {
+impl<'a, L: Lane, C: Width> Busy<'a, L, C> {
     /// `None` if a table is missing. With `REQUEST`, each row is requested as soon as it is found.
     #[inline(always)]
     pub fn plan<const REQUEST: bool>(
         scheme: &'a Scheme,
-        top: &'a Td<u32>,
+        top: &'a Td<L>,
         source: Location,
         target: Location,
     ) -> Result<Option<Self>> {
-        let up = side::<REQUEST>(scheme, top, source, Direction::Forward)?;
-        let down = side::<REQUEST>(scheme, top, target, Direction::Backward)?;
+        let up = side::<L, C, REQUEST>(scheme, top, source, Direction::Forward)?;
+        let down = side::<L, C, REQUEST>(scheme, top, target, Direction::Backward)?;
         let mut inner = None;
         if let (Location::Cell(cell, s), Location::Cell(other, t)) = (source, target)
             && cell == other
+            && C::td(&scheme.partition(cell.partition)?.layer).is_some()
         {
             let Some(labels) = inner_labels(scheme, cell)? else { return Ok(None) };
             let Some(rows) = labels.rows(s.0, t.0) else { return Ok(None) };
@@ -96,9 +129,12 @@ impl<'a> Busy<'a> {
     }
 
     #[inline(always)]
-    pub fn run<K: Kernel<u32>>(&self, kernel: K) -> u64 {
+    pub fn run<K: Kernel<L>>(&self, kernel: K) -> u64 {
         let inside = match self.inner {
-            Some(([up, down], common)) => kernel.join_first(common, up, down).widen(),
+            Some(([up, down], common)) => match (if_same(up), if_same(down)) {
+                (Some(up), Some(down)) => kernel.join_first(common, up, down).widen(),
+                _ => C::dispatch(Inner([up, down], common)),
+            },
             None => INFINITY,
         };
         meet(kernel, [&self.sides[0], &self.sides[1]], self.prefix, inside)

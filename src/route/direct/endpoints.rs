@@ -5,10 +5,9 @@
 //! least distance to each port, and the ports' table is folded only once.
 
 use arrayvec::ArrayVec;
-use zerocopy::{FromBytes, IntoBytes};
 
 use super::label::MOST_PORTS;
-use super::strips::{Side, meet};
+use super::strips::{Side, if_same, meet};
 use super::tables::{inner_labels, ports, ports_for_label};
 use crate::error::Result;
 use crate::index::{InnerLabels, STRIP_LANES, Seed, Td};
@@ -44,8 +43,7 @@ fn merge<L: Lane, C: Lane, K: Kernel<L>>(
             return Ok(false);
         };
         let row = ports.row(td, v, direction)?;
-        if size_of::<C>() == size_of::<L>() {
-            let row = <[L]>::ref_from_bytes(row.as_bytes()).unwrap_or_default();
+        if let Some(row) = if_same::<L, C>(row) {
             for (least, own) in merged.as_chunks_mut().0.iter_mut().zip(row.chunks(BLOCK)) {
                 *least = kernel.to_array(kernel.relax(
                     kernel.load_whole(least),

@@ -8,8 +8,8 @@
 //! | Module | Ends | Reads the ports' rows |
 //! |---|---|---|
 //! | [`warm`] | two vertices in different cells, under `full` | not at all |
-//! | [`busy`] | two vertices | from the [tables] of busy cells |
-//! | [`endpoints`] | any, and in 64-bit lanes too | from those tables |
+//! | [`busy`] | two vertices, in lanes of either width | from the [tables] of busy cells |
+//! | [`endpoints`] | any | from those tables |
 //! | [`query`], [`distant`] | two vertices in different cells | from the overlay's columns |
 
 mod busy;

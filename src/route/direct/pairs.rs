@@ -1,12 +1,14 @@
 //! Picks the direct query for a pair of routing vertices, or for several pairs at once.
 
-use super::busy::Busy;
+use std::marker::PhantomData;
+
+use super::busy::{Busy, Width};
 use super::query::Direct;
 use crate::error::Result;
 use crate::index::Td;
 use crate::route::endpoint::Endpoint;
 use crate::route::router::Router;
-use crate::scheme::{Location, RoutingVertex, Scheme, Strategy};
+use crate::scheme::{CellRef, Layer, Location, RoutingVertex, Scheme, Strategy};
 use crate::simd::{INFINITY, Kernel, Lane, Task};
 
 /// The pairs whose rows are on their way at once.
@@ -17,13 +19,14 @@ const UNANSWERED: u64 = u64::MAX;
 
 /// Under `full`, the stored rows are quicker than any table between different cells.
 #[inline(always)]
-fn busy<'a, const REQUEST: bool>(
+fn busy<'a, L: Lane, C: Width, const REQUEST: bool>(
     scheme: &'a Scheme,
-    top: &'a Td<u32>,
+    top: &'a Td<L>,
     source: Location,
     target: Location,
-) -> Result<Option<Busy<'a>>> {
-    match scheme.recipe.strategy != Strategy::Full || source.cell() == target.cell() {
+) -> Result<Option<Busy<'a, L, C>>> {
+    let has_rows = scheme.recipe.strategy == Strategy::Full && size_of::<L>() == size_of::<u32>();
+    match !has_rows || source.cell() == target.cell() {
         true => Busy::plan::<REQUEST>(scheme, top, source, target),
         false => Ok(None),
     }
@@ -35,21 +38,22 @@ fn from_stored_rows(scheme: &Scheme, source: Location, target: Location) -> Resu
 }
 
 /// A whole query, so that its plan never passes through memory.
-struct Single<'a> {
+struct Single<'a, L, C> {
     scheme: &'a Scheme,
-    top: &'a Td<u32>,
+    top: &'a Td<L>,
     source: RoutingVertex,
     target: RoutingVertex,
+    cells: PhantomData<C>,
 }
 
-impl Task<u32> for Single<'_> {
+impl<L: Lane, C: Width> Task<L> for Single<'_, L, C> {
     type Output = Result<u64>;
 
     #[inline(always)]
-    fn run<K: Kernel<u32>>(self, kernel: K) -> Result<u64> {
-        let Self { scheme, top, source, target } = self;
+    fn run<K: Kernel<L>>(self, kernel: K) -> Result<u64> {
+        let Self { scheme, top, source, target, .. } = self;
         let (source, target) = (scheme.location(source)?, scheme.location(target)?);
-        match busy::<true>(scheme, top, source, target)? {
+        match busy::<L, C, true>(scheme, top, source, target)? {
             Some(query) => {
                 query.request_tables();
                 Ok(query.run(kernel))
@@ -61,29 +65,30 @@ impl Task<u32> for Single<'_> {
 
 /// Many pairs, a window at a time. All its rows are requested in one short loop, since only then
 /// does the processor look up several of their pages at once.
-struct Several<'a> {
+struct Several<'a, L, C> {
     scheme: &'a Scheme,
-    top: &'a Td<u32>,
+    top: &'a Td<L>,
+    cells: PhantomData<C>,
     pairs: &'a [(Location, Location)],
     out: &'a mut [u64],
 }
 
-enum Plan<'a> {
-    Busy(Busy<'a>),
+enum Plan<'a, L, C> {
+    Busy(Busy<'a, L, C>),
     Stored(Direct<'a>),
     Other,
 }
 
-impl Task<u32> for Several<'_> {
+impl<L: Lane, C: Width> Task<L> for Several<'_, L, C> {
     type Output = Result<()>;
 
     #[inline(always)]
-    fn run<K: Kernel<u32>>(self, kernel: K) -> Result<()> {
-        let Self { scheme, top, pairs, out } = self;
+    fn run<K: Kernel<L>>(self, kernel: K) -> Result<()> {
+        let Self { scheme, top, pairs, out, .. } = self;
         let mut plans = [const { Plan::Other }; WINDOW];
         for (pairs, out) in pairs.chunks(WINDOW).zip(out.chunks_mut(WINDOW)) {
             for (plan, &(source, target)) in plans.iter_mut().zip(pairs) {
-                *plan = match busy::<false>(scheme, top, source, target)? {
+                *plan = match busy::<L, C, false>(scheme, top, source, target)? {
                     Some(query) => Plan::Busy(query),
                     None => Direct::plan(scheme, source, target)?.map_or(Plan::Other, Plan::Stored),
                 };
@@ -96,7 +101,7 @@ impl Task<u32> for Several<'_> {
             for (plan, out) in plans.iter().zip(out) {
                 *out = match plan {
                     Plan::Busy(query) => query.run(kernel),
-                    Plan::Stored(query) => query.run(kernel)?,
+                    Plan::Stored(query) => u32::dispatch(*query)?,
                     Plan::Other => UNANSWERED,
                 };
             }
@@ -106,20 +111,50 @@ impl Task<u32> for Several<'_> {
 }
 
 impl<'a> Router<'a> {
-    /// The overlay's index, if most pairs are answered by the direct query in 32-bit lanes.
+    /// The overlay, if its index and the cells' are those of the direct query.
     #[inline(always)]
-    fn narrow_top(self) -> Result<Option<&'a Td<u32>>> {
-        Ok(self.0.overlay()?.layer.td.as_deref().filter(|_| self.recipe.cells.traits.ancestor_rows))
+    fn top(self) -> Result<Option<&'a Layer>> {
+        Ok(Some(&self.0.overlay()?.layer).filter(|_| self.recipe.cells.traits.ancestor_rows))
     }
 
     pub(in crate::route) fn has_direct_queries(self) -> Result<bool> {
-        Ok(self.narrow_top()?.is_some())
+        Ok(self.top()?.is_some_and(|top| top.td.is_some() || top.wide_td.is_some()))
+    }
+
+    fn is_in_wide_cell(self, location: Location) -> Result<bool> {
+        let is_wide = |cell: CellRef| Ok(self.partition(cell.partition)?.layer.td.is_none());
+        location.cell().map_or(Ok(false), is_wide)
     }
 
     #[inline(never)]
     fn single(self, source: RoutingVertex, target: RoutingVertex) -> Result<u64> {
-        let Some(top) = self.narrow_top()? else { return Ok(UNANSWERED) };
-        u32::dispatch(Single { scheme: self.0, top, source, target })
+        let (scheme, cells) = (self.0, PhantomData::<u32>);
+        match self.top()? {
+            Some(Layer { td: Some(top), .. }) => {
+                u32::dispatch(Single { scheme, top, source, target, cells })
+            }
+            Some(Layer { wide_td: Some(top), .. }) => self.wide_single(top, source, target),
+            _ => Ok(UNANSWERED),
+        }
+    }
+
+    #[inline(never)]
+    fn wide_single(
+        self,
+        top: &Td<u64>,
+        source: RoutingVertex,
+        target: RoutingVertex,
+    ) -> Result<u64> {
+        let scheme = self.0;
+        scheme.locations()?.prefetch(target)?;
+        match self.is_in_wide_cell(scheme.location(source)?)? {
+            true => {
+                u64::dispatch(Single { scheme, top, source, target, cells: PhantomData::<u64> })
+            }
+            false => {
+                u64::dispatch(Single { scheme, top, source, target, cells: PhantomData::<u32> })
+            }
+        }
     }
 
     /// The distance between two vertices, unless one was deleted or the query needs
@@ -138,16 +173,10 @@ impl<'a> Router<'a> {
 
     /// The distance between two locations that [`quick_distance`](Self::quick_distance) left open.
     pub(in crate::route) fn slow_distance(self, source: Location, target: Location) -> Result<u64> {
+        // With narrow cells, the tables have been asked for already.
+        let is_wide = self.is_in_wide_cell(source)? || self.is_in_wide_cell(target)?;
         let (source, target) = (&Endpoint::at(source), &Endpoint::at(target));
-        // In narrow lanes, the tables have been asked for already.
-        let is_wide = |location: &Endpoint| {
-            location
-                .cells()
-                .any(|cell| self.partition(cell.partition).is_ok_and(|own| own.layer.td.is_none()))
-        };
-        if (self.overlay()?.layer.td.is_none() || is_wide(source) || is_wide(target))
-            && let Some(distance) = self.by_tables(source, target)?
-        {
+        if is_wide && let Some(distance) = self.by_tables(source, target)? {
             return Ok(distance);
         }
         self.general_distance(source, target)
@@ -159,9 +188,20 @@ impl<'a> Router<'a> {
         pairs: &[(Location, Location)],
         out: &mut [u64],
     ) -> Result<()> {
-        match self.narrow_top()? {
-            Some(top) => u32::dispatch(Several { scheme: self.0, top, pairs, out })?,
-            None => out.fill(UNANSWERED),
+        let (scheme, cells) = (self.0, PhantomData::<u32>);
+        // Cells are mostly of one width. A pair with one of the other takes the slow way.
+        let first = pairs.iter().map(|pair| pair.0).find(|source| source.cell().is_some());
+        match self.top()? {
+            Some(Layer { td: Some(top), .. }) => {
+                u32::dispatch(Several { scheme, top, cells, pairs, out })?;
+            }
+            Some(Layer { wide_td: Some(top), .. }) => match first {
+                Some(first) if self.is_in_wide_cell(first)? => {
+                    u64::dispatch(Several { scheme, top, cells: PhantomData::<u64>, pairs, out })?;
+                }
+                _ => u64::dispatch(Several { scheme, top, cells, pairs, out })?,
+            },
+            _ => out.fill(UNANSWERED),
         }
         for (&(source, target), out) in pairs.iter().zip(out).filter(|(_, out)| **out == UNANSWERED)
         {
