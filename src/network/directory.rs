@@ -159,6 +159,27 @@ impl Directory {
         slots(id, self.table.len()).next().map_or(Ok(()), |slot| self.table.prefetch(slot))
     }
 
+    /// Does the same for the keys that a look-up is likely to compare, and passes their vertices to
+    /// `request`, so that what follows the look-up can be on its way too.
+    #[inline(always)]
+    pub fn prefetch_keys(
+        &self,
+        id: u64,
+        request: impl Fn(VertexNumber) -> Result<()>,
+    ) -> Result<()> {
+        const LIKELY_SLOTS: usize = 2;
+        for slot in slots(id, self.table.len()).take(LIKELY_SLOTS) {
+            // A branch on the slot would be a guess, so an empty one requests the first key.
+            let entry = self.table.get(slot)?;
+            let entry = std::hint::select_unpredictable(entry == EMPTY, 0, entry);
+            if self.keys.len() > 0 {
+                self.keys.prefetch(entry)?;
+                request(VertexNumber(self.dense + entry))?;
+            }
+        }
+        Ok(())
+    }
+
     fn probe(&self, id: IdRef) -> Result<Option<VertexNumber>> {
         let key = key(id);
         for slot in slots(key, self.table.len()) {

@@ -309,6 +309,12 @@ impl State {
         (v < u64::from(count)).then_some(VertexNumber(v as u32))
     }
 
+    /// Whether some ids are looked up in a hash table, and give routing vertices.
+    #[inline(always)]
+    pub fn has_sparse_ids(&self) -> bool {
+        self.table.is_none() && u64::from(self.facts.dense_ids.1) < self.facts.vertices
+    }
+
     /// As [`dense_number`](Self::dense_number), for sparse numbers too.
     #[inline(always)]
     pub fn plain_number(&self, id: u64) -> Result<Option<VertexNumber>> {

@@ -43,6 +43,12 @@ impl Snapshot {
                 self.request(locations, source)?;
                 self.request(locations, target)?;
             }
+            if self.state().has_sparse_ids() {
+                for (source, target) in &pairs[first..][..out.len()] {
+                    self.request_again(locations, source)?;
+                    self.request_again(locations, target)?;
+                }
+            }
             for ((row, (source, target)), out) in (first..).zip(&pairs[first..]).zip(out) {
                 let in_row = |error: Error| error.in_row(row);
                 let source = self.location(locations, source).map_err(in_row)?;

@@ -45,6 +45,12 @@ impl Snapshot {
     /// ```
     #[inline]
     pub fn distance(&self, source: impl AsVertex, target: impl AsVertex) -> Result<Option<Weight>> {
+        if self.state().has_sparse_ids() {
+            let locations = self.state().metric().scheme.locations()?;
+            self.request(locations, &target)?;
+            self.request_again(locations, &source)?;
+            self.request_again(locations, &target)?;
+        }
         if let (Some(from), Some(to)) = (self.plain_number(&source)?, self.plain_number(&target)?) {
             let router = Router(&self.state().metric().scheme);
             if let Some(units) = router.quick_distance(from.unexpanded(), to.unexpanded())? {

@@ -112,6 +112,18 @@ impl Snapshot {
         }
     }
 
+    /// Starts to bring into the cache what looking up a sparse id reads second.
+    #[inline(always)]
+    pub(super) fn request_again(
+        &self,
+        locations: &Locations,
+        vertex: &impl AsVertex,
+    ) -> Result<()> {
+        let is_sparse = |id: &u64| self.state().dense_number(*id).is_none();
+        let Some(id) = vertex.number().filter(is_sparse) else { return Ok(()) };
+        self.state().directory()?.prefetch_keys(id, |v| locations.prefetch(v.unexpanded()))
+    }
+
     /// Where `vertex` is, or an error that names it.
     #[inline(never)]
     pub(crate) fn position(&self, vertex: &impl AsVertex) -> Result<Position> {
