@@ -97,17 +97,15 @@ impl<'a> Dijkstra<'a> {
 
 /// The least time from the start to the finish, and the hops of a route that takes it.
 pub(crate) fn earliest(timed: &TimedTrip, monitor: &Monitor) -> Result<Option<(u64, Vec<Hop>)>> {
-    if let Some(bound) = timed.bound_of_window()? {
+    for bound in timed.bounds_of_windows().chain(std::iter::once_with(|| timed.lasting_bound())) {
         let mut search = Dijkstra::new(timed);
-        if let Some(elapsed) = search.finish(bound, monitor)? {
-            return Ok(Some((elapsed, search.hops()?)));
+        if let Some(elapsed) = search.finish(bound?, monitor)? {
+            let hops = search.hops()?;
+            timed.note_waste(search.settled.saturating_sub(hops.len() as u64), elapsed, monitor)?;
+            return Ok(Some((elapsed, hops)));
         }
     }
-    let mut search = Dijkstra::new(timed);
-    let Some(elapsed) = search.finish(timed.lasting_bound()?, monitor)? else { return Ok(None) };
-    let hops = search.hops()?;
-    timed.note_waste(search.settled.saturating_sub(hops.len() as u64), elapsed, monitor)?;
-    Ok(Some((elapsed, hops)))
+    Ok(None)
 }
 
 /// The vertices that are reached within `radius`, which is finite, each after the least time to it.

@@ -7,7 +7,7 @@
 
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::kept::{LeastWeights, SLOTS};
+use super::kept::{LeastWeights, SLOTS, WINDOW_SLOTS};
 use super::stored::Ratio;
 use super::timed::TimedTrip;
 use crate::error::{ErrorKind, Result};
@@ -21,8 +21,6 @@ use crate::system::fork::uninterrupted;
 use crate::system::memory;
 use crate::system::pool::parallel;
 
-/// A window lasts beyond its slot for this share of the period.
-const OVERHANG_ONE_IN: u64 = 24;
 /// Making a copy costs about as much as settling this many vertices for each edge.
 const SETTLED_PER_EDGE: u64 = 4;
 /// The copies of one metric take at most this share of the memory that the process may use.
@@ -50,13 +48,15 @@ impl LowerBound<'_> {
 }
 
 impl<'a> TimedTrip<'a> {
-    /// The window of the departure, and the time from the departure to its end.
-    fn window(&self) -> (&'a LeastWeights, Window, u64) {
+    /// The windows of the departure, shortest first, each with the time from the departure to its end.
+    fn windows(&self) -> impl Iterator<Item = (&'a LeastWeights, Window, u64)> + use<'a> {
         let (period, departure) = (self.clock.shapes.period, self.clock.departure);
         let (slot, copies) = (period.div_ceil(SLOTS), &self.trip.graph.copies);
-        let window =
-            Window { start: departure - departure % slot, length: slot + period / OVERHANG_ONE_IN };
-        (&copies.of_windows[(departure / slot) as usize], window, window.length - departure % slot)
+        let own = copies.of_windows[(departure / slot) as usize].iter().zip(WINDOW_SLOTS);
+        own.map(move |(copy, slots)| {
+            let window = Window { start: departure - departure % slot, length: slots * slot };
+            (copy, window, window.length - departure % slot)
+        })
     }
 
     fn bound(&self, scheme: &'a Scheme, ratio: Ratio, horizon: u64) -> Result<LowerBound<'a>> {
@@ -64,10 +64,11 @@ impl<'a> TimedTrip<'a> {
         Ok(LowerBound { guide, ratio, horizon })
     }
 
-    /// The bound of the departure's window, if its copy has been made.
-    pub fn bound_of_window(&self) -> Result<Option<LowerBound<'a>>> {
-        let (copy, _, horizon) = self.window();
-        copy.scheme.get().map(|scheme| self.bound(scheme, Ratio::ONE, horizon)).transpose()
+    /// The bounds of the departure's windows whose copies have been made, tightest first.
+    pub fn bounds_of_windows(&self) -> impl Iterator<Item = Result<LowerBound<'a>>> {
+        self.windows().filter_map(|(copy, _, horizon)| {
+            Some(self.bound(copy.scheme.get()?, Ratio::ONE, horizon))
+        })
     }
 
     /// A bound that holds for all routes.
@@ -105,13 +106,13 @@ impl<'a> TimedTrip<'a> {
         })
     }
 
-    /// Notes that a search under the lasting bound settled so many vertices off its route, which
+    /// Notes that a search settled so many vertices off its route, which
     /// takes `elapsed`. Makes the copy that would have helped, if that is now due.
     pub fn note_waste(&self, settled: u64, elapsed: u64, monitor: &Monitor) -> Result<()> {
         let (scheme, copies) = (self.trip.navigator.router.0, &self.trip.graph.copies);
-        let (copy, window) = match self.window() {
-            (copy, window, horizon) if elapsed <= horizon => (copy, window),
-            _ => (&copies.of_period, Window { start: 0, length: self.clock.shapes.period }),
+        let (copy, window) = match self.windows().find(|&(.., horizon)| elapsed <= horizon) {
+            Some((copy, window, _)) => (copy, window),
+            None => (&copies.of_period, Window { start: 0, length: self.clock.shapes.period }),
         };
         let (before, due) =
             (copy.waste.fetch_add(settled, Relaxed), SETTLED_PER_EDGE * scheme.figures.edges);

@@ -6,8 +6,10 @@ use std::sync::atomic::AtomicU64;
 use super::shapes::Curve;
 use crate::scheme::Scheme;
 
-/// The departures of a period fall into this many equal slots, each with a window.
-pub(super) const SLOTS: u64 = 12;
+/// The departures of a period fall into this many equal slots.
+pub(super) const SLOTS: u64 = 24;
+/// Each slot starts a window of each of these numbers of slots: a tight one, and one for long trips.
+pub(super) const WINDOW_SLOTS: [u64; 2] = [2, 4];
 
 /// How long an arc takes.
 pub(crate) enum Timing {
@@ -33,6 +35,6 @@ pub(super) struct LeastWeights {
 #[derive(Default)]
 pub(crate) struct Copies {
     pub(super) of_period: LeastWeights,
-    pub(super) of_windows: [LeastWeights; SLOTS as usize],
+    pub(super) of_windows: [[LeastWeights; WINDOW_SLOTS.len()]; SLOTS as usize],
     pub(super) bytes: AtomicU64,
 }
