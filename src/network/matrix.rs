@@ -75,7 +75,7 @@ impl Columns {
     /// Prepares for about this many `sources`.
     pub fn new(navigator: Navigator, targets: &[Position], sources: usize) -> Result<Self> {
         let (endpoints, marks) = TargetMarks::new(navigator, targets)?;
-        Ok(Self { set: TargetSet::new(navigator.router, &endpoints, sources)?, marks })
+        Ok(Self { set: TargetSet::new(navigator.router, endpoints, sources)?, marks })
     }
 
     pub fn len(&self) -> usize {

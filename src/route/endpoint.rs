@@ -28,7 +28,7 @@ pub(crate) struct Endpoint(SmallVec<[Access; 6]>);
 impl Endpoint {
     #[inline]
     pub fn at(location: Location) -> Self {
-        Self(smallvec::smallvec![Access { location, offset: 0 }])
+        Self(SmallVec::from_buf_and_len([Access { location, offset: 0 }; _], 1))
     }
 
     /// Adds an access, or lowers the offset of the one at its location.

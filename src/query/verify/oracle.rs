@@ -139,28 +139,44 @@ impl<'a> Oracle<'a> {
         Some((turn + weight, Route { last, was_through, is_arriving }))
     }
 
+    /// As [`search`](Self::search) without turn rules, where only a route's last vertex matters.
+    fn plain_search(&self, source: u32) -> (Vec<Option<u64>>, Vec<u32>) {
+        let (mut best, mut order) = (vec![u64::MAX; self.graph.vertex_count()], Vec::new());
+        let (mut queue, weights) =
+            (BinaryHeap::from([Reverse((0, source))]), self.graph.metric_units(self.metric).0);
+        best[source as usize] = 0;
+        while let Some(Reverse((distance, v))) = queue.pop() {
+            if distance == best[v as usize] {
+                order.push(v);
+                for arc in self.arcs(v) {
+                    let through = distance + weights[arc.edge as usize];
+                    if through < best[arc.head as usize] {
+                        best[arc.head as usize] = through;
+                        queue.push(Reverse((through, arc.head)));
+                    }
+                }
+            }
+        }
+        (best.into_iter().map(|best| (best < u64::MAX).then_some(best)).collect(), order)
+    }
+
     /// The distance to each vertex, and the vertices reached, nearest first.
     pub fn search(&self, source: u32) -> (Vec<Option<u64>>, Vec<u32>) {
+        if self.neighbours.is_empty() {
+            return self.plain_search(source);
+        }
         let (mut distances, mut order) = (vec![None; self.graph.vertex_count()], Vec::new());
         let (mut queue, mut settled) =
             (BinaryHeap::from([Reverse((0, Route::from(source)))]), FxHashSet::default());
         while let Some(Reverse((distance, route))) = queue.pop() {
-            let is_first = distances[route.end() as usize].is_none();
-            if is_first {
+            if distances[route.end() as usize].is_none() {
                 distances[route.end() as usize] = Some(distance);
                 order.push(route.end());
             }
-            if if self.neighbours.is_empty() { is_first } else { settled.insert(route.clone()) } {
+            if settled.insert(route.clone()) {
                 let onward =
                     self.arcs(route.end()).iter().filter_map(|&arc| self.extend(&route, arc));
-                let is_open = |next: &Route| {
-                    !self.neighbours.is_empty() || distances[next.end() as usize].is_none()
-                };
-                queue.extend(
-                    onward
-                        .filter(|way| is_open(&way.1))
-                        .map(|(cost, next)| Reverse((distance + cost, next))),
-                );
+                queue.extend(onward.map(|(cost, next)| Reverse((distance + cost, next))));
             }
         }
         (distances, order)

@@ -1,6 +1,6 @@
 //! Targets sorted by cell, and the ways to work out one source's row.
 
-use rustc_hash::FxHashMap;
+use std::ops::Range;
 
 use super::buckets::Buckets;
 use crate::error::Result;
@@ -31,15 +31,15 @@ enum Method {
 }
 
 /// The accesses of targets in one cell, or in the overlay.
-#[derive(Default)]
-struct Accesses {
+#[derive(Clone, Copy)]
+struct Accesses<'a> {
     /// The local number or position of each.
-    numbers: Vec<u32>,
+    numbers: &'a [u32],
     /// Its offset, and its target.
-    owners: Vec<(u64, u32)>,
+    owners: &'a [(u64, u32)],
 }
 
-impl Accesses {
+impl Accesses<'_> {
     /// Lowers the targets' distances by those to these accesses.
     fn lower(&self, distances: impl IntoIterator<Item = u64>, targets: &mut [u64]) {
         for (&(offset, target), distance) in self.owners.iter().zip(distances) {
@@ -51,10 +51,13 @@ impl Accesses {
 
 /// Targets prepared for the rows of a matrix.
 pub(crate) struct TargetSet {
-    /// The distinct targets, sorted so that those of one cell, and of close cells, are together.
+    /// Unless they are swept, they are distinct, and those of one cell and of close cells are together.
     targets: Vec<Endpoint>,
-    cells: FxHashMap<CellRef, Accesses>,
-    overlay: Accesses,
+    /// The [`Accesses`] of all cells and the overlay, one after the other.
+    numbers: Vec<u32>,
+    owners: Vec<(u64, u32)>,
+    /// Where those of each cell are, by cell. The overlay is no cell, and so comes first.
+    groups: Vec<(Option<CellRef>, Range<usize>)>,
     /// Which of the targets each column is.
     columns: Vec<u32>,
     method: Method,
@@ -69,50 +72,81 @@ pub(crate) struct RowScratch {
 
 impl TargetSet {
     /// Prepares for about this many `sources`.
-    pub fn new(router: Router, endpoints: &[Endpoint], sources: usize) -> Result<Self> {
-        let top = router.overlay()?;
+    pub fn new(router: Router, endpoints: Vec<Endpoint>, sources: usize) -> Result<Self> {
+        let (targets, columns) = match Self::sweeps(router, endpoints.len(), sources)? {
+            true => {
+                let columns = (0..endpoints.len() as u32).collect();
+                (endpoints, columns)
+            }
+            false => Self::distinct_and_sorted(router, endpoints)?,
+        };
+        let (top, mut all) = (router.overlay()?, Vec::with_capacity(targets.len()));
+        for (target, endpoint) in (0..).zip(&targets) {
+            for access in endpoint.accesses() {
+                let (group, number) = match access.location {
+                    Location::Cell(cell, v) => (Some(cell.tag()), v.0),
+                    Location::Overlay(id) => (None, top.position(id)?.0),
+                    Location::Nowhere => continue,
+                };
+                all.push((group, number, (access.offset, target)));
+            }
+        }
+        all.sort_unstable_by_key(|access| access.0.map_or(0, |tag| tag + 1));
+        let mut end = 0;
+        let groups = all.chunk_by(|a, b| a.0 == b.0).map(|same| {
+            end += same.len();
+            (same[0].0.map(CellRef::from_tag), end - same.len()..end)
+        });
+        let (groups, method) = (groups.collect(), Self::choose(router, &targets, sources)?);
+        let (numbers, owners) = all.into_iter().map(|(_, number, owner)| (number, owner)).unzip();
+        Ok(Self { targets, numbers, owners, groups, columns, method })
+    }
+
+    /// Also gives the place of each endpoint among them.
+    fn distinct_and_sorted(
+        router: Router,
+        mut endpoints: Vec<Endpoint>,
+    ) -> Result<(Vec<Endpoint>, Vec<u32>)> {
         // A subtree is a range of positions, so in this order a hub's targets are consecutive.
         let has_tree = router.recipe.overlay.traits.subtrees_are_ranges;
         let mut keys = Vec::with_capacity(endpoints.len());
         for (column, endpoint) in endpoints.iter().enumerate() {
             let anchor = match endpoint.accesses().first().map(|access| access.location) {
                 Some(Location::Cell(cell, _)) if has_tree => router.boundary_rows(cell)?.anchor,
-                Some(Location::Overlay(id)) => Some(top.position(id)?),
+                Some(Location::Overlay(id)) => Some(router.overlay()?.position(id)?),
                 _ => None,
             };
-            keys.push(((anchor, endpoint), column));
+            keys.push((anchor, column));
         }
-        keys.sort_unstable();
-        let (mut targets, mut columns) = (Vec::new(), vec![0; endpoints.len()]);
-        let (mut cells, mut overlay) = (FxHashMap::<_, Accesses>::default(), Accesses::default());
-        for (target, same) in (0..).zip(keys.chunk_by(|a, b| a.0 == b.0)) {
-            same.iter().for_each(|&(_, column)| columns[column] = target);
-            let endpoint = same[0].0.1;
-            for access in endpoint.accesses() {
-                let (own, number) = match access.location {
-                    Location::Cell(cell, v) => (cells.entry(cell).or_default(), v.0),
-                    Location::Overlay(id) => (&mut overlay, top.position(id)?.0),
-                    Location::Nowhere => continue,
-                };
-                own.numbers.push(number);
-                own.owners.push((access.offset, target));
-            }
-            targets.push(endpoint.clone());
+        keys.sort_unstable_by_key(|&(anchor, column)| (anchor, &endpoints[column]));
+        let (mut targets, mut columns) = (Vec::with_capacity(keys.len()), vec![0; keys.len()]);
+        for (_, column) in keys {
+            let endpoint = std::mem::take(&mut endpoints[column]);
+            targets.extend((targets.last() != Some(&endpoint)).then_some(endpoint));
+            columns[column] = targets.len() as u32 - 1;
         }
-        let method = Self::choose(router, &targets, sources)?;
-        Ok(Self { targets, cells, overlay, columns, method })
+        Ok((targets, columns))
+    }
+
+    fn accesses(&self, range: &Range<usize>) -> Accesses<'_> {
+        Accesses { numbers: &self.numbers[range.clone()], owners: &self.owners[range.clone()] }
     }
 
     pub fn len(&self) -> usize {
         self.columns.len()
     }
 
-    fn choose(router: Router, targets: &[Endpoint], sources: usize) -> Result<Method> {
-        let (overlay, count) = (router.overlay()?, targets.len());
-        let few_sources = sources < QUERIES_PER_LABEL;
+    /// Whether a sweep is the best way to `count` targets.
+    fn sweeps(router: Router, count: usize, sources: usize) -> Result<bool> {
         let too_many =
             count > MOST_BUCKETED && count as u64 * SWEEP_FROM_ONE_IN > router.figures.vertices;
-        if too_many || few_sources && count * SWEPT_PER_QUERY > overlay.len() as usize {
+        let is_dense = count * SWEPT_PER_QUERY > router.overlay()?.len() as usize;
+        Ok(too_many || sources < QUERIES_PER_LABEL && is_dense)
+    }
+
+    fn choose(router: Router, targets: &[Endpoint], sources: usize) -> Result<Method> {
+        let (count, few_sources) = (targets.len(), sources < QUERIES_PER_LABEL);
+        if Self::sweeps(router, count, sources)? {
             return Ok(Method::Sweep);
         }
         if count <= 1 || router.has_direct_queries()? && (few_sources || count < QUERIES_PER_LABEL)
@@ -158,23 +192,28 @@ impl TargetSet {
     /// Lowers `sorted` by the paths that never leave a cell of the source.
     fn stay_inside(&self, router: Router, source: &Endpoint, sorted: &mut [u64]) -> Result<()> {
         for cell in source.cells() {
-            if let Some(own) = self.cells.get(&cell) {
+            if let Ok(group) = self.groups.binary_search_by_key(&Some(cell), |group| group.0) {
+                let own = self.accesses(&self.groups[group].1);
                 let seeds: Vec<_> = source.seeds_in(cell).collect();
-                own.lower(router.in_cell(cell, &seeds, &own.numbers)?, sorted);
+                own.lower(router.in_cell(cell, &seeds, own.numbers)?, sorted);
             }
         }
         Ok(())
     }
 
     fn sweep(&self, router: Router, source: &Endpoint, sorted: &mut [u64]) -> Result<()> {
-        let (all, mut row) = (router.to_whole_overlay(source)?, Vec::new());
+        let (all, mut row, mut found) = (router.to_whole_overlay(source)?, Vec::new(), Vec::new());
         let top = |at: OverlayPosition| all[at.0 as usize];
         sorted.fill(INFINITY);
-        self.overlay.lower(self.overlay.numbers.iter().map(|&at| top(OverlayPosition(at))), sorted);
-        for (&cell, own) in &self.cells {
+        for (cell, range) in &self.groups {
+            let own = self.accesses(range);
+            let Some(cell) = *cell else {
+                own.lower(own.numbers.iter().map(|&at| top(OverlayPosition(at))), sorted);
+                continue;
+            };
             if source.cells().any(|c| c == cell) || router.is_crowded(cell, own.numbers.len())? {
                 let seeds = router.entries(cell, source, top)?;
-                own.lower(router.picked_from_whole_cell(cell, &seeds, &own.numbers)?, sorted);
+                own.lower(router.picked_from_whole_cell(cell, &seeds, own.numbers)?, sorted);
                 continue;
             }
             let (layer, boundary) =
@@ -186,7 +225,11 @@ impl TargetSet {
                 let ways = boundary.positions.iter().zip(&row).map(|(&at, rest)| top(at) + rest);
                 Ok(ways.fold(INFINITY, u64::min))
             });
-            own.lower(over_ports.collect::<Result<Vec<_>>>()?, sorted);
+            found.clear();
+            for distance in over_ports {
+                found.push(distance?);
+            }
+            own.lower(found.iter().copied(), sorted);
         }
         Ok(())
     }

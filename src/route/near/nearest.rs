@@ -90,7 +90,7 @@ impl Query<'_> {
                 overlay.visits(id)?.filter_map(|cell| set.cells.get(&cell))
             {
                 let Ok(port) = approaches.ports.binary_search(&id) else { continue };
-                for way in best(&approaches.from_ports[port], k) {
+                for way in best(approaches.ways_from(port), k) {
                     if distance + way.distance > horizon.radius() {
                         break;
                     }
@@ -120,7 +120,8 @@ impl Query<'_> {
             ways.iter().for_each(|way| arrivals[way.place as usize].push((position, way.distance)));
         }
         for CellPlaces { places, approaches } in set.cells.values() {
-            for (&id, ways) in approaches.ports.iter().zip(&approaches.from_ports) {
+            for (&id, ways) in approaches.ports.iter().zip((0..).map(|at| approaches.ways_from(at)))
+            {
                 let position = overlay.position(id)?.0;
                 for way in ways {
                     arrivals[places[way.place as usize] as usize].push((position, way.distance));

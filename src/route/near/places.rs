@@ -28,18 +28,17 @@ pub(super) struct Accesses {
 }
 
 impl Accesses {
-    /// The finite distances to the places, ascending, given those to the accesses.
-    fn ranked(&self, distances: impl IntoIterator<Item = u64>) -> Vec<Reached> {
-        let mut list: Vec<Reached> = Vec::with_capacity(self.owners.len());
+    /// Appends the finite distances to the places, ascending, given those to the accesses.
+    fn rank(&self, distances: impl IntoIterator<Item = u64>, list: &mut Vec<Reached>) {
+        let start = list.len();
         for (owner, distance) in self.owners.iter().zip(distances).filter(|way| way.1 < INFINITY) {
             let distance = distance + owner.distance;
-            match list.last_mut().filter(|last| last.place == owner.place) {
+            match list[start..].last_mut().filter(|last| last.place == owner.place) {
                 Some(last) => last.distance = last.distance.min(distance),
                 None => list.push(Reached { distance, ..*owner }),
             }
         }
-        list.sort_unstable();
-        list
+        list[start..].sort_unstable();
     }
 
     /// The ways from `seeds` in the cell that stay in it.
@@ -49,7 +48,9 @@ impl Accesses {
         cell: CellRef,
         seeds: &[Seed],
     ) -> Result<Vec<Reached>> {
-        Ok(self.ranked(router.in_cell(cell, seeds, &self.locals)?))
+        let mut list = Vec::with_capacity(self.owners.len());
+        self.rank(router.in_cell(cell, seeds, &self.locals)?, &mut list);
+        Ok(list)
     }
 }
 
@@ -58,8 +59,9 @@ pub(super) struct Approaches {
     pub accesses: Accesses,
     /// The cell's ports, ascending.
     pub ports: Vec<StableId>,
-    /// For each port, the places that it reaches, nearest first.
-    pub from_ports: Vec<Vec<Reached>>,
+    /// The ways from each port, one list after the other, and where each list starts and ends.
+    ways: Vec<Reached>,
+    bounds: Vec<usize>,
 }
 
 impl Approaches {
@@ -67,18 +69,31 @@ impl Approaches {
         let (partition, range) =
             (router.partition(cell.partition)?, router.boundary_rows(cell)?.cell);
         let (layer, ports) = (&partition.layer, partition.ports(range)?);
-        let from_ports = if accesses.locals.len() > ports.len() {
-            let from_port = |port| accesses.reached_from(router, cell, &[(port, 0)]);
-            range.port_vertices().map(from_port).collect::<Result<_>>()?
-        } else {
-            let mut rows = vec![0; accesses.locals.len() * ports.len()];
-            for (&v, row) in accesses.locals.iter().zip(rows.chunks_mut(ports.len())) {
+        let (count, mut rows) = (ports.len(), Vec::new());
+        let by_place = accesses.locals.len() <= count;
+        if by_place {
+            rows.resize(accesses.locals.len() * count, 0);
+            for (&v, row) in accesses.locals.iter().zip(rows.chunks_mut(count)) {
                 layer.index.boundary(&layer.subgraph, range, v, Direction::Backward, row)?;
             }
-            let column = |port| rows.iter().skip(port).step_by(ports.len()).copied();
-            (0..ports.len()).map(|port| accesses.ranked(column(port))).collect()
-        };
-        Ok(Self { accesses, ports, from_ports })
+        }
+        let mut ways = Vec::with_capacity(accesses.locals.len() * count);
+        let mut bounds = vec![0; count + 1];
+        for (at, port) in range.port_vertices().enumerate() {
+            match by_place {
+                true => accesses.rank(rows[at..].iter().step_by(count).copied(), &mut ways),
+                false => {
+                    accesses.rank(router.in_cell(cell, &[(port, 0)], &accesses.locals)?, &mut ways);
+                }
+            }
+            bounds[at + 1] = ways.len();
+        }
+        Ok(Self { accesses, ports, ways, bounds })
+    }
+
+    /// The places that the cell's port number `at` reaches, nearest first.
+    pub fn ways_from(&self, at: usize) -> &[Reached] {
+        &self.ways[self.bounds[at]..self.bounds[at + 1]]
     }
 }
 
