@@ -275,6 +275,15 @@ fn batches(bench: &Bench) -> Result<()> {
         )?;
     }
     bench.against_customization("a batch of every edge, no sync", &all, 3.0);
+    let mut arrays = Times::default();
+    for _ in 0..5 {
+        let mut batch = Batch::new();
+        let scaled =
+            |edge: pspdb::Edge| (edge.weight.to_f64() * 2.0 * (1.0 - rng.f64())).ceil() as u32;
+        batch.set_weights(bench.network.graph.edges().map(scaled));
+        commit(&mut arrays, batch)?;
+    }
+    bench.against_customization("all weights from an array, no sync", &arrays, 1.5);
     Ok(())
 }
 

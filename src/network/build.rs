@@ -23,7 +23,6 @@ use super::table::weights::Weights;
 use crate::error::{Error, ErrorKind, Result};
 use crate::graph::turns::UTurn;
 use crate::graph::{Graph, Ids, MAX_TOTAL_WEIGHT};
-use crate::index::bytes_text;
 use crate::monitor::Monitor;
 use crate::partition::FileVertices;
 use crate::plan::{self, Choices};
@@ -133,6 +132,11 @@ pub(super) fn reweighed(
     present: Option<&[u64]>,
 ) -> Result<Scheme> {
     let (mut seen, mut changes) = (FxHashMap::<_, u32>::default(), Vec::new());
+    let mut update = scheme.update();
+    // Without ids of their own, the edges are in the order of the ids that they were given.
+    if graph.edge_ids.is_none() && weights == built && update.set_all_weights(weights, true)? {
+        return Ok(update.finish()?.0);
+    }
     let has_twins = !graph.edge_ids_ascend();
     for (edge, (&weight, &built)) in weights.iter().zip(built).enumerate() {
         let tail = owner(graph, edge);
@@ -155,7 +159,6 @@ pub(super) fn reweighed(
             });
         }
     }
-    let mut update = scheme.update();
     update.change_edges(&changes)?;
     Ok(update.finish()?.0)
 }
@@ -276,7 +279,30 @@ impl Request<'_> {
     }
 
     /// The state of the graph, with this `directory` of its vertices or else a new one.
+    ///
+    /// What a store takes beside its indexes is known only once it is built. If that breaks the size
+    /// budget, it is set aside and the index is chosen again.
     pub fn run(self, directory: Option<Arc<Lazy<Directory>>>) -> Result<State> {
+        let (mut choices, metrics) = (self.choices.clone(), self.metric_count() as u64);
+        loop {
+            let state = Request { choices: &choices, ..self }.state(directory.clone())?;
+            let bytes = stored_bytes(&state);
+            let Some(budget) = choices.size_budget.filter(|&budget| bytes > budget) else {
+                return Ok(state);
+            };
+            let first = state.metrics[0].scheme.stored_bytes();
+            let room = first.saturating_sub((bytes - budget).div_ceil(metrics));
+            // Growing by a quarter at least, the reserve soon leaves no room, which is an error.
+            let least = choices.reserved_bytes + choices.reserved_bytes / 4 + 1;
+            choices.reserved_bytes = (budget / metrics).saturating_sub(room).max(least);
+            drop(state);
+            if let Output::Segments(writer) = self.output {
+                writer.discard();
+            }
+        }
+    }
+
+    fn state(self, directory: Option<Arc<Lazy<Directory>>>) -> Result<State> {
         let (Self { graph, output, .. }, spill) = (self, self.monitor.spill());
         let (metrics, table) = match graph.needs_table() {
             true => {
@@ -323,23 +349,14 @@ impl Request<'_> {
         if graph.coordinates.is_some() {
             state.facts.anchors = state.find_anchors()?;
         }
-        self.check_size(&state).map(|()| state)
+        Ok(state)
     }
+}
 
-    fn check_size(self, state: &State) -> Result<()> {
-        let Some(budget) = self.choices.size_budget else { return Ok(()) };
-        let files: FxHashMap<u64, u64> =
-            state.manifest(0).segments().map(|s| (s.id, s.bytes)).collect();
-        let bytes: u64 = files.values().sum();
-        if bytes <= budget {
-            return Ok(());
-        }
-        let (bytes, budget) = (bytes_text(bytes), bytes_text(budget));
-        let message = format!(
-            "the store would take {bytes}, over the {budget} of the size budget; allow more space"
-        );
-        Err(Error::new(ErrorKind::TooLarge, message))
-    }
+fn stored_bytes(state: &State) -> u64 {
+    let files: FxHashMap<u64, u64> =
+        state.manifest(0).segments().map(|segment| (segment.id, segment.bytes)).collect();
+    files.values().sum()
 }
 
 fn facts(graph: &Graph) -> Facts {

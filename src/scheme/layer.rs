@@ -146,6 +146,12 @@ impl Edit {
         self.subgraph.insert(arcs)
     }
 
+    /// See [`Subgraph::reweigh`].
+    pub fn reweigh(&mut self, change: impl FnMut(&mut SubgraphArc)) -> Result<()> {
+        self.redefined |= self.subgraph.reweigh(change, &mut self.pairs)?;
+        Ok(())
+    }
+
     /// Sets the length of the derived arc with this tag.
     pub fn set_derived(&mut self, (tail, head): (u32, u32), tag: u64, distance: u64) -> Result<()> {
         let arcs = self.subgraph.parallel(tail, head)?;

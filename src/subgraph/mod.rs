@@ -9,6 +9,7 @@ mod build;
 mod csr;
 mod edit;
 mod insert;
+mod reweigh;
 mod scan;
 mod streamed;
 mod window;

@@ -43,6 +43,12 @@ pub(super) trait Editor: Sync {
     /// Applies changes in order, and says for each whether it matched any edge.
     fn change_edges(&mut self, changes: &[Resolved]) -> Result<Vec<bool>>;
 
+    /// Sets all weights of a metric, in the order of the edge ids, if it has a quicker way than
+    /// changing each edge. Says whether it did.
+    fn set_all_weights(&mut self, _metric: usize, _weights: &[u64]) -> Result<bool> {
+        Ok(false)
+    }
+
     /// `weights` has one for each metric.
     fn insert_edge(
         &mut self,

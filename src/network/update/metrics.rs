@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use pspdb_format::log::Decimal;
 
-use super::editor::{Editor, Resolved};
-use super::plain::PlainEditor;
+use super::editor::Resolved;
+use super::plain::edge_change;
 use super::resolve::weight_of;
 use crate::error::{Error, ErrorKind, Result};
 use crate::graph::MAX_TOTAL_WEIGHT;
@@ -21,8 +21,7 @@ use crate::storage::column::Lazy;
 use crate::storage::spill::Spill;
 
 impl State {
-    /// All edges, for an array of `count` weights.
-    pub(super) fn edges_for(&self, count: usize) -> Result<Vec<NetworkEdge>> {
+    pub(super) fn check_weight_count(&self, count: usize) -> Result<()> {
         if count as u64 != self.facts.edges {
             let message = format!(
                 "{count} weights were given for {} edges; give one for each",
@@ -30,6 +29,11 @@ impl State {
             );
             return Err(Error::new(ErrorKind::Input, message));
         }
+        Ok(())
+    }
+
+    /// In the order of an array of weights.
+    pub(super) fn all_edges(&self) -> Result<Vec<NetworkEdge>> {
         self.edge_list(&self.vertex_order()?)
     }
 
@@ -49,7 +53,7 @@ impl State {
                 "the store has no room for another metric; drop one, and compact the store";
             return Err(Error::new(ErrorKind::TooLarge, message));
         }
-        let edges = self.edges_for(weights.len())?;
+        self.check_weight_count(weights.len())?;
         let needed = || weights.iter().map(|&weight| weight_of(weight).normalized().decimals).max();
         let (name, decimals) = (name.into(), decimals.or_else(needed).unwrap_or(0));
         let mut metric =
@@ -63,7 +67,7 @@ impl State {
         }
         if let Some(automaton) = self.automaton()? {
             let mut rows = vec![0; automaton.table.rows() as usize];
-            for (edge, units) in edges.iter().zip(units) {
+            for (edge, units) in self.all_edges()?.iter().zip(units) {
                 if let EdgeKey::Number(number) = edge.step.key {
                     rows[automaton.table.row(number) as usize] = units;
                 }
@@ -75,14 +79,17 @@ impl State {
             metric.scheme =
                 Arc::new(bring_up_to_date(automaton, &metric.scheme, &junctions, costs)?.0);
         } else {
-            let alone = Self { metrics: vec![metric], selected: 0, ..self.clone() };
-            let define = |(edge, weight): (&NetworkEdge, u64)| {
-                Resolved::of_step(edge.step, Effect::Define { weight, built: weight }, None)
-            };
-            let (mut editor, mut weighed) = (PlainEditor::new(&alone), alone.clone());
-            editor.change_edges(&edges.iter().zip(units).map(define).collect::<Vec<_>>())?;
-            editor.finish(&mut weighed)?;
-            metric = weighed.metrics.remove(0);
+            let mut update = self.metrics[0].scheme.update();
+            if !update.set_all_weights(&units, true)? {
+                let define = |(edge, weight): (&NetworkEdge, u64)| {
+                    let effect = Effect::Define { weight, built: weight };
+                    edge_change(&Resolved::of_step(edge.step, effect, None))
+                };
+                update.change_edges(&Vec::from_iter(
+                    self.all_edges()?.iter().zip(units).map(define),
+                ))?;
+            }
+            metric.scheme = Arc::new(update.finish()?.0);
         }
         self.metrics.push(metric);
         self.facts.next_metric += 1;

@@ -29,7 +29,7 @@ impl<'a> PlainEditor<'a> {
     }
 }
 
-fn edge_change(change: &Resolved) -> EdgeChange {
+pub(super) fn edge_change(change: &Resolved) -> EdgeChange {
     let which = match change.selection {
         Selection::Id(id) => Which::Id(id),
         Selection::One(EdgeKey::Parallel { id, nth }) => Which::One { id, nth },
@@ -61,6 +61,12 @@ impl Editor for PlainEditor<'_> {
             }
         }
         Ok(matched)
+    }
+
+    fn set_all_weights(&mut self, metric: usize, weights: &[u64]) -> Result<bool> {
+        let (update, is_changed) = &mut self.updates[metric];
+        *is_changed = true;
+        update.set_all_weights(weights, false)
     }
 
     fn insert_edge(

@@ -210,15 +210,22 @@ impl<'a, E: Editor> Stage<'a, E> {
     }
 
     fn set_weights(&mut self, weights: &[Decimal], scope: &Scope) -> Result<()> {
-        let (metric, edges) = (self.old.metric_of(scope)?, self.old.edges_for(weights.len())?);
-        for (start, edges) in (0..).step_by(RUN).zip(edges.chunks(RUN)) {
-            let change = |(at, edge): (usize, &NetworkEdge)| {
-                let units = self.old.metrics[metric].units(weight_of(weights[at]), scope.round);
-                let units = units.map_err(|error| error.at(format_args!("weight {}", at + 1)))?;
-                Ok(Resolved::of_step(edge.step, Effect::Set(units), Some(metric)))
+        let metric = self.old.metric_of(scope)?;
+        self.old.check_weight_count(weights.len())?;
+        let mut units = Vec::with_capacity(weights.len());
+        for (number, &weight) in (1..).zip(weights) {
+            let own = self.old.metrics[metric].units(weight_of(weight), scope.round);
+            units.push(own.map_err(|error| error.at(format_args!("weight {number}")))?);
+        }
+        if self.editor.set_all_weights(metric, &units)? {
+            self.lengths_changed |= self.old.length_metric() == Some(metric);
+            return Ok(());
+        }
+        for (edges, units) in self.old.all_edges()?.chunks(RUN).zip(units.chunks(RUN)) {
+            let change = |(edge, &units): (&NetworkEdge, &u64)| {
+                Resolved::of_step(edge.step, Effect::Set(units), Some(metric))
             };
-            let changes: Vec<_> = (start..).zip(edges).map(change).collect::<Result<_>>()?;
-            self.change_edges(&changes)?;
+            self.change_edges(&edges.iter().zip(units).map(change).collect::<Vec<_>>())?;
         }
         Ok(())
     }

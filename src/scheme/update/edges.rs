@@ -127,7 +127,7 @@ impl Update<'_> {
         self.locations_mut()?.set(v, None)
     }
 
-    fn take_edit(&mut self, owner: Owner) -> Result<Edit> {
+    pub(super) fn take_edit(&mut self, owner: Owner) -> Result<Edit> {
         self.edits.remove(&owner).map_or_else(|| self.old.subgraph(owner).map(Edit::new), Ok)
     }
 

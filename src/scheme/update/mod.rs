@@ -4,6 +4,7 @@
 //! vertices wait until the end, and then reshape the partitions that get them ([`structure`]).
 //! Last, the indexes catch up ([`repair`]). A graph that is one cell takes them [`in_place`] instead.
 
+mod all_edges;
 mod change;
 mod edges;
 mod finish;
