@@ -107,7 +107,7 @@ impl Partition {
     /// The partition whose `layer` is the whole routing graph, under that graph's own numbers.
     pub(super) fn of_whole_graph(layer: Layer, spill: &Spill) -> Result<Self> {
         let names = Packed::flat_in(spill, 0..layer.subgraph.len() as u64)?;
-        Ok(Self { layer, names, copy: None, hubs: None })
+        Ok(Self { layer, names, copy: None, hubs: None, access_nodes: None })
     }
 
     /// Gives the next local number to `v`.
