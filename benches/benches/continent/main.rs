@@ -10,6 +10,7 @@
 //! | Option | Meaning |
 //! |---|---|
 //! | `--copies N` | The copies of New York; 4 unless told. |
+//! | `--build-budget SIZE` | For the second build of the copies; 1 GiB for 90, and at least 128 MiB. |
 //! | `--work DIR` | Keeps graphs and stores there. It must be on a disk, or nothing is ever cold. |
 //! | `--reuse` | Takes the stores of an earlier run, with the figures of their builds. |
 //! | `--pairs N` | The pairs to answer under the budget; 100,000 unless told. |

@@ -4,7 +4,6 @@ use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 use anyhow::{Context, Result, ensure};
-use pspdb_benches::Target::AtMost;
 use pspdb_benches::{Times, bytes, data_file, header, pool, row, time};
 
 use crate::site::{BUDGET, Options, Site};
@@ -22,9 +21,17 @@ fn mebibytes(bytes: f64) -> String {
     format!("{:.*} MiB", if bytes < 10.0 * MIB { 2 } else { 0 }, bytes / MIB)
 }
 
-/// The cells for a ratio, which is empty, and for a target that is not one.
-fn bound(target: &str, met: bool) -> String {
-    format!("| {target}: {}", if met { "met" } else { "**short**" })
+/// A row of two figures, and how many times the first the second is.
+fn compare(name: &str, figures: [f64; 2], text: impl Fn(f64) -> String) {
+    row(&[name, &text(figures[0]), &text(figures[1]), &format!("{:.2}×", figures[1] / figures[0])]);
+}
+
+fn show(name: &str, [a, b]: [String; 2]) {
+    row(&[name, &a, &b, ""]);
+}
+
+fn size(figure: f64) -> String {
+    bytes(figure as u64)
 }
 
 pub fn print() -> Result<()> {
@@ -35,7 +42,9 @@ pub fn print() -> Result<()> {
     std::fs::create_dir_all(&work)?;
     let options = Options { pspdb, work, reuse: std::env::args().any(|word| word == "--reuse") };
     let (pairs, copies) = (option("--pairs")?, option("--copies")?.unwrap_or(4));
-    pool(2)?.install(|| roads(&options, copies, pairs.unwrap_or(100_000)))
+    let budget =
+        option("--build-budget")?.unwrap_or(format!("{}MiB", (1024 * copies / 90).max(128)));
+    pool(2)?.install(|| roads(&options, copies, &budget, pairs.unwrap_or(100_000)))
 }
 
 /// The most bytes that a cold query read, and the median time of one.
@@ -46,7 +55,7 @@ fn cold(site: &Site) -> Result<(f64, f64)> {
     Ok((most, Times(runs.iter().map(|usage| usage.seconds).collect()).median()))
 }
 
-fn roads(options: &Options, copies: u32, pairs: usize) -> Result<()> {
+fn roads(options: &Options, copies: u32, build_budget: &str, pairs: usize) -> Result<()> {
     let files = ["gr", "co"].map(|kind| data_file(&format!("roads/USA-road-d.NY.{kind}.gz")));
     let [Some(graph), Some(places)] = files.map(|file| Some(file?.display().to_string())) else {
         return Ok(());
@@ -55,85 +64,61 @@ fn roads(options: &Options, copies: u32, pairs: usize) -> Result<()> {
     let site = |copies: u32| {
         let count = copies.to_string();
         let generate = ["tiles", "--from", &graph, "--coords", &places, "--copies", &count];
-        Site::new(options, &format!("tiles-{copies}"), &generate, &[])
+        Site::new(options, &format!("tiles-{copies}"), &generate)
     };
     let sites = [site(1)?, site(copies)?];
     let [city, land] = &sites;
-    let title = format!("{copies} copies");
-    header(&format!("{title} of New York"), &["Measure", "New York", &title, "Ratio", "Target"]);
-    let show = |name: &str, [a, b]: [String; 2], verdict: &str| row(&[name, &a, &b, verdict]);
-    let against = |name: &str, times: [f64; 2], most: f64| {
-        show(name, times.map(time), &AtMost(most).judge(times[1], times[0]));
-    };
-    let [vertices, edges] = [|n: &Site| n.network.ids.len(), |n: &Site| n.network.arcs.len()]
-        .map(|count| sites.each_ref().map(count));
-    show("vertices", vertices.map(|count| count.to_string()), "|");
-    show("edges", edges.map(|count| count.to_string()), "|");
-    show("store", sites.each_ref().map(|site| bytes(site.bytes)), "|");
-    show("build, whole process", sites.each_ref().map(|site| time(site.build.seconds)), "|");
-    against(
-        "build time per vertex",
-        [0, 1].map(|at| sites[at].build.seconds / vertices[at] as f64),
-        2.0,
-    );
-    let per_edge = [0, 1].map(|at| sites[at].build.peak / edges[at] as f64);
-    let peak = |at: usize| {
-        format!("{}, {:.0} B an edge", bytes(sites[at].build.peak as u64), per_edge[at])
-    };
-    let met = per_edge[1] <= 64.0 && land.build.peak < land.bytes as f64;
-    show(
-        "peak memory of the build",
-        [0, 1].map(peak),
-        &bound("≤ 64 B an edge, below the store", met),
-    );
-    let resident = [city.resident()?, land.resident()?];
-    against("open and first query, whole process", [city.first_query()?, land.first_query()?], 2.0);
+    let rival = land.rival(build_budget, pairs)?;
+    header("A build within a budget", &["Measure", "No budget", build_budget, "Ratio"]);
+    compare("build, whole process", [land.build.seconds, rival.build.seconds], time);
+    compare("peak memory", [land.build.peak, rival.build.peak], mebibytes);
+    compare("store", [land.bytes as f64, rival.bytes as f64], size);
+    compare("warm query", rival.warm_queries, time);
 
-    let [(small, _), ([free, tight], checked)] = [city.budgeted(pairs)?, land.budgeted(pairs)?];
-    let name = |what: &str| format!("{pairs} pairs, {what}");
-    show(&name("no budget"), [small[0], free].map(|usage| time(usage.seconds)), "|");
-    let (times, peaks) = ([small[1].seconds, tight.seconds], [small[1].peak, tight.peak]);
-    let verdict = AtMost(20.0).judge(tight.seconds, free.seconds);
-    show(&name(&format!("budget of {BUDGET}, against none")), times.map(time), &verdict);
-    show(
-        &name("peak memory under it"),
-        peaks.map(mebibytes),
-        &bound("≤ 320 MiB", peaks[1] <= 320.0 * MIB),
+    let title = format!("{copies} copies");
+    header(&format!("{title} of New York"), &["Measure", "New York", &title, "Ratio"]);
+    let each = |figure: fn(&Site) -> f64| sites.each_ref().map(figure);
+    compare("vertices", each(|site| site.network.ids.len() as f64), |count| count.to_string());
+    compare("edges", each(|site| site.network.arcs.len() as f64), |count| count.to_string());
+    compare("store", each(|site| site.bytes as f64), size);
+    compare("build, whole process", each(|site| site.build.seconds), time);
+    compare("peak memory of the build", each(|site| site.build.peak), mebibytes);
+    let resident = [city.resident()?, land.resident()?];
+    compare(
+        "open and first query, whole process",
+        [city.first_query()?, land.first_query()?],
+        time,
     );
+
+    let [(small, _), (large, checked)] = [city.budgeted(pairs)?, land.budgeted(pairs)?];
+    let name = |what: &str| format!("{pairs} pairs, {what}");
+    compare(&name("no budget"), [small[0].seconds, large[0].seconds], time);
+    compare(&name(&format!("budget of {BUDGET}")), [small[1].seconds, large[1].seconds], time);
+    compare(&name("peak memory under it"), [small[1].peak, large[1].peak], mebibytes);
     let exact = format!("as with no budget; {checked} checked by Dijkstra");
-    show(&name("answers under it"), [exact.clone(), exact], &bound("exact", true));
-    against("warm query", [city.warm_query(pairs)?, land.warm_query(pairs)?], 15.0);
+    show(&name("answers under it"), [exact.clone(), exact]);
+    compare("warm query", [city.warm_query(pairs)?, land.warm_query(pairs)?], time);
     let [process, call] = city.many_rows(1_000_000)?;
 
     let commits = [city.commits()?, land.commits()?];
     let of = |figure: fn(&Times) -> f64| commits.each_ref().map(|(times, _)| figure(times));
-    against("durable commit of one weight, median", of(Times::median), 3.0);
-    against("durable commit, mean", of(Times::mean), 10.0);
-    let tail =
-        |(times, _): &(Times, f64)| format!("{} of {}", time(times.quantile(0.99)), times.0.len());
-    show("durable commit, 99th percentile", commits.each_ref().map(tail), "|");
+    compare("durable commit of one weight, median", of(Times::median), time);
+    compare("durable commit, mean", of(Times::mean), time);
+    compare("durable commit, 99th percentile", of(|times| times.quantile(0.99)), time);
+    show("commits timed", of(|times| times.0.len() as f64).map(|count| count.to_string()));
     let shares = commits.each_ref().map(|(_, share)| format!("{:.3} %", 100.0 * share));
-    show("store rewritten for one change, mean", shares, &bound("≤ 0.5 %", commits[1].1 <= 0.005));
+    show("store rewritten for one change, mean", shares);
 
     // Last, as it empties the page cache of the stores.
     drop(resident);
     let cold = [cold(city)?, cold(land)?];
-    let verdict = bound("≤ 1 MiB", cold[1].0 <= MIB);
-    show(
-        "read from disk by a cold query, the most of 9",
-        cold.map(|(read, _)| mebibytes(read)),
-        &verdict,
-    );
-    show("cold query, whole process", cold.map(|(_, seconds)| time(seconds)), "|");
+    compare("read from disk by a cold query, the most of 9", cold.map(|(read, _)| read), mebibytes);
+    compare("cold query, whole process", cold.map(|(_, seconds)| seconds), time);
 
     header(
         "A million pairs on New York",
-        &["Measure", "Whole process", "The queries alone", "Ratio", "Target"],
+        &["Measure", "The queries alone", "Whole process", "Ratio"],
     );
-    show(
-        "`query --pairs`, 2 threads",
-        [process, call].map(time),
-        &AtMost(2.0).judge(process, call),
-    );
+    compare("`query --pairs`, 2 threads", [call, process], time);
     Ok(())
 }

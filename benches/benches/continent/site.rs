@@ -6,7 +6,7 @@ use std::time::Instant;
 
 use anyhow::{Result, ensure};
 use fastrand::Rng;
-use pspdb::{Batch, ReadOptions, Store};
+use pspdb::{Batch, Graph, Store};
 use pspdb_benches::process::{Usage, evict};
 use pspdb_benches::{Network, Times, per_call, seconds};
 
@@ -41,43 +41,68 @@ pub struct Site<'a> {
     pub bytes: u64,
 }
 
-impl<'a> Site<'a> {
-    /// Runs `pspdb generate`, unless the graph is there, and `pspdb build`, with these arguments.
-    pub fn new(
-        options: &'a Options,
-        name: &str,
-        generate: &[&str],
-        build: &[&str],
-    ) -> Result<Self> {
-        let stem = options.work.join(name).display().to_string();
-        let [graph, coordinates, store] = ["gr", "co", "psp"].map(|end| format!("{stem}.{end}"));
-        let run = |arguments: &[&[&str]], out: &str| {
-            Usage::of(&options.pspdb, &arguments.concat(), format!("{stem}-{out}").as_ref())
-        };
-        if Usage::kept(format!("{stem}-generate").as_ref()).is_err() || !Path::new(&graph).exists()
-        {
-            eprintln!("generating {graph}");
-            run(&[&["generate"], generate, &[&graph]], "generate")?;
+/// A second store of a site's graph, built within a memory budget.
+pub struct Rival {
+    pub build: Usage,
+    pub bytes: u64,
+    /// The mean time of a warm query: in the site's own store, and in this one.
+    pub warm_queries: [f64; 2],
+}
+
+/// Builds the graph at `stem` into the store `name`.psp with these further arguments, unless that is
+/// there to be reused.
+fn build(options: &Options, stem: &str, name: &str, more: &[&str]) -> Result<(String, Usage)> {
+    let (store, out) = (format!("{name}.psp"), PathBuf::from(format!("{name}-build")));
+    if Path::new(&store).exists() {
+        match Usage::kept(&out) {
+            Ok(usage) if options.reuse => return Ok((store, usage)),
+            _ => std::fs::remove_dir_all(&store)?,
         }
-        let kept = Usage::kept(format!("{stem}-build").as_ref()).ok();
-        let read = ReadOptions::new().undirected(build.contains(&"--undirected"));
-        let build = match kept.filter(|_| options.reuse && Path::new(&store).exists()) {
-            Some(usage) => usage,
-            None => {
-                eprintln!("building {store}");
-                if Path::new(&store).exists() {
-                    std::fs::remove_dir_all(&store)?;
-                }
-                let placed: &[&str] = &["--coords", &coordinates];
-                let placed = if Path::new(&coordinates).exists() { placed } else { &[] };
-                run(&[&["build", &graph, &store, "--threads", "2"], placed, build], "build")?
-            }
-        };
-        let mut network = Network::new(read.read(&graph)?)?;
+    }
+    eprintln!("building {store}");
+    let [graph, coordinates] = ["gr", "co"].map(|end| format!("{stem}.{end}"));
+    let arguments = ["build", &graph, &store, "--coords", &coordinates, "--threads", "2"];
+    let usage = Usage::of(&options.pspdb, &[&arguments, more].concat(), &out)?;
+    Ok((store, usage))
+}
+
+impl<'a> Site<'a> {
+    /// Runs `pspdb generate` with these arguments, unless the graph is there, and `pspdb build`.
+    pub fn new(options: &'a Options, name: &str, generate: &[&str]) -> Result<Self> {
+        let stem = options.work.join(name).display().to_string();
+        let (graph, out) = (format!("{stem}.gr"), PathBuf::from(format!("{stem}-generate")));
+        if Usage::kept(&out).is_err() || !Path::new(&graph).exists() {
+            eprintln!("generating {graph}");
+            Usage::of(&options.pspdb, &[&["generate"], generate, &[&graph]].concat(), &out)?;
+        }
+        let (store, build) = build(options, &stem, &stem, &[])?;
+        let mut network = Network::new(Graph::read(&graph)?)?;
         // The page cache needs the room more.
-        network.graph = pspdb::Graph::default();
+        network.graph = Graph::default();
         let bytes = Store::open_read_only(&store)?.snapshot().info()?.bytes;
         Ok(Self { options, stem, store, network, build, bytes })
+    }
+
+    /// Builds the graph again within `budget`. Fails unless both stores agree on `count` pairs.
+    pub fn rival(&self, budget: &str, count: usize) -> Result<Rival> {
+        let name = format!("{}-in-{budget}", self.stem);
+        let (store, build) = build(self.options, &self.stem, &name, &["--memory-budget", budget])?;
+        let _resident = [self.resident()?, resident(store.as_ref())?];
+        let pairs = self.network.id_pairs(count);
+        let measure = |store: &str| -> Result<_> {
+            let snapshot = Store::open_read_only(store)?.snapshot();
+            let time = per_call(&pairs, |&(s, t)| snapshot.distance(s, t))?;
+            Ok((time, snapshot.distances(&pairs)?))
+        };
+        // In turns, so that a busy spell of the machine does not count against one of them.
+        let mut warm_queries = [f64::INFINITY; 2];
+        for _ in 0..3 {
+            let (own, other) = (measure(&self.store)?, measure(&store)?);
+            ensure!(own.1 == other.1, "the budget of the build changed the answers");
+            warm_queries = [warm_queries[0].min(own.0), warm_queries[1].min(other.0)];
+        }
+        let bytes = Store::open_read_only(&store)?.snapshot().info()?.bytes;
+        Ok(Rival { build, bytes, warm_queries })
     }
 
     /// Keeps the store's present files in the page cache, until the result is dropped.
