@@ -1,7 +1,6 @@
 //! What builds and queries are given besides a subgraph.
 
 use super::allowance::Allowance;
-use crate::error::Result;
 use crate::monitor::Monitor;
 
 /// What a build or repair may use besides the subgraph.
@@ -15,16 +14,6 @@ pub(crate) struct Context<'a> {
     pub allowance: &'a Allowance,
     /// For cancellation; and for progress, which is silenced for cells.
     pub monitor: &'a Monitor,
-}
-
-impl Context<'_> {
-    /// As [`Allowance::check`], for columns that a memory budget sends to scratch files.
-    pub fn check_spilling(&self, what: &str, bytes: u64) -> Result<()> {
-        match self.monitor.spill().budget() {
-            Some(_) => self.allowance.check_total(what, bytes),
-            None => self.allowance.check(what, bytes),
-        }
-    }
 }
 
 /// A vertex, and a finite distance below 2^62 to start or end with.

@@ -119,7 +119,7 @@ fn upward_arcs(
         if heads.len() >= next_check {
             next_check += 1 << 20;
             context.monitor.check()?;
-            context.check_spilling("the shortcuts", BYTES_PER_SHORTCUT * heads.len() as u64)?;
+            context.allowance.check("the shortcuts", BYTES_PER_SHORTCUT * heads.len() as u64)?;
             context
                 .allowance
                 .check_work("weighing the shortcuts", SECONDS_PER_TRIANGLE * triangles as f64)?;

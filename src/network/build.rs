@@ -27,7 +27,8 @@ use crate::monitor::Monitor;
 use crate::partition::FileVertices;
 use crate::plan::{self, Choices};
 use crate::scheme::{
-    Chore, EdgeChange, Effect, Output, RoutingVertex, Scheme, Which, reindex, too_heavy,
+    Chore, EdgeChange, Effect, Output, RoutingVertex, Scheme, Which, can_reindex, reindex,
+    too_heavy,
 };
 use crate::storage::column::{Lazy, Writer, unique};
 use crate::storage::spill::Array;
@@ -234,7 +235,7 @@ impl Request<'_> {
             let built = self.built.get(number).map_or(weights, |built| built);
             let scheme = match number == 0 && weights == built {
                 true => first.clone(),
-                false if self.is_too_many_changes(number, built) => {
+                false if can_reindex(&first.recipe) && self.is_too_many_changes(number, built) => {
                     reindex(&first, self.graph, weights, built, self.output, self.monitor)?
                 }
                 false => reweighed(&first, self.graph, weights, built, Some(&self.graph.weights))?,
@@ -256,7 +257,10 @@ impl Request<'_> {
                     let routing = expansion.routing_graph(self.graph, costs, self.monitor)?;
                     self.first_scheme(&routing, Some(&expansion.routing_vertices))?
                 }
-                Some(first) if self.monitor.spill().budget().is_some() => {
+                Some(first)
+                    if self.monitor.spill().budget().is_some()
+                        && can_reindex(&first.scheme.recipe) =>
+                {
                     // Whether a turn is allowed does not depend on the metric, so the arcs are the same.
                     let routing = expansion.routing_graph(self.graph, costs, self.monitor)?;
                     let own = &routing.weights;

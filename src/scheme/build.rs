@@ -180,7 +180,7 @@ fn write_parts(
     drop(partitioning);
     let landmarks = recipe.options.landmarks;
     let quiet = Context { levels: None, landmarks, allowance, monitor: &monitor.quiet() };
-    layout.check_size(&recipe, &quiet)?;
+    layout.check_size(&recipe, allowance)?;
     let at_once = partitions_at_once(&layout, &recipe, graph.vertex_count(), spill)?;
     spill.release();
 

@@ -94,6 +94,12 @@ fn partitioning_of(scheme: &Scheme, vertices: usize, monitor: &Monitor) -> Resul
     Ok(Partitioning { cell_of, partition_of, order: Some(order), levels, extra_boundary })
 }
 
+/// Whether [`reindex`] can take up the work of `recipe`. Most partitioners leave the order to each
+/// index, and a scheme does not tell that order apart from theirs.
+pub(crate) fn can_reindex(recipe: &Recipe) -> bool {
+    recipe.partitioner.goes_by_regions || one_cell::suits(recipe)
+}
+
 /// The index of `graph` under other `weights`, on the cells and the order of `first`, which was just
 /// built from it. A reset goes back to `built`.
 ///
@@ -112,12 +118,6 @@ pub(crate) fn reindex(
         return one_cell::build(source, recipe, writer, &Allowance::default(), monitor);
     }
     let partitioning = partitioning_of(first, graph.vertex_count(), monitor)?;
-    index(
-        source,
-        partitioning,
-        Recipe::clone(&first.recipe),
-        output,
-        &Allowance::default(),
-        monitor,
-    )
+    let (recipe, allowance) = (Recipe::clone(&first.recipe), Allowance::default().in_any_memory());
+    index(source, partitioning, recipe, output, &allowance, monitor)
 }

@@ -7,7 +7,7 @@ use super::location::StableId;
 use super::partition::CellDraft;
 use super::recipe::Recipe;
 use crate::error::{Error, ErrorKind, Result};
-use crate::index::Context;
+use crate::index::Allowance;
 use crate::monitor::Monitor;
 use crate::partition::{MAX_PARTS, OVERLAY, Partitioning};
 use crate::storage::spill::{Array, Spill};
@@ -156,8 +156,7 @@ impl<'a> Layout<'a> {
     }
 
     /// Refuses an index that cannot fit, from lower bounds on its parts.
-    pub fn check_size(&self, recipe: &Recipe, context: &Context) -> Result<()> {
-        let allowance = context.allowance;
+    pub fn check_size(&self, recipe: &Recipe, allowance: &Allowance) -> Result<()> {
         let most_cells = (0..self.partitions()).map(|number| self.cells.get(number).len()).max();
         if let Some(cells) = most_cells.filter(|&cells| cells > MAX_PARTS) {
             let message = format!(
@@ -167,7 +166,7 @@ impl<'a> Layout<'a> {
         }
         super::recipe::check_partitions(self.partitions() as usize)?;
         let pairs: u64 = self.ports.iter().map(|ports| (ports.len() as u64).pow(2)).sum();
-        context.check_spilling(
+        allowance.check(
             "the arcs between boundary vertices",
             pairs.saturating_mul(BYTES_PER_DRAFT_ARC),
         )?;

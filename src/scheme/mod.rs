@@ -30,7 +30,7 @@ pub(crate) use build::{Output, build};
 pub(crate) use busy_cells::{Claim, Earned, Ports};
 pub(crate) use crossing_cache::{CrossingKey, Steps};
 pub(crate) use edges::{Owner, StoredEdge};
-pub(crate) use in_budget::{build_in_budget, least_heap, reindex};
+pub(crate) use in_budget::{build_in_budget, can_reindex, least_heap, reindex};
 pub(crate) use layer::Layer;
 pub(crate) use location::{CellRef, LocalId, Location, OverlayPosition, RoutingVertex, StableId};
 pub(crate) use locations::Locations;

@@ -4,6 +4,7 @@
 mod common;
 mod crashes;
 mod mishaps;
+mod regions;
 mod threads;
 mod workload;
 

@@ -65,7 +65,7 @@ fn build(subgraph: &Subgraph, context: &Context) -> Result<Box<dyn Index>> {
         // The rows of a root path are in memory while those below it are worked out.
         let height = u64::from(depths.iter().copied().max().unwrap_or(0));
         context.monitor.spill().require(4 * height * height, "this graph's separators")?;
-        context.check_spilling("the tree-decomposition labels", 4 * entries as u64)
+        context.allowance.check("the tree-decomposition labels", 4 * entries as u64)
     })?;
     in_narrowest_lanes(
         || Td::<u32>::build(tree.clone(), subgraph, context),
