@@ -163,6 +163,12 @@ impl Overlay {
         Ok(RoutingVertex(self.vertices.get(id.0)? as u32))
     }
 
+    /// The positions of `ids`, which a remote store fetches together.
+    pub fn fetch_positions(&self, ids: &[StableId]) -> Result<Vec<u32>> {
+        self.positions.fetch_elements(ids.iter().map(|id| id.0))?;
+        ids.iter().map(|&id| Ok(self.position(id)?.0)).collect()
+    }
+
     /// Its depth in the partitioner's hierarchy, if there is one.
     pub(super) fn level(&self, id: StableId) -> Result<Option<u8>> {
         (self.levels.len() > 0).then(|| self.levels.get(self.position(id)?.0)).transpose()

@@ -6,3 +6,4 @@ pub(crate) mod memory;
 pub(crate) mod pool;
 #[cfg(feature = "metis")]
 pub(crate) mod signals;
+pub(crate) mod waiting;

@@ -1,9 +1,11 @@
 //! Readers of a static web server.
 
+use std::time::Duration;
+
 use pspdb::{ErrorKind, Monitor, Store};
 
 use crate::common::Mix;
-use crate::server::Fault;
+use crate::server::{Fault, round_trips};
 use crate::site::{Site, files, reader};
 
 fn segment_bytes(site: &Site) -> u64 {
@@ -35,6 +37,19 @@ fn reader_fetches_what_it_touches_once_and_follows_new_versions() {
     site.check(&store.refresh().unwrap());
     assert!((1..bytes / 2).contains(&segment_bytes(&site)));
     before.check_graph(&first);
+}
+
+#[test]
+fn both_ends_of_a_first_query_are_fetched_at_the_same_time() {
+    let site = Site::published(3000);
+    let (snapshot, ids) = (reader().open(site.url()).unwrap().snapshot(), &site.model.ids);
+    site.server.seen();
+    site.server.misbehave(|_, _| Some(Fault::Delay(Duration::from_millis(400))));
+    let expected = site.model.dijkstra(&[(3, 0)])[2900];
+    assert_eq!(snapshot.distance(&ids[3], &ids[2900]).unwrap(), expected.map(Into::into));
+    // The locations and the overlay, and then both partitions: seven small segments.
+    let seen = site.server.seen();
+    assert!(seen.len() >= 7 && round_trips(&seen) <= 3, "{seen:?}");
 }
 
 #[test]

@@ -18,6 +18,7 @@ mod endpoints;
 mod label;
 mod pairs;
 mod query;
+mod remote;
 mod strips;
 mod tables;
 mod warm;

@@ -128,6 +128,9 @@ impl<'a> Router<'a> {
 
     #[inline(never)]
     fn single(self, source: RoutingVertex, target: RoutingVertex) -> Result<u64> {
+        if self.cache.is_first_query() && self.recipe.cells.traits.ancestor_rows {
+            self.fetch_ahead(source, target)?;
+        }
         let (scheme, cells) = (self.0, PhantomData::<u32>);
         match self.top()? {
             Some(Layer { td: Some(top), .. }) => {

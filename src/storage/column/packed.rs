@@ -251,6 +251,11 @@ impl Packed {
         with_column!(self, |column| column.prefetch(index))
     }
 
+    /// See [`Column::fetch_elements`].
+    pub fn fetch_elements(&self, indexes: impl Iterator<Item = u32>) -> Result<()> {
+        with_column!(self, |column| column.fetch_elements(indexes))
+    }
+
     /// Sets an element of a flat column, or adds one at the end.
     pub fn set(&mut self, index: u32, value: u64) -> Result<()> {
         self.widen_for(value)?;

@@ -119,6 +119,11 @@ impl RowLayout {
         self.ends.prefetch(row)
     }
 
+    /// Gets what [`span`](Self::span) reads for `rows`. See [`Column::fetch_together`].
+    pub fn fetch_rows(&self, rows: impl Iterator<Item = u32>) -> Result<()> {
+        self.ends.fetch_elements(rows)
+    }
+
     /// As [`span`](Self::span), by arithmetic alone. The caller knows that the earlier row `first`
     /// lies at `span`, and that all rows from `first` to `row` are equally long.
     #[inline(always)]

@@ -15,6 +15,7 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::storage::disk::{Disk, Map};
 use crate::storage::spill::Pages;
 use crate::system::fork::uninterrupted;
+use crate::system::waiting;
 
 /// A store is in real use once this many reads have found their blocks checked already.
 const IN_USE: u64 = 4096;
@@ -23,6 +24,10 @@ const HOT_CHUNK: usize = 256 << 10;
 
 /// A remote segment up to this size is fetched whole, which takes less time than more round trips.
 const FETCHED_WHOLE: u64 = 768 << 10;
+
+/// This many queries of a remote store fetch ahead. That takes threads, and later ones find most of
+/// what they need fetched already.
+const FIRST_QUERIES: u32 = 64;
 
 /// What the segments of one open store share.
 pub(crate) struct SegmentCache {
@@ -36,6 +41,8 @@ pub(crate) struct SegmentCache {
     maps: Mutex<Vec<Weak<Mapped>>>,
     /// Counts up to [`IN_USE`].
     repeated_reads: AtomicU64,
+    /// Counts down from [`FIRST_QUERIES`], if the store is remote.
+    first_queries: AtomicU32,
     pub segments_mapped: AtomicU64,
     pub bytes_touched: AtomicU64,
     pub bytes_written: AtomicU64,
@@ -50,6 +57,7 @@ impl SegmentCache {
         budget: Option<u64>,
     ) -> Arc<Self> {
         Arc::new(Self {
+            first_queries: AtomicU32::new(if disk.is_remote() { FIRST_QUERIES } else { 0 }),
             disk,
             directory: directory.to_owned(),
             store,
@@ -69,6 +77,12 @@ impl SegmentCache {
 
     pub fn has_budget(&self) -> bool {
         self.budget.is_some()
+    }
+
+    /// Notes a query, and says whether it should fetch what it needs in as few round trips as it can.
+    #[inline(always)]
+    pub fn is_first_query(&self) -> bool {
+        self.first_queries.fetch_update(Relaxed, Relaxed, |left| left.checked_sub(1)).is_ok()
     }
 
     /// Notes a read of checked blocks, and says whether the store is in real use.
@@ -180,17 +194,23 @@ impl Segment {
     /// Gets two segments that are about to be read in one round trip, if they are remote.
     pub fn open_together(&self, other: &Self) -> Result<()> {
         if self.cache.disk.is_remote() && self.mapped.get().is_none() {
-            std::thread::scope(|scope| {
-                // If this fails, so will the read, which reports it.
-                let _ = std::thread::Builder::new().spawn_scoped(scope, || other.mapped());
-                self.mapped()
-            })?;
+            // If the other fails, so will its read, which reports that.
+            waiting::both(|| self.mapped(), || other.mapped()).0?;
         }
         Ok(())
     }
 
     fn fetch(&self, map: &Map, range: Range<usize>) -> Result<()> {
-        map.fetch(range).map_err(|cause| match cause.kind() {
+        self.fetched(map.fetch(range))
+    }
+
+    /// Gets `ranges` in one round trip, if the segment is remote.
+    pub fn fetch_together(&self, ranges: &[Range<usize>]) -> Result<()> {
+        self.fetched(self.mapped()?.map.fetch_together(ranges))
+    }
+
+    fn fetched(&self, outcome: std::io::Result<()>) -> Result<()> {
+        outcome.map_err(|cause| match cause.kind() {
             std::io::ErrorKind::InvalidData => {
                 Error::damaged(format!("{}: {cause}", self.path().display()))
             }

@@ -228,6 +228,18 @@ impl<T: Element> Column<T> {
         Ok(())
     }
 
+    /// Gets `spans` of a remote column in two round trips: one for the heads of their segments, which
+    /// is all that an empty span takes, and one for the rest. Each segment takes a thread.
+    pub fn fetch_together(&self, spans: impl Iterator<Item = Span>) -> Result<()> {
+        let bytes = |range: Range<usize>| range.start * size_of::<T>()..range.end * size_of::<T>();
+        self.raw.data.fetch_together(spans.map(|span| (span.chunk, bytes(span.range()))).collect())
+    }
+
+    /// As [`fetch_together`](Self::fetch_together), for elements of a flat column.
+    pub fn fetch_elements(&self, indexes: impl Iterator<Item = u32>) -> Result<()> {
+        self.fetch_together(indexes.map(Span::flat))
+    }
+
     /// Sets an element of a flat column, or adds one at the end.
     pub fn set(&mut self, index: u32, value: T) -> Result<()> {
         let span = Span::flat(index);

@@ -25,6 +25,9 @@ const SMALL_FILE: u64 = 256 << 10;
 pub(crate) trait Supplier: Send + Sync {
     /// Writes the blocks that `range` touches, and their checksums, unless it has already.
     fn supply(&self, range: Range<usize>, region: &Region) -> io::Result<()>;
+
+    /// As [`supply`](Self::supply) for each of `ranges`, at once and with nothing around them.
+    fn supply_together(&self, ranges: &[Range<usize>], region: &Region) -> io::Result<()>;
 }
 
 /// Read-only bytes that are aligned for any column and never move.
@@ -113,6 +116,14 @@ impl Map {
     pub fn fetch(&self, range: Range<usize>) -> io::Result<()> {
         match self {
             Self::Scratch(region, Some(supplier)) => supplier.supply(range, region),
+            _ => Ok(()),
+        }
+    }
+
+    /// As [`fetch`](Self::fetch) for each of `ranges`, in one round trip.
+    pub fn fetch_together(&self, ranges: &[Range<usize>]) -> io::Result<()> {
+        match self {
+            Self::Scratch(region, Some(supplier)) => supplier.supply_together(ranges, region),
             _ => Ok(()),
         }
     }

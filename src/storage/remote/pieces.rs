@@ -181,4 +181,15 @@ impl Supplier for Pieces {
         let pieces: Vec<usize> = around.filter(is_wanted).collect();
         pieces.chunks(MOST_AT_ONCE).try_for_each(|pieces| self.insist(pieces, &needed, region))
     }
+
+    fn supply_together(&self, ranges: &[Range<usize>], region: &Region) -> io::Result<()> {
+        let count = self.present.len();
+        let touched =
+            |range: &Range<usize>| range.start / PIECE..range.end.div_ceil(PIECE).min(count);
+        let mut pieces: Vec<usize> = ranges.iter().flat_map(touched).collect();
+        pieces.sort_unstable();
+        pieces.dedup();
+        pieces.retain(|&piece| self.is_missing(piece) && !self.take_cached(piece, region));
+        pieces.chunks(MOST_AT_ONCE).try_for_each(|pieces| self.insist(pieces, &(0..count), region))
+    }
 }

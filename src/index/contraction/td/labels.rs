@@ -20,7 +20,7 @@ const SMALL_CELL: usize = if cfg!(test) { 16 } else { 4096 };
 #[derive(Clone)]
 pub(crate) struct Td<L> {
     pub(super) shortcuts: Shortcuts<L>,
-    shape: RowLayout,
+    pub(super) shape: RowLayout,
     pub(super) rows: [Column<L>; 2],
     /// Only for a subgraph without ports, where most queries meet.
     pub(super) prefixes: Prefixes,

@@ -6,6 +6,7 @@
 //! cell can change them. In a small cell they stop there: few queries have both ends in it, and
 //! those can [search](super::local) its short root paths. Space is up to about the sum of all depths.
 
+mod fetch;
 mod fold;
 mod from_ports;
 mod inner_labels;

@@ -61,6 +61,12 @@ impl Prefixes {
         Some(self.0.warm(first)?.min(self.0.warm(second)?).into())
     }
 
+    /// Gets what [`common`](Self::common) reads. See [`Column::fetch_together`].
+    pub fn fetch(&self, vertices: u32, a: u32, b: u32) -> Result<()> {
+        let entries = Self::entries(vertices, a, b).filter(|_| !self.is_empty());
+        self.0.fetch_elements(entries.into_iter().flatten())
+    }
+
     pub fn save(&self, sink: &mut Sink) {
         self.0.save(sink, MINIMA);
     }

@@ -112,6 +112,19 @@ impl Group {
         Ok(unsafe { window.view(start..end) })
     }
 
+    /// Gets these bytes of these chunks in one round trip, if they are remote.
+    pub fn fetch_together(&self, parts: impl Iterator<Item = (usize, Range<usize>)>) -> Result<()> {
+        let homes = &self.chunks()?.homes;
+        let in_file = |(chunk, bytes): (usize, Range<usize>)| match homes.get(chunk)? {
+            &(length, Home::Mapped { offset }) if bytes.start < bytes.end.min(length) => {
+                Some(offset + bytes.start..offset + bytes.end.min(length))
+            }
+            _ => None,
+        };
+        let ranges: Vec<_> = parts.filter_map(in_file).collect();
+        self.origin.as_ref().map_or(Ok(()), |(segment, _)| segment.fetch_together(&ranges))
+    }
+
     /// Replaces a chunk, or adds one at the end.
     pub fn set(&mut self, index: usize, bytes: &[u8]) -> Result<()> {
         self.put(index, Shared::words_of(bytes), bytes.len())

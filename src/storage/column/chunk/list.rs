@@ -1,5 +1,6 @@
 //! All the chunks of one column, and the table through which a warm read finds them.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::group::{Group, out_of_range};
@@ -9,6 +10,7 @@ use super::window::Window;
 use crate::error::Result;
 use crate::storage::column::element::Element;
 use crate::storage::column::segment::Segment;
+use crate::system::waiting;
 
 /// The most chunks of a column with one table, which the first write to a clone has to copy.
 const MOST_LISTED: usize = if cfg!(test) { 16 } else { 8192 };
@@ -106,6 +108,17 @@ impl Chunks {
             return Ok(slice);
         }
         group.checked(index, start as usize, length as usize)
+    }
+
+    /// Gets these bytes of these chunks from all their segments at once, if those are remote.
+    pub fn fetch_together(&self, mut parts: Vec<(u32, Range<usize>)>) -> Result<()> {
+        parts.sort_unstable_by_key(|part| part.0);
+        let group = |part: &(u32, Range<usize>)| self.split(part.0).0;
+        let by_group: Vec<_> = parts.chunk_by(|a, b| group(a) == group(b)).collect();
+        waiting::each(&by_group, &|parts| {
+            let own = parts.iter().map(|(chunk, bytes)| (self.split(*chunk).1, bytes.clone()));
+            self.groups.get(group(&parts[0])).ok_or_else(out_of_range)?.fetch_together(own)
+        })
     }
 
     /// A chunk's group, its place there and its entry in the table, after copying whatever a clone
