@@ -130,14 +130,7 @@ impl Snapshot {
         let (mut cells, mut ports, mut inner, mut largest) = (0, 0, 0, 0);
         for number in 0..scheme.partition_count() {
             let before = inner;
-            for cell in scheme
-                .partition(number)?
-                .layer
-                .subgraph
-                .cells()?
-                .into_iter()
-                .filter(|cell| cell.len() > 0)
-            {
+            for cell in scheme.cells_of(number)?.into_iter().filter(|cell| cell.len() > 0) {
                 cells += 1;
                 ports += u64::from(cell.ports);
                 inner += cell.inner_vertices().len() as u64;

@@ -17,6 +17,7 @@ use super::recipe::Recipe;
 use crate::error::{Error, Result};
 use crate::monitor::Monitor;
 use crate::storage::column::{Lazy, Persistent, SegmentCache, Writer};
+use crate::subgraph::Cell;
 
 #[derive(Clone)]
 pub(crate) struct Scheme {
@@ -179,6 +180,17 @@ impl Scheme {
             .get(number as usize)
             .ok_or_else(|| Error::damaged("a partition is missing"))?
             .get(&self.recipe)
+    }
+
+    /// The cells of a partition. It is not left mapped for this, since a look at every partition of
+    /// a large store would make hundreds of megabytes resident. What is fetched from afar stays.
+    pub fn cells_of(&self, number: u32) -> Result<Vec<Cell>> {
+        match self.partitions.get(number as usize) {
+            Some(part) if part.warm().is_none() && !self.cache.disk.is_remote() => {
+                part.reopened(&self.cache).get(&self.recipe)?.layer.subgraph.cells()
+            }
+            _ => self.partition(number)?.layer.subgraph.cells(),
+        }
     }
 
     /// Where a cell meets the overlay.
