@@ -20,7 +20,7 @@ use crate::storage::spill::Spill;
 
 fn town() -> Result<Graph> {
     let (random, mut builder) = (&mut fastrand::Rng::with_seed(1), GraphBuilder::undirected());
-    let id = |v: u32| if v % 3 == 0 { (v * 77).to_string() } else { format!("v{v}") };
+    let id = |v: u32| if v.is_multiple_of(3) { (v * 77).to_string() } else { format!("v{v}") };
     for v in 2..5000 {
         let other = if random.bool() { v - 1 } else { random.u32(..v) };
         builder.vertex_at(id(v), random.f64(), random.f64())?;

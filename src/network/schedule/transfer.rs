@@ -53,12 +53,11 @@ impl State {
                     .for_each(|entry| by_name.entry(entry.edge).or_default().push(entry));
             }
             let mut own = FxHashMap::default();
-            for at in 0..graph.edge_count() {
+            for (at, weight) in weights.iter().enumerate() {
                 let [tail, head] = [graph.tails[at], graph.heads[at]].map(&vertex);
                 let name = EdgeName::new(tail, head, graph.edge_id(at), graph.undirected);
                 let entries = by_name.get(&name).into_iter().flatten();
-                let Some(entry) = entries.max_by_key(|entry| entry.usual.contains(&weights[at]))
-                else {
+                let Some(entry) = entries.max_by_key(|entry| entry.usual.contains(weight)) else {
                     continue;
                 };
                 let points = stored.points(entry.curve)?;
