@@ -13,6 +13,7 @@ mod build;
 mod carry_over;
 pub(crate) mod contents;
 mod costs;
+pub(crate) mod departure;
 pub(crate) mod directory;
 mod distances;
 mod edge_ids;

@@ -2,13 +2,13 @@
 //!
 //! Leaving later never arrives earlier, so Dijkstra's algorithm stays exact with each weight read at
 //! the time that its edge is entered (Dreyfus, 1969). Towards one target it runs as A*, guided by
-//! [lower bounds](crate::network::schedule::bounds) on the weights.
+//! [lower bounds](crate::network::departure::bounds) on the weights.
 
 use super::vertex_map::VertexMap;
 use crate::error::Result;
 use crate::monitor::Monitor;
-use crate::network::schedule::bounds::LowerBound;
-use crate::network::schedule::timed::TimedTrip;
+use crate::network::departure::bounds::LowerBound;
+use crate::network::departure::timed::TimedTrip;
 use crate::network::step::VertexNumber;
 use crate::network::trip::Hop;
 use crate::queue::Queue;

@@ -7,9 +7,9 @@ use super::shapes::Curve;
 use crate::scheme::Scheme;
 
 /// The departures of a period fall into this many equal slots.
-pub(super) const SLOTS: u64 = 24;
+pub(in crate::network) const SLOTS: u64 = 24;
 /// Each slot starts a window of each of these numbers of slots: a tight one, and one for long trips.
-pub(super) const WINDOW_SLOTS: [u64; 2] = [2, 4];
+pub(in crate::network) const WINDOW_SLOTS: [u64; 2] = [2, 4];
 
 /// How long an arc takes.
 pub(crate) enum Timing {
@@ -20,13 +20,13 @@ pub(crate) enum Timing {
 }
 
 pub(crate) struct TimedArc {
-    pub(super) head: u32,
-    pub(super) timing: Timing,
+    pub(in crate::network) head: u32,
+    pub(in crate::network) timing: Timing,
 }
 
 /// A copy of the index under the least weights of some times, once it has been made.
 #[derive(Default)]
-pub(super) struct LeastWeights {
+pub(in crate::network) struct LeastWeights {
     /// The vertices that searches settled off their routes for the lack of it.
     pub waste: AtomicU64,
     pub scheme: OnceLock<Scheme>,
@@ -34,7 +34,7 @@ pub(super) struct LeastWeights {
 
 #[derive(Default)]
 pub(crate) struct Copies {
-    pub(super) of_period: LeastWeights,
-    pub(super) of_windows: [[LeastWeights; WINDOW_SLOTS.len()]; SLOTS as usize],
-    pub(super) bytes: AtomicU64,
+    pub(in crate::network) of_period: LeastWeights,
+    pub(in crate::network) of_windows: [[LeastWeights; WINDOW_SLOTS.len()]; SLOTS as usize],
+    pub(in crate::network) bytes: AtomicU64,
 }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 /// A time and the value then.
-pub(super) type Point = (u64, u64);
+pub(in crate::network) type Point = (u64, u64);
 
 /// A schedule, as a multiple of a shape.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -34,12 +34,12 @@ pub(crate) struct Shapes {
 }
 
 impl Shapes {
-    pub(super) fn new(period: u64) -> Self {
+    pub(in crate::network) fn new(period: u64) -> Self {
         Self { period, ranges: Vec::new(), points: Vec::new() }
     }
 
     /// Adds a shape, if its times ascend within the period.
-    pub(super) fn push(&mut self, points: &[Point]) -> Option<()> {
+    pub(in crate::network) fn push(&mut self, points: &[Point]) -> Option<()> {
         let (first, last, start) = (points.first()?, points.last()?, self.points.len());
         (points.is_sorted_by(|a, b| a.0 < b.0) && last.0 < self.period).then(|| {
             self.points.extend(points.iter().chain([&(first.0 + self.period, first.1)]));
@@ -47,18 +47,18 @@ impl Shapes {
         })
     }
 
-    pub(super) fn len(&self) -> u32 {
+    pub(in crate::network) fn len(&self) -> u32 {
         self.ranges.len() as u32
     }
 
-    pub(super) fn points(&self, shape: u32) -> &[Point] {
+    pub(in crate::network) fn points(&self, shape: u32) -> &[Point] {
         let range = &self.ranges[shape as usize];
         &self.points[range.start..range.end - 1]
     }
 
     /// The weight at `phase`, which is below the period.
     #[inline(always)]
-    pub(super) fn at(&self, Curve { shape, scale }: Curve, phase: u64) -> u64 {
+    pub(in crate::network) fn at(&self, Curve { shape, scale }: Curve, phase: u64) -> u64 {
         let points = &self.points[self.ranges[shape as usize].clone()];
         let time = if phase < points[0].0 { phase + self.period } else { phase };
         let next = points.partition_point(|point| point.0 <= time);
@@ -75,7 +75,7 @@ impl Shapes {
     }
 
     /// The least weight from `phase` until `length` later.
-    pub(super) fn least(&self, curve: Curve, phase: u64, length: u64) -> u64 {
+    pub(in crate::network) fn least(&self, curve: Curve, phase: u64, length: u64) -> u64 {
         let is_inside = |point: &&Point| (point.0 + self.period - phase) % self.period <= length;
         let inside =
             self.points(curve.shape).iter().filter(is_inside).map(|point| point.1 * curve.scale);

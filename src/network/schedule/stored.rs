@@ -30,7 +30,7 @@ const MOST_UNUSED: u64 = 64;
 
 /// A fraction of at most 1, in units of 2^-32.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Ratio(u64);
+pub(in crate::network) struct Ratio(u64);
 
 impl Ratio {
     pub const ONE: Self = Self(1 << 32);
@@ -67,7 +67,7 @@ impl EdgeName {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct Entry {
+pub(in crate::network) struct Entry {
     pub edge: EdgeName,
     pub curve: Curve,
     /// It holds while the edge has one of these weights.
@@ -128,12 +128,12 @@ impl Schedules {
         Self { period, ..Self::default() }
     }
 
-    pub(super) fn ratio(&self) -> Ratio {
+    pub(in crate::network) fn ratio(&self) -> Ratio {
         Ratio(self.ratio).min(Ratio::ONE)
     }
 
     /// The first call reads them all.
-    pub(super) fn shapes(&self) -> Result<&Shapes> {
+    pub(in crate::network) fn shapes(&self) -> Result<&Shapes> {
         if let Some(known) = self.decoded.get() {
             return Ok(known);
         }
@@ -151,7 +151,7 @@ impl Schedules {
         Ok(uninterrupted(|| self.decoded.get_or_init(|| shapes)))
     }
 
-    pub(super) fn entries(&self, owner: VertexNumber) -> Result<Vec<Entry>> {
+    pub(in crate::network) fn entries(&self, owner: VertexNumber) -> Result<Vec<Entry>> {
         let shapes = self.shapes()?;
         let entry = |[head, id, shape, scale, built, other]: [u64; 6]| {
             let fits = |point: &Point| point.1.saturating_mul(scale) < MAX_TOTAL_WEIGHT;
@@ -169,7 +169,7 @@ impl Schedules {
     }
 
     /// The times and weights of a curve.
-    pub(super) fn points(
+    pub(in crate::network) fn points(
         &self,
         Curve { shape, scale }: Curve,
     ) -> Result<impl Iterator<Item = Point>> {

@@ -4,7 +4,7 @@ use super::settings::Search;
 use crate::error::Result;
 use crate::graph::schedule::exact_units;
 use crate::graph::{IntoWeight, VertexId, Weight};
-use crate::network::schedule::timed::TimedTrip;
+use crate::network::departure::timed::TimedTrip;
 use crate::query::handle::AsVertex;
 use crate::query::path::Path;
 use crate::query::snapshot::Snapshot;

@@ -1,10 +1,10 @@
 //! A trip that leaves at some time, whose hops take as long as their edges' schedules say.
 
-use super::kept::{TimedArc, Timing};
-use super::shapes::Shapes;
-use super::stored::{EdgeName, Entry, Schedules};
 use crate::error::{Error, ErrorKind, Result};
 use crate::network::navigator::{Ground, Navigator, OnStep};
+use crate::network::schedule::kept::{TimedArc, Timing};
+use crate::network::schedule::shapes::Shapes;
+use crate::network::schedule::stored::{EdgeName, Entry, Schedules};
 use crate::network::state::State;
 use crate::network::step::{Step, VertexNumber};
 use crate::network::trail::Trail;

@@ -2,10 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
-use super::stored::{EdgeName, Editor, Schedules};
 use crate::error::Result;
 use crate::graph::schedule::{Schedule, Scheduled};
 use crate::graph::{Graph, Weight};
+use crate::network::schedule::stored::{EdgeName, Editor, Schedules};
 use crate::network::state::State;
 use crate::network::step::VertexNumber;
 

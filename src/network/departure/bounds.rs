@@ -7,11 +7,11 @@
 
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::kept::{LeastWeights, SLOTS, WINDOW_SLOTS};
-use super::stored::Ratio;
 use super::timed::TimedTrip;
 use crate::error::{ErrorKind, Result};
 use crate::monitor::Monitor;
+use crate::network::schedule::kept::{LeastWeights, SLOTS, WINDOW_SLOTS};
+use crate::network::schedule::stored::Ratio;
 use crate::network::trip::Guide;
 use crate::route::Router;
 use crate::scheme::{EdgeChange, Effect, RoutingVertex, Scheme, Which};
