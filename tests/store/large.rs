@@ -15,6 +15,12 @@ fn long_run(shape: Shape, builder: Builder, commits: usize) {
         (Mix::TRAFFIC, Step::Commit(600, Mix { structural: 10, ..Mix::TRAFFIC }), Step::Reopen),
         (spikes, Step::Commit(300, spikes), Step::Backup),
     ];
+    // A rebuild in the background may undo a promotion, so each step is looked at.
+    let mut promoted = false;
+    let has_promoted = |session: &Session| {
+        let info = session.store().snapshot().info().unwrap();
+        info.overlay_vertices > info.built_overlay_vertices
+    };
     for (mix, batch, upkeep) in rounds {
         for commit in 0..commits {
             session.commit(1 + commit % 3, mix);
@@ -27,13 +33,14 @@ fn long_run(shape: Shape, builder: Builder, commits: usize) {
                 );
             }
         }
-        session.take(batch);
-        session.take(upkeep);
+        for step in [batch, upkeep] {
+            promoted |= has_promoted(&session);
+            session.take(step);
+        }
     }
     let snapshot = session.store().snapshot();
     session.model.check_kinds(&snapshot, &mut session.random, &mut Kinds::default());
-    let info = snapshot.info().unwrap();
-    assert!(info.overlay_vertices > info.built_overlay_vertices, "no vertex was promoted");
+    assert!(promoted, "no vertex was promoted");
     session.take(Step::Compact);
 }
 

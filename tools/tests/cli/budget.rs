@@ -25,10 +25,10 @@ fn a_town_with_two_metrics_and_turn_rules_is_built_and_compacted_within_a_budget
     s.ok(&format!("{build} --memory-budget 48MiB"));
     s.ok("verify s --deep");
     s.changes("set,500,499,3, close,900,880,,").ok("update s u");
-    let before = s.ok("export s -");
+    let before = s.ok("export s");
     s.fails("compact s --memory-budget 1MiB", "MiB or more").ok("compact s --memory-budget 48MiB");
     s.ok("verify s --deep");
-    assert_eq!(s.ok("export s -"), before);
+    assert_eq!(s.ok("export s"), before);
 }
 
 #[test]
