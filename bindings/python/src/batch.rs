@@ -157,13 +157,27 @@ impl Batch {
         self.add_all(op, Edges::Area(&area), value)
     }
 
-    fn add_file(&mut self, path: PathBuf, speeds: bool, snapshot: &Snapshot) -> Result<()> {
-        Ok(self.add_input(Input::open(path)?, snapshot, speeds)?)
+    fn add_file(
+        &mut self,
+        py: Python<'_>,
+        path: PathBuf,
+        speeds: bool,
+        snapshot: &Snapshot,
+    ) -> Result<()> {
+        Ok(py.detach(|| self.add_input(Input::open(path)?, snapshot, speeds))?)
     }
 
-    fn add_table(&mut self, table: &Csv, speeds: bool, snapshot: &Snapshot) -> Result<()> {
-        let input = Input::new(table.text.as_bytes(), &table.name).decimal_mark(DecimalMark::Point);
-        self.add_input(input, snapshot, speeds).map_err(|error| table.explain(error))
+    fn add_table(
+        &mut self,
+        py: Python<'_>,
+        table: &Csv,
+        speeds: bool,
+        snapshot: &Snapshot,
+    ) -> Result<()> {
+        let input =
+            || Input::new(table.text.as_bytes(), &table.name).decimal_mark(DecimalMark::Point);
+        py.detach(|| self.add_input(input(), snapshot, speeds))
+            .map_err(|error| table.explain(error))
     }
 
     /// `table` is a [`Csv`] or a file's path. The period defaults to that of `metric`, or else a day.
@@ -175,11 +189,14 @@ impl Batch {
         snapshot: &Snapshot,
     ) -> Result<()> {
         let (snapshot, period) = (&snapshot.0, period.map(weight).transpose()?);
-        let known =
-            snapshot.metric(metric.unwrap_or(snapshot.metrics()[0])).and_then(|own| own.period());
+        let (known, has_names) = table.py().detach(|| {
+            let own = snapshot.metric(metric.unwrap_or(snapshot.metrics()[0]));
+            (own.and_then(|own| own.period()), snapshot.has_names())
+        });
+        let has_names = has_names?;
         // An earlier change of the batch may add the metric.
         let period = period.or(known.ok().flatten()).unwrap_or(86_400u32.into());
-        let read = |input: Input| input.numeric_ids(!snapshot.has_names()?).schedules(period);
+        let read = |input: Input| input.numeric_ids(!has_names).schedules(period);
         let rows = match table.extract::<PyRef<Csv>>() {
             Ok(table) => {
                 let input = Input::new(table.text.as_bytes(), &table.name);

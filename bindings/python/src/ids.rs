@@ -89,6 +89,12 @@ impl End {
         id(value).map(Self::Id)
     }
 
+    /// Looks `value` up without the GIL, since a remote store may have to ask its server.
+    pub fn look_up(value: &Bound<'_, PyAny>, snapshot: &Snapshot) -> Result<Handle> {
+        let end = Self::new(value)?;
+        value.py().detach(|| end.handle(snapshot))
+    }
+
     pub fn handle(&self, snapshot: &Snapshot) -> Result<Handle> {
         match self {
             Self::Id(id) => Ok(snapshot.handle(id)?),

@@ -45,13 +45,13 @@ impl Route {
         Ok(PyArray1::from_iter(py, sums.into_iter().map(|sum| sum.to_f64())))
     }
 
-    fn attribute(&self, name: &str) -> Result<Vec<Option<&str>>> {
-        Ok(self.snapshot.attribute(&self.path, name)?)
+    fn attribute(&self, py: Python<'_>, name: &str) -> Result<Vec<Option<&str>>> {
+        Ok(py.detach(|| self.snapshot.attribute(&self.path, name))?)
     }
 
     /// Longitudes and latitudes in turn.
     fn line<'py>(&self, py: Python<'py>) -> Result<Floats<'py>> {
-        Ok(line(&self.snapshot, &self.path)?.into_flattened().into_pyarray(py))
+        Ok(py.detach(|| line(&self.snapshot, &self.path))?.into_flattened().into_pyarray(py))
     }
 }
 

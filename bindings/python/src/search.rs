@@ -28,7 +28,7 @@ impl Search {
         target: &Any<'_>,
         work: impl FnOnce(pspdb::Search, Handle, Handle) -> pspdb::Result<T> + Send,
     ) -> Result<T> {
-        let handle = |end| End::new(end)?.handle(&self.snapshot);
+        let handle = |end| End::look_up(end, &self.snapshot);
         let (from, to) = (handle(source)?, handle(target)?);
         run(source.py(), |watch| {
             Ok(work(self.search.clone().monitor(watch.monitor.clone()), from, to)?)

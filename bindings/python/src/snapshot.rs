@@ -15,17 +15,36 @@ use crate::paths::{self, Flat, Route};
 use crate::work::{Watch, in_parts, run};
 
 #[pyclass(frozen, module = "pspdb._native")]
-pub struct Snapshot(pub pspdb::Snapshot);
+pub struct Snapshot(pub pspdb::Snapshot, pub Origin);
 
-/// This keeps the GIL, since taking it back could cost a thousand times the query.
+/// Where a store's bytes come from.
+#[derive(Clone, Copy)]
+pub enum Origin {
+    Disk,
+    Server,
+}
+
+/// On a disk this keeps the GIL, since taking it back could cost a thousand times the query.
 #[inline]
-pub fn distance(snapshot: &pspdb::Snapshot, source: &Any<'_>, target: &Any<'_>) -> Result<f64> {
-    Ok(float(match (End::new(source)?, End::new(target)?) {
-        (End::Id(source), End::Id(target)) => snapshot.distance(source, target)?,
-        (source, target) => {
-            snapshot.distance(source.handle(snapshot)?, target.handle(snapshot)?)?
-        }
-    }))
+pub fn distance(
+    snapshot: &pspdb::Snapshot,
+    origin: Origin,
+    source: &Any<'_>,
+    target: &Any<'_>,
+) -> Result<f64> {
+    let ends = (End::new(source)?, End::new(target)?);
+    let query = || {
+        Ok(float(match &ends {
+            (End::Id(source), End::Id(target)) => snapshot.distance(source, target)?,
+            (source, target) => {
+                snapshot.distance(source.handle(snapshot)?, target.handle(snapshot)?)?
+            }
+        }))
+    };
+    match origin {
+        Origin::Disk => query(),
+        Origin::Server => source.py().detach(query),
+    }
 }
 
 impl Snapshot {
@@ -76,7 +95,7 @@ impl Snapshot {
     }
 
     fn metric(&self, name: &str) -> Result<Self> {
-        Ok(Self(self.0.metric(name)?))
+        Ok(Self(self.0.metric(name)?, self.1))
     }
 
     fn metric_name(&self) -> &str {
@@ -100,7 +119,7 @@ impl Snapshot {
     }
 
     fn what_if(&self, py: Python<'_>, batch: &Batch) -> Result<Self> {
-        run(py, |_| Ok(Self(self.0.what_if(&batch.0)?)))
+        run(py, |_| Ok(Self(self.0.what_if(&batch.0)?, self.1)))
     }
 
     fn look_up(&self, py: Python<'_>, ends: Ends) -> Result<Handles> {
@@ -108,7 +127,7 @@ impl Snapshot {
     }
 
     fn distance(&self, source: &Any<'_>, target: &Any<'_>) -> Result<f64> {
-        distance(&self.0, source, target)
+        distance(&self.0, self.1, source, target)
     }
 
     fn distances<'py>(
@@ -177,8 +196,7 @@ impl Snapshot {
         targets: Vec<(Any<'py>, Any<'py>)>,
     ) -> Result<Option<Route>> {
         let read = |ends: Vec<(Any, Any)>| -> Result<Vec<_>> {
-            let end =
-                |(end, cost): &(Any, Any)| Ok((End::new(end)?.handle(&self.0)?, weight(cost)?));
+            let end = |(end, cost): &(Any, Any)| Ok((End::look_up(end, &self.0)?, weight(cost)?));
             ends.iter().map(end).collect()
         };
         let (sources, targets) = (read(sources)?, read(targets)?);
@@ -186,10 +204,11 @@ impl Snapshot {
     }
 
     fn path(&self, source: &Any<'_>, target: &Any<'_>) -> Result<Option<Route>> {
-        let py = source.py();
-        let (source, target) =
-            (End::new(source)?.handle(&self.0)?, End::new(target)?.handle(&self.0)?);
-        Ok(py.detach(|| self.0.path(source, target))?.map(|path| self.route(path)))
+        let (py, source, target) = (source.py(), End::new(source)?, End::new(target)?);
+        py.detach(|| {
+            let path = self.0.path(source.handle(&self.0)?, target.handle(&self.0)?)?;
+            Ok(path.map(|path| self.route(path)))
+        })
     }
 
     fn legs(&self, py: Python<'_>, stops: Ends, u_turns: bool) -> Result<Option<Vec<Route>>> {
@@ -264,7 +283,7 @@ impl Snapshot {
 
     /// The distance from `source` to each of `ids`.
     fn one_to_all<'py>(&self, source: &Any<'py>, ids: Ends) -> Result<Floats<'py>> {
-        let (py, source) = (source.py(), End::new(source)?.handle(&self.0)?);
+        let (py, source) = (source.py(), End::look_up(source, &self.0)?);
         let found = run(py, |_| {
             let all = self.0.one_to_all(source)?;
             let distance = |target| Ok(float(all.get(target)?));
@@ -313,11 +332,11 @@ impl Snapshot {
         id: Option<u64>,
     ) -> Result<Bound<'py, PyDict>> {
         let [source, target] =
-            [source, target].map(|end| end.map(|end| End::new(end)?.handle(&self.0)).transpose());
+            [source, target].map(|end| end.map(|end| End::look_up(end, &self.0)).transpose());
         let edges = match (source?, target?) {
-            (Some(source), Some(target)) => self.0.edges_between(source, target)?,
-            (Some(source), None) => self.0.edges_from(source)?,
-            (None, Some(target)) => self.0.edges_to(target)?,
+            (Some(source), Some(target)) => py.detach(|| self.0.edges_between(source, target))?,
+            (Some(source), None) => py.detach(|| self.0.edges_from(source))?,
+            (None, Some(target)) => py.detach(|| self.0.edges_to(target))?,
             (None, None) => {
                 run(py, |_| Ok(id.map_or(Ok(Vec::new()), |id| self.0.edges_with_id(id))?))?
             }
@@ -356,7 +375,10 @@ impl Snapshot {
         within: Option<&Any<'_>>,
         cells: bool,
     ) -> Result<String> {
-        let vertex = |end| Result::Ok(self.0.id(End::new(end)?.handle(&self.0)?)?);
+        let vertex = |end| {
+            let handle = End::look_up(end, &self.0)?;
+            Result::Ok(py.detach(|| self.0.id(handle))?)
+        };
         let (from, to) = (source.map(vertex).transpose()?, target.map(vertex).transpose()?);
         let picture =
             pspdb_cli::Picture { from, to, within: within.map(weight).transpose()?, cells };

@@ -10,7 +10,7 @@ use pyo3::prelude::*;
 
 use crate::batch::Batch;
 use crate::error::{Failure, Result};
-use crate::snapshot::{Snapshot, distance};
+use crate::snapshot::{Origin, Snapshot, distance};
 use crate::work::{FORKS, lock, run, run_in_turn};
 
 /// How long single distances go without a look at the disk for another process's commits. The look
@@ -66,13 +66,14 @@ pub struct Store {
     path: PathBuf,
     options: OpenOptions,
     write: bool,
+    origin: Origin,
 }
 
 impl Store {
     pub fn built(store: pspdb::Store, path: PathBuf) -> Self {
         WRITES.fetch_add(1, Relaxed);
         let open = Mutex::new(Some(Open::new(store, true)));
-        Self { open, path, options: OpenOptions::new(), write: true }
+        Self { open, path, options: OpenOptions::new(), write: true, origin: Origin::Disk }
     }
 
     /// In a forked child, the store is opened again as a reader.
@@ -129,18 +130,20 @@ impl Store {
         options = memory_budget.into_iter().fold(options, OpenOptions::memory_budget);
         options = checkpoint_after.into_iter().fold(options, OpenOptions::checkpoint_after);
         let store = run(py, |_| Ok(options.open(&path)?))?;
-        Ok(Self { open: Mutex::new(Some(Open::new(store, write))), path, options, write })
+        let origin =
+            if path.to_string_lossy().contains("://") { Origin::Server } else { Origin::Disk };
+        Ok(Self { open: Mutex::new(Some(Open::new(store, write))), path, options, write, origin })
     }
 
     fn latest(&self, py: Python<'_>) -> Result<Snapshot> {
-        self.open(py)?.latest(py).map(Snapshot)
+        Ok(Snapshot(self.open(py)?.latest(py)?, self.origin))
     }
 
     fn distance(&self, source: &Bound<'_, PyAny>, target: &Bound<'_, PyAny>) -> Result<f64> {
         let open = self.open(source.py())?;
         let latest =
             if open.is_fresh() { open.store.snapshot() } else { open.latest(source.py())? };
-        distance(&latest, source, target)
+        distance(&latest, self.origin, source, target)
     }
 
     /// The commit's number, the ids of the inserted edges, and the errors of the skipped changes.
