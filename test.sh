@@ -12,6 +12,12 @@ workspace=(--workspace --features pspdb-python/as-in-workspace,pspdb-c/header)
 if ! command -v sqlite3 >/dev/null && command -v apt-get >/dev/null && [ "$(id -u)" = 0 ]; then
     apt-get update -qq && apt-get install -qq -y sqlite3
 fi
+# The S3 server for the cluster's tests. Without it, they say that they were skipped.
+seaweedfs=$(mkdir -p "$target" && cd "$target" && pwd)/seaweedfs
+PATH=$PATH:$seaweedfs/bin
+if ! command -v weed >/dev/null && command -v micromamba >/dev/null; then
+    micromamba create -q -y -p "$seaweedfs" -c conda-forge seaweedfs || true
+fi
 [ -x "$venv/bin/pip" ] || python3 -m venv "$venv"
 pip=("$venv/bin/pip" install -q --no-compile --disable-pip-version-check)
 "${pip[@]}" -r bindings/python/requirements-test.txt &

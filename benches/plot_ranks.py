@@ -48,7 +48,9 @@ def draw(rows: list[dict[str, str]]) -> str:
     for at, (name, colour) in enumerate(SERIES.items()):
         ys = [height(nanoseconds(row[name])) for row in rows]
         points = " ".join(f"{x:.0f},{y:.0f}" for x, y in zip(xs, ys, strict=True))
-        parts.append(f'<polyline points="{points}" fill="none" stroke="{colour}" stroke-width="2"/>')
+        parts.append(
+            f'<polyline points="{points}" fill="none" stroke="{colour}" stroke-width="2"/>'
+        )
         parts.append(text(RIGHT + 14, TOP + 14 + 20 * at, name.strip("`"), "start", colour))
     frame = f'viewBox="0 0 {WIDTH} {HEIGHT}" font-family="sans-serif" font-size="13"'
     return "\n".join([f'<svg xmlns="http://www.w3.org/2000/svg" {frame}>', *parts, "</svg>\n"])

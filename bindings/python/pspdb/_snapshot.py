@@ -45,12 +45,14 @@ class Snapshot(Queries):
         return f"<pspdb.Snapshot after commit {self.sequence}>"
 
 
-def reopen(path: str, memory_budget: int | None, sequence: int, identity: int) -> Snapshot:
-    """The snapshot of one commit, which must still be the store's latest."""
-    native = _native.Store((path, None), False, True, memory_budget, None, (False, False)).latest()
+def reopen(
+    source: tuple[str, str | None], memory_budget: int | None, sequence: int, identity: int
+) -> Snapshot:
+    """The snapshot of one commit, which must still be the latest. `source` is path and cache."""
+    native = _native.Store(source, False, True, memory_budget, None, (False, False)).latest()
     if (native.sequence(), native.identity()) != (sequence, identity):
         raise StaleError(
-            f"the snapshot was of commit {sequence} of {path}, which has changed since; "
+            f"the snapshot was of commit {sequence} of {source[0]}, which has changed since; "
             "pickle the store to follow its changes, or a backup to keep one state"
         )
-    return Snapshot(View(native), partial(reopen, path, memory_budget, sequence, identity))
+    return Snapshot(View(native), partial(reopen, source, memory_budget, sequence, identity))

@@ -36,12 +36,14 @@ class Store(Queries):
         path: str,
         *,
         memory_budget: int | None = None,
+        cache: str | None = None,
         report: str | None = None,
     ) -> None:
         self.location = path
         self.report = report
         self._native = native
         self._memory_budget = memory_budget
+        self._cache = cache
         self._last: View | None = None
 
     def _view(self, metric: str | None = None) -> View:
@@ -60,7 +62,8 @@ class Store(Queries):
         """The latest commit, for several queries that must agree."""
         view = self._view()
         commit = view.native.sequence(), view.native.identity()
-        return Snapshot(view, partial(reopen, self.location, self._memory_budget, *commit))
+        source = self.location, self._cache
+        return Snapshot(view, partial(reopen, source, self._memory_budget, *commit))
 
     def what_if(self, batch: Batch) -> Snapshot:
         """What the latest commit would be after `batch`. The store never sees it."""
@@ -164,7 +167,8 @@ class Store(Queries):
         self.close()
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return partial(open, self.location, memory_budget=self._memory_budget), ()
+        again = partial(open, self.location, memory_budget=self._memory_budget, cache=self._cache)
+        return again, ()
 
     def __repr__(self) -> str:
         return f"<pspdb.Store {self.location}>"
@@ -194,6 +198,7 @@ def open(
     """
     path = os.fspath(path)
     path = path if "://" in path else os.path.abspath(path)
+    cache = None if cache is None else os.path.abspath(cache)
     upkeep = background, auto_rebuild
     native = _native.Store((path, cache), write, sync, memory_budget, checkpoint_after, upkeep)
-    return Store(native, path, memory_budget=memory_budget)
+    return Store(native, path, memory_budget=memory_budget, cache=cache)

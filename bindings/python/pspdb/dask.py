@@ -1,9 +1,10 @@
 """Distances as Dask collections.
 
-Workers open the store by its path, so each must see it there. All answer from the commit that was
-the latest when the collection was made, and raise `StaleError` if the store has moved on since.
+Workers open the store by its path or its URL. All answer from the commit that was the latest when
+the collection was made. One that first opens the store after it has moved on raises `StaleError`.
 """
 
+import functools
 import os
 import pickle
 import uuid
@@ -33,8 +34,15 @@ def _pinned(store: Store | Snapshot | PathLike, metric: str | None) -> bytes:
     return pickle.dumps(snapshot if metric is None else snapshot.metric(metric))
 
 
+@functools.lru_cache(maxsize=1)
+def _opened(pinned: bytes) -> Snapshot:
+    """A worker keeps its last snapshot, so that further tasks find it fetched and warm."""
+    snapshot: Snapshot = pickle.loads(pinned)
+    return snapshot
+
+
 def _of_partition(pairs: Any, snapshot: bytes, ends: list[str], errors: Errors) -> Any:
-    found = pickle.loads(snapshot).distances(pairs[ends[0]], pairs[ends[1]], errors=errors)
+    found = _opened(snapshot).distances(pairs[ends[0]], pairs[ends[1]], errors=errors)
     return pandas.Series(found, index=pairs.index, name="distance")
 
 
@@ -55,7 +63,7 @@ def distances(
 
 
 def _of_block(snapshot: bytes, sources: bytes, targets: bytes, errors: Errors) -> Any:
-    return pickle.loads(snapshot).matrix(*map(pickle.loads, (sources, targets)), errors=errors)
+    return _opened(snapshot).matrix(*map(pickle.loads, (sources, targets)), errors=errors)
 
 
 def matrix(

@@ -6,6 +6,7 @@ import dask.dataframe
 import numpy as np
 import pandas as pd
 import pytest
+from bucket import s3_server
 from distributed import Client, LocalCluster, as_completed, futures_of
 from numpy.testing import assert_array_equal
 
@@ -14,7 +15,14 @@ import pspdb.dask
 
 
 @pytest.fixture(scope="module")
-def client():
+def bucket(tmp_path_factory):
+    """Set before the cluster starts, so that the workers inherit the endpoint and the keys."""
+    with s3_server(tmp_path_factory.mktemp("s3")) as url:
+        yield url
+
+
+@pytest.fixture(scope="module")
+def client(bucket):
     local = {
         "host": "127.0.0.1",
         "dashboard_address": None,
@@ -35,7 +43,14 @@ def test_distances_of_a_data_frame(client, store, city):
     assert_array_equal(found.compute(), [*city.distances[s, t], np.nan])
 
 
-def test_a_matrix_outlasts_a_worker(client, store, city):
+@pytest.mark.parametrize("place", ["disk", "bucket"])
+def test_a_matrix_outlasts_a_worker(client, bucket, store, city, place):
+    if place == "bucket":
+        if bucket is None:
+            pytest.skip("there is no S3 server: put SeaweedFS's `weed` on the PATH")
+        store.publish(f"{bucket}/city")
+        store = f"{bucket}/city"
+    client.wait_for_workers(2)
     matrix = pspdb.dask.matrix(store, city.ids, city.ids[:150], chunks=(30, 64)).persist()
     next(as_completed(futures_of(matrix)))
     holder = next(worker for worker, keys in client.has_what().items() if keys)
