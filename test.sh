@@ -6,8 +6,6 @@ cd "$(dirname "$0")"
 
 target=${CARGO_TARGET_DIR:-target}
 venv=$target/venv
-# Every build has the same features, so that all share one copy of the library.
-workspace=(--workspace --features pspdb-python/as-in-workspace,pspdb-c/header)
 
 if ! command -v sqlite3 >/dev/null && command -v apt-get >/dev/null && [ "$(id -u)" = 0 ]; then
     apt-get update -qq && apt-get install -qq -y sqlite3
@@ -23,8 +21,9 @@ pip=("$venv/bin/pip" install -q --no-compile --disable-pip-version-check)
 "${pip[@]}" -r bindings/python/requirements-test.txt &
 installing=$!
 
-cargo test "${workspace[@]}"
-cargo build "${workspace[@]}" --lib --test header
+cargo test --workspace
+# Naming a test gives this build the features of the last one, so that they share the library.
+cargo build --workspace --lib --test header
 wait "$installing"
 
 rm -rf "$target/wheels"

@@ -1,8 +1,6 @@
 //! `pspdb._native`: the library's calls on flat arrays. The Python code beside this crate gives
 //! them their defaults, their documentation and their tolerance of other types.
 
-#![cfg(feature = "extension")]
-
 mod analysis;
 mod arrays;
 mod arrow;
