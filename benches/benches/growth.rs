@@ -142,8 +142,12 @@ fn measure(name: &str, shape: fn(&mut Rng) -> Ends) -> Result<()> {
     for batch in batches(&edges, ROWS) {
         times.record(|| store.commit(batch))?;
     }
-    let what = format!("{} commits of {ROWS} rows ({times})", times.0.len());
-    show(&what, [times.0.iter().sum(), build_time], time, 100.0);
+    // Closing finishes the rebuild that is due, which is part of the work.
+    let (closed, closing) = seconds(|| store.close());
+    closed?;
+    let what = format!("{} commits of {ROWS} rows ({times}), and closing", times.0.len());
+    show(&what, [times.0.iter().sum::<f64>() + closing, build_time], time, 100.0);
+    let store = Store::open_read_only(folder.path().join("steps"))?;
     let (grown, index) = query(&store)?;
     show(
         &format!("a query then (`{index}`; built: `{fresh_index}`)"),

@@ -65,6 +65,8 @@ pub struct Facts {
     pub crs: Option<String>,
     /// Some vertices of the main strongly connected component, when it was last looked for.
     pub anchors: Vec<u32>,
+    /// The index was chosen to take a stream of insertions, and the next writer replaces it.
+    pub interim_index: bool,
 }
 
 /// What a store with turn rules says of U-turns at junctions and dead ends.
@@ -243,6 +245,7 @@ impl From<FirstManifest> for Manifest {
             built_vertices: old.built_vertices,
             structural_changes,
             next_metric: 1,
+            interim_index: false,
             ..Facts::default()
         };
         Self {

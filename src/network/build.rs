@@ -378,6 +378,7 @@ fn facts(graph: &Graph) -> Facts {
         u_turns: u_turns(graph),
         attributes: graph.attributes.iter().map(|attribute| attribute.name.clone()).collect(),
         next_metric: graph.more_metrics.len() as u16 + 1,
+        interim_index: false,
         snap_to_edges: graph.snap_to_edges,
         crs: graph.crs.clone(),
         ..Facts::default()

@@ -88,6 +88,7 @@ impl State {
             anchors,
             next_metric,
             structural_changes: 0,
+            interim_index: false,
             ..self.facts.clone()
         };
         Ok(Self { stamp: self.stamp, selected: self.selected, ..state })
@@ -118,6 +119,18 @@ impl State {
     pub fn repartitioned(&self, output: Output, monitor: &Monitor) -> Result<Self> {
         let contents = self.contents(Numbers::Kept)?;
         self.rebuilt(&contents, &self.choices_again(&contents), output, monitor)
+    }
+
+    /// As [`repartitioned`](Self::repartitioned), for a graph that insertions are streaming into. In
+    /// place of labels, which each insertion would build again, `auto` takes an interim index.
+    pub fn repartitioned_for_insertions(&self, output: Output, monitor: &Monitor) -> Result<Self> {
+        let contents = self.contents(Numbers::Kept)?;
+        let mut choices = self.choices_again(&contents);
+        choices.interim = true;
+        let mut state = self.rebuilt(&contents, &choices, output, monitor)?;
+        let [old, new] = [self, &state].map(|state| state.metrics[0].scheme.recipe.name.clone());
+        state.facts.interim_index = self.facts.interim_index || old != new;
+        Ok(state)
     }
 
     /// As [`apply`](Self::apply) followed by [`repartitioned`](Self::repartitioned), but with no

@@ -33,7 +33,9 @@ impl<'a> Adviser<'a> {
 
     /// The best first. The last is always plain search.
     pub fn ranking(&self) -> Result<Vec<Design>> {
-        let (shape, goal) = (self.survey.kind(), self.choices.optimize);
+        let shape = self.survey.kind();
+        let is_interim = self.choices.interim && shape == GraphKind::Dense;
+        let goal = if is_interim { Optimize::Update } else { self.choices.optimize };
         let designs = ranking(shape, goal);
         if (shape, goal) != (GraphKind::Dense, Optimize::Size) {
             return Ok(designs.to_vec());

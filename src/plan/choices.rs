@@ -21,6 +21,9 @@ pub(crate) struct Choices {
     pub partitioner: Option<String>,
     pub options: PartitionOptions,
     pub optimize: Optimize,
+    /// Insertions are streaming in, so a graph without small separators gets the index that takes
+    /// them fastest, whatever the goal.
+    pub interim: bool,
     pub size_budget: Option<u64>,
     /// How much of the size budget the store needs beside this index.
     pub reserved_bytes: u64,

@@ -30,10 +30,12 @@ enum Task {
 /// The next task, and how long it is until then.
 fn next_task(control: &Control, options: &OpenOptions) -> Option<(Task, Duration)> {
     let journal = &control.journal;
+    let interim_left =
+        control.wear.end_of_interim(options).map(|at| at.saturating_duration_since(Instant::now()));
     // A store of an older version stays as it is until the program writes to it.
     if !control.works_in_background(options) || journal.is_outdated() {
         None
-    } else if control.wear.level >= 1.0 {
+    } else if control.wear.level >= 1.0 || interim_left.is_some_and(|left| left.is_zero()) {
         Some((Task::Rebuild, Duration::ZERO))
     } else if control.load(options) >= 1.0 {
         Some((Task::Checkpoint, Duration::ZERO))
@@ -43,6 +45,8 @@ fn next_task(control: &Control, options: &OpenOptions) -> Option<(Task, Duration
         let (ended, took) = control.last_checkpoint;
         let at = (control.last_commit + IDLE).min(ended + INTERVAL.max(took * DUTY));
         Some((Task::Checkpoint, at.saturating_duration_since(Instant::now())))
+    } else if let Some(left) = interim_left {
+        Some((Task::Rebuild, left))
     } else if control.wear.level >= IDLE_WEAR {
         let at = control.last_commit + IDLE;
         Some((Task::Rebuild, at.saturating_duration_since(Instant::now())))

@@ -354,7 +354,7 @@ impl Store {
         background::stop(writing);
         let mut control = writing.lock_between_jobs()?;
         control.journal.seal()?;
-        if control.wear.level >= 1.0 {
+        if control.wear.level >= 1.0 || control.wear.end_of_interim(&self.options).is_some() {
             rebuild(writing, control, rayon::current_num_threads())?;
             control = writing.lock();
         }

@@ -18,11 +18,19 @@ pub(super) fn repartition(state: &State, writer: &Writer) -> Result<State> {
     state.repartitioned(Output::Segments(writer), &Monitor::new())?.write(writer)
 }
 
+pub(super) fn repartition_for_insertions(state: &State, writer: &Writer) -> Result<State> {
+    state.repartitioned_for_insertions(Output::Segments(writer), &Monitor::new())?.write(writer)
+}
+
 /// Undoes the wear, on `threads` threads. No job is running. If the graph cannot be built with the
 /// store's options, it keeps the index that it has, which is no error.
 pub(super) fn rebuild(writing: &Arc<Writing>, control: Guard, threads: usize) -> Result<()> {
+    // An interim index needs a thread that will replace it.
+    let is_interim =
+        writing.options.background && !control.background.must_stop && control.wear.is_swamped();
+    let make = if is_interim { repartition_for_insertions } else { repartition };
     let job = Job::begin(writing, control, Hold::None)?;
-    job.rebuilding().run(threads, repartition).or_else(|error| {
+    job.rebuilding().run(threads, make).or_else(|error| {
         writing.lock().wear.postpone();
         match error.kind() {
             ErrorKind::TooLarge | ErrorKind::Options => Ok(()),

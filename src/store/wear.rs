@@ -3,9 +3,12 @@
 //! Each sign of wear is measured against the store's size, so rebuilds come geometrically far apart
 //! as a graph grows, and together cost a few builds of the last graph. Time is the exception: it
 //! allows a rebuild only after repairs that cost several, which bounds what that adds too.
+//!
+//! A writer that does little but repair is *swamped*. Its rebuilds choose an *interim index* that
+//! takes insertions fast, and the proper one is built when the insertions pause.
 
 use std::sync::LazyLock;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use super::options::OpenOptions;
 use crate::network::State;
@@ -18,6 +21,10 @@ const WORN_ONE_IN: u64 = 4;
 /// Or when repairs have taken the time of this many builds, and another sign has come this far.
 const BUILDS_OF_REPAIR: f64 = 3.0;
 const NOTICEABLE: f64 = 1.0 / 8.0;
+/// A writer is swamped only if repairs have taken this long, and half of its time.
+const SWAMPING: Duration = Duration::from_millis(250);
+/// Insertions have paused when there has been none for this long.
+const PAUSE: Duration = Duration::from_secs(1);
 /// What a build takes for each vertex and edge; the time only until one has been measured.
 const BUILD_SECONDS: f64 = 2e-6;
 const BUILD_BYTES: u64 = 64;
@@ -57,6 +64,10 @@ pub(super) struct Wear {
     repairs: Duration,
     /// What the signs are divided by, which is more than 1 after a rebuild that failed.
     tolerance: f64,
+    /// When this index was put in force or opened, and when it was last repaired.
+    start: Instant,
+    last_repair: Instant,
+    is_interim: bool,
 }
 
 fn elements(state: &State) -> f64 {
@@ -72,12 +83,16 @@ impl Wear {
             seconds_each: took.map_or(BUILD_SECONDS, |time| time.as_secs_f64() / elements(state)),
             repairs: Duration::ZERO,
             tolerance: 1.0,
+            start: Instant::now(),
+            last_repair: Instant::now(),
+            is_interim: state.facts.interim_index,
         }
     }
 
     /// Notes a commit that inserted or deleted something, and took `time` to give `state`.
     pub fn add(&mut self, state: &State, stored_bytes: u64, time: Duration, options: &OpenOptions) {
         self.repairs += time;
+        self.last_repair = Instant::now();
         let (changes, least) = (state.facts.structural_changes as f64, options.least_wear as f64);
         let scheme = &state.metrics[0].scheme;
         let built = scheme.figures.built_overlay as f64;
@@ -95,8 +110,20 @@ impl Wear {
         };
     }
 
+    /// Whether a rebuild should now choose an interim index.
+    pub fn is_swamped(&self) -> bool {
+        let is_busy = self.repairs >= SWAMPING.max(self.start.elapsed() / 2);
+        (self.is_interim || is_busy) && self.last_repair.elapsed() < PAUSE
+    }
+
+    /// When to replace the index, if it is an interim one and no more insertions come.
+    pub fn end_of_interim(&self, options: &OpenOptions) -> Option<Instant> {
+        (self.is_interim && options.auto_rebuild).then(|| self.last_repair + PAUSE)
+    }
+
     /// Puts the next rebuild off until the wear has doubled.
     pub fn postpone(&mut self) {
+        self.is_interim = false;
         (self.tolerance, self.level) = (self.tolerance * self.level.max(1.0) * 2.0, 0.0);
     }
 }

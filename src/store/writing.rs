@@ -97,7 +97,8 @@ impl Control {
     /// Whether upkeep is left to a thread of its own. That of a small store is too quick for it.
     pub fn works_in_background(&self, options: &OpenOptions) -> bool {
         let bytes = self.journal.stored_bytes + self.journal.backlog().dirty_bytes;
-        options.background && bytes >= options.small_store
+        options.background
+            && (bytes >= options.small_store || self.wear.end_of_interim(options).is_some())
     }
 }
 

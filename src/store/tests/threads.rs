@@ -6,11 +6,14 @@ use std::time::{Duration, Instant};
 
 use fastrand::Rng;
 
-use super::common::{Mix, Model, Shape};
+use super::common::{Family, Mix, Model, Shape};
 use super::on;
 use super::workload::STORE;
 use crate::storage::disk::Disk;
 use crate::storage::disk::simulated::{Fault, Simulated};
+use crate::store::checkpoint::Job;
+use crate::store::rebuild::repartition_for_insertions;
+use crate::store::writing::Hold;
 use crate::{Batch, Builder, ErrorKind, Monitor, OpenOptions, Snapshot, Store};
 
 /// Far longer than any of this takes on a busy machine. It only turns a hang into a failure.
@@ -219,4 +222,30 @@ fn faults_beside_the_background_thread_lose_no_commit() {
         let kept = files.iter().filter(|name| name.contains(".psp")).count() as u64;
         assert_eq!(kept, snapshot.info().unwrap().segments + 1, "{files:?}");
     }
+}
+
+#[test]
+fn interim_index_gives_way_to_the_proper_one_after_a_pause_a_close_or_a_power_cut() {
+    let shape = Shape { family: Family::Social, undirected: true, ..Shape::streets(3000) };
+    let (mut model, random, disk) = (shape.model(), &mut Rng::with_seed(1), Simulated::new());
+    Builder::new().build_with(&model.graph(), STORE.as_ref(), on(&disk)).unwrap();
+    let index = |store: &Store| store.snapshot().info().unwrap().index;
+    let store = on(&disk).background(false).open(STORE).unwrap();
+    assert_eq!(index(&store), "pll");
+
+    let writing = store.writing().unwrap();
+    let job = Job::begin(writing, writing.lock(), Hold::None).unwrap();
+    job.rebuilding().run(1, repartition_for_insertions).unwrap();
+    store.commit(model.advance(random, Mix::ROADWORKS, 8)).unwrap();
+    assert_eq!(index(&store), "sketch");
+    model.check_answers(&store.snapshot(), random, 2, 20);
+
+    let survivor = on(&disk.after_power_cut(random, 0.5)).open(STORE).unwrap();
+    eventually("the interim index stayed", || index(&survivor) == "pll");
+    model.check_answers(&survivor.snapshot(), random, 2, 20);
+
+    store.close().unwrap();
+    let reader = on(&disk).read_only(true).open(STORE).unwrap();
+    assert!(index(&reader) == "pll" && !reader.snapshot().state().facts.interim_index);
+    model.check_answers(&reader.snapshot(), random, 2, 20);
 }
