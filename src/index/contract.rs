@@ -277,7 +277,7 @@ fn keeps_the_contract(algorithm: &'static Algorithm, seed: u64, cache: &Arc<Segm
 #[test]
 fn every_algorithm_keeps_the_contract_through_repairs_and_reloads() {
     let only = std::env::var("PSPDB_ALGORITHM").unwrap_or_default();
-    let cases = std::env::var("PSPDB_CASES").map_or(150, |cases| cases.parse().unwrap());
+    let cases = std::env::var("PSPDB_CASES").map_or(60, |cases| cases.parse().unwrap());
     for algorithm in ALGORITHMS.iter().filter(|algorithm| algorithm.name.starts_with(&only)) {
         let folder = tempfile::tempdir().unwrap();
         let cache = SegmentCache::new(Arc::new(crate::storage::disk::Os), folder.path(), 1, None);

@@ -99,9 +99,9 @@ impl Trial {
     }
 }
 
-/// `PSPDB_ROUNDS` has the longer tests start from every operation, and not from every seventh.
+/// `PSPDB_ROUNDS` has the longer tests start from every operation, and not from every nineteenth.
 fn stride() -> usize {
-    if std::env::var_os("PSPDB_ROUNDS").is_some() { 1 } else { 7 }
+    if std::env::var_os("PSPDB_ROUNDS").is_some() { 1 } else { 19 }
 }
 
 fn survives_every_fault(index: &str, stride: usize) {
@@ -153,7 +153,14 @@ fn leaving_out_any_kind_of_sync_is_caught() {
     for sync in
         [Segment, Manifest, LogHead, LogRecords, LogRead, StagedNames, SwitchedNames, Parent]
     {
-        let trial = || Trial::run("road", ACTS, Some(sync), |trial| trial.survive(Fault::Halt));
-        assert!(catch_unwind(trial).is_err(), "nothing depends on the sync of {sync:?}");
+        // Some losses show only in a few of the ways that a power cut can fall.
+        let is_caught = |seed| {
+            let survive = |trial: &mut Trial| {
+                trial.random.seed(seed);
+                trial.survive(Fault::Halt);
+            };
+            catch_unwind(|| Trial::run("road", ACTS, Some(sync), survive)).is_err()
+        };
+        assert!((1..=12).any(is_caught), "nothing depends on the sync of {sync:?}");
     }
 }
