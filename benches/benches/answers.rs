@@ -48,7 +48,7 @@ fn matrix(network: &Network, snapshot: &Snapshot) -> Result<()> {
     let single = per_call(&network.id_pairs(SIDE * SIDE), |&(s, t)| snapshot.distance(s, t))?;
     let measure = "1,000 × 1,000 matrix, for each entry";
     compare(measure, entry, "a single query", single, 30.0);
-    compare(measure, entry, "`cch`", peer_matrix(network, &tails, &heads)? / entries, 3.0);
+    compare(measure, entry, "`cch`", peer_matrix(network, &tails, &heads)? / entries, 200.0);
     note(
         "one to 1,000",
         per_call(&sources[..50], |source| snapshot.one_to_many(source, &targets))?,
@@ -64,7 +64,7 @@ fn one_to_all(network: &Network, snapshot: &Snapshot) -> Result<()> {
         ensure!(units(distances.get(id)?) == truth, "the distance to {id} is wrong");
     }
     let plain = per_call(&sources, |&source| anyhow::Ok(network.dijkstra(source)))?;
-    compare("one to all", per_call(&sources, ours)?, "Dijkstra", plain, 15.0);
+    compare("one to all", per_call(&sources, ours)?, "Dijkstra", plain, 20.0);
     Ok(())
 }
 
@@ -128,7 +128,7 @@ fn nearest(network: &Network, snapshot: &Snapshot) -> Result<()> {
         per_call(&sources, ours)?,
         "Dijkstra that stops early",
         early,
-        10.0,
+        30.0,
     );
     note(
         "everything as near as those, sorted",

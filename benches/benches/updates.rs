@@ -128,7 +128,7 @@ fn single(bench: &Bench) -> Result<()> {
         let store = bench
             .copy(OpenOptions::new().durability(Durability::Relaxed).checkpoint_after(u64::MAX))?;
         let (ours, theirs) = (bench.commit_each(&store, &changes)?, bench.peer(&changes).1);
-        let verdict = AtMost(5.0).judge(ours.mean(), theirs.mean());
+        let verdict = AtMost(4.0).judge(ours.mean(), theirs.mean());
         row(&[
             &format!("one change, {ways}, no sync"),
             &ours.to_string(),
@@ -182,7 +182,7 @@ fn feed(bench: &Bench) -> Result<()> {
         "20 ms",
         &AtMost(1.0).judge(slowest, 0.02),
     ]);
-    // With upkeep in the foreground, as earlier releases had it.
+    // With upkeep in the foreground.
     let store = bench.copy(OpenOptions::new().background(false))?;
     let waiting = bench.commit_each(&store, &bench.changes(20_000, true))?.quantile(0.99);
     let against = format!("p99 with no background work {}", time(waiting));
@@ -322,7 +322,7 @@ fn insertions(bench: &Bench) -> Result<()> {
         "a road inserted between two cells",
         &times.to_string(),
         &build,
-        &Faster(20.0).judge(times.mean(), bench.build),
+        &Faster(100.0).judge(times.mean(), bench.build),
     ]);
     Ok(())
 }
