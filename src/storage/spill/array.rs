@@ -201,6 +201,7 @@ impl<T: Copy> Array<T> {
 
     /// The elements at `positions`, which are walked once for each part of the array that fits in
     /// the budget.
+    #[cfg(feature = "osm")]
     pub fn gather(&self, positions: impl ExactSizeIterator<Item = usize> + Clone) -> Result<Self> {
         let width = (self.spill.heap() / size_of::<T>()).max(1);
         let mut gathered = self
