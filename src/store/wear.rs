@@ -68,6 +68,8 @@ pub(super) struct Wear {
     start: Instant,
     last_repair: Instant,
     is_interim: bool,
+    /// The vertices and edges of the graph.
+    size: u64,
 }
 
 fn elements(state: &State) -> f64 {
@@ -86,13 +88,14 @@ impl Wear {
             start: Instant::now(),
             last_repair: Instant::now(),
             is_interim: state.facts.interim_index,
+            size: size(state),
         }
     }
 
     /// Notes a commit that inserted or deleted something, and took `time` to give `state`.
     pub fn add(&mut self, state: &State, stored_bytes: u64, time: Duration, options: &OpenOptions) {
         self.repairs += time;
-        self.last_repair = Instant::now();
+        (self.last_repair, self.size) = (Instant::now(), size(state));
         let (changes, least) = (state.facts.structural_changes as f64, options.least_wear as f64);
         let scheme = &state.metrics[0].scheme;
         let built = scheme.figures.built_overlay as f64;
@@ -118,7 +121,7 @@ impl Wear {
 
     /// When to replace the index, if it is an interim one and no more insertions come.
     pub fn end_of_interim(&self, options: &OpenOptions) -> Option<Instant> {
-        (self.is_interim && options.auto_rebuild).then(|| self.last_repair + PAUSE)
+        (self.is_interim && may_rebuild(self.size, options)).then(|| self.last_repair + PAUSE)
     }
 
     /// Puts the next rebuild off until the wear has doubled.

@@ -240,6 +240,10 @@ fn interim_index_gives_way_to_the_proper_one_after_a_pause_a_close_or_a_power_cu
     assert_eq!(index(&store), "sketch");
     model.check_answers(&store.snapshot(), random, 2, 20);
 
+    let kept = on(&disk.after_power_cut(random, 0.5)).auto_rebuild(false);
+    kept.open(STORE).unwrap().close().unwrap();
+    assert_eq!(index(&kept.open(STORE).unwrap()), "sketch");
+
     let survivor = on(&disk.after_power_cut(random, 0.5)).open(STORE).unwrap();
     eventually("the interim index stayed", || index(&survivor) == "pll");
     model.check_answers(&survivor.snapshot(), random, 2, 20);
