@@ -5,9 +5,9 @@ use std::collections::BinaryHeap;
 use std::fmt::Write;
 
 use anyhow::{Result, ensure};
-use pspdb::{Batch, Builder, Monitor, ReadOptions, Snapshot, Weight};
+use pspdb::{Batch, Builder, Monitor, Snapshot, Weight};
 use pspdb_benches::Target::Faster;
-use pspdb_benches::{Network, data_file, header, is_selected, per_call, pool, row, seconds, time};
+use pspdb_benches::{Network, header, is_selected, per_call, pool, row, seconds, time};
 
 /// The sources and targets of the matrix, and the places.
 const SIDE: usize = 1000;
@@ -178,12 +178,9 @@ fn reading(network: &Network, _: &Snapshot) -> Result<()> {
 }
 
 fn main() -> Result<()> {
-    let [Some(roads), Some(points)] =
-        ["gr", "co"].map(|kind| data_file(&format!("roads/USA-road-d.NY.{kind}.gz")))
-    else {
+    let Some(network) = Network::road_with_coordinates("USA-road-d.NY.gr.gz")? else {
         return Ok(());
     };
-    let network = Network::new(ReadOptions::new().coordinates(points).read(roads)?)?;
     let folder = tempfile::tempdir()?;
     let snapshot = Builder::new().build(&network.graph, folder.path().join("store"))?.snapshot();
     header(

@@ -6,11 +6,9 @@
 use std::collections::HashMap;
 
 use anyhow::Result;
-use pspdb::{Builder, Monitor, ReadOptions};
+use pspdb::{Builder, Monitor};
 use pspdb_benches::Target::{self, AtMost, Faster};
-use pspdb_benches::{
-    Baseline, Network, Trial, bytes, data_file, header, per_call_briefly, row, time,
-};
+use pspdb_benches::{Baseline, Network, Trial, bytes, header, per_call_briefly, row, time};
 
 const PARTITIONS: usize = 32;
 
@@ -98,17 +96,6 @@ fn builder(label: &str) -> Builder {
     }
 }
 
-/// The graph in `file` with its coordinates, if it has a file of them.
-fn with_coordinates(file: &str) -> Result<Option<Network>> {
-    let Some(stem) = file.strip_suffix(".gr.gz") else { return Ok(None) };
-    let [Some(graph), Some(points)] =
-        ["gr", "co"].map(|kind| data_file(&format!("roads/{stem}.{kind}.gz")))
-    else {
-        return Ok(None);
-    };
-    Network::new(ReadOptions::new().coordinates(points).read(graph)?).map(Some)
-}
-
 fn print_targets(figures: &HashMap<&str, [f64; 4]>) {
     header("Targets", &["Measure", "Index", "Against", "Ratio", "Target"]);
     for (measure, ours, theirs, target) in TARGETS {
@@ -151,7 +138,7 @@ fn main() -> Result<()> {
     );
     for label in INDEXES.into_iter().filter(|label| has(label) || !INDEXES.into_iter().any(has)) {
         let name = format!("`{}`", label.replace('/', "`, `"));
-        let located = if label == "hiti" { with_coordinates(file)? } else { None };
+        let located = if label == "hiti" { Network::road_with_coordinates(file)? } else { None };
         if label == "hiti" && located.is_none() {
             row(&[&name, "", "", "needs coordinates", "", "", "", ""]);
             continue;

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use fastrand::Rng;
-use pspdb::{Graph, GraphBuilder};
+use pspdb::{Graph, GraphBuilder, ReadOptions};
 
 /// The path of a file of real data, or `None`, with a note, if it is not there.
 pub fn data_file(name: &str) -> Option<PathBuf> {
@@ -67,6 +67,17 @@ impl Network {
             graph = weighted.build()?;
         }
         Self::new(graph).map(Some)
+    }
+
+    /// Reads a DIMACS graph from the data folder with its coordinates, if it has a file of them.
+    pub fn road_with_coordinates(file: &str) -> Result<Option<Self>> {
+        let Some(stem) = file.strip_suffix(".gr.gz") else { return Ok(None) };
+        let [Some(graph), Some(points)] =
+            ["gr", "co"].map(|kind| data_file(&format!("roads/{stem}.{kind}.gz")))
+        else {
+            return Ok(None);
+        };
+        Self::new(ReadOptions::new().coordinates(points).read(graph)?).map(Some)
     }
 
     /// The positions in `arcs` of those that leave `v`.
