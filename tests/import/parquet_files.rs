@@ -132,3 +132,21 @@ fn damage_anywhere_is_an_error_or_a_small_graph() {
         }
     }
 }
+
+#[test]
+fn a_schema_is_read_to_its_limit_and_refused_beyond() {
+    let nested = |groups: usize| {
+        let (open, close) = ("optional group g {".repeat(groups), "}".repeat(groups));
+        let fields =
+            format!("optional int64 u; optional int64 v; {open} optional int64 x; {close}");
+        file(&fields, usual(), &[&[&[b"1"], &[b"2"], &[b""]]])
+    };
+    assert_eq!(edges(&read("g", nested(126))), "1>2:1");
+    assert_refused("g", nested(127), "the limit of 128");
+
+    // The version, and a list of 2^20 nodes, each an optional group `g` with one child.
+    let mut footer = vec![0x15, 2, 0x19, 0xFC, 0x80, 0x80, 0x40];
+    footer.extend([0x35, 2, 0x18, 1, b'g', 0x15, 2, 0].repeat(1 << 20));
+    let length = (footer.len() as u32).to_le_bytes();
+    assert_refused("g", [b"PAR1", &footer[..], &length, b"PAR1"].concat(), "the limit of 128");
+}

@@ -10,6 +10,7 @@ use parquet::file::metadata::{FileMetaData, ParquetMetaData, ParquetMetaDataRead
 use serde_json::Value;
 
 use super::csv::write_row;
+use super::parquet_schema::{DEEPEST, is_too_deep};
 use super::parquet_values::Column;
 use crate::error::{Error, Result};
 use crate::import::text::lines::{Decoded, LONGEST_LINE, Lines};
@@ -19,6 +20,10 @@ use crate::import::text::message::{invalid, shown};
 const BLOCK: usize = 1024;
 
 pub(crate) fn decode(bytes: Vec<u8>, name: String) -> Result<Lines<'static>> {
+    if is_too_deep(&bytes) {
+        let message = format!("its schema has more levels than the limit of {DEEPEST}");
+        return Err(invalid(message).at(&name));
+    }
     let file = Bytes::from(bytes);
     let footer = guarded(&name, || ParquetMetaDataReader::new().parse_and_finish(&file))?;
     check_codecs(&footer).map_err(|error| error.at(&name))?;
