@@ -130,3 +130,35 @@ impl Wear {
         (self.tolerance, self.level) = (self.tolerance * self.level.max(1.0) * 2.0, 0.0);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Of an index that has been in force for `age` seconds, and last repaired `idle` seconds ago.
+    fn wear(age: u64, repairs: f64, idle: u64, is_interim: bool) -> Wear {
+        let ago = |seconds| Instant::now() - Duration::from_secs(seconds);
+        Wear {
+            level: 0.0,
+            bytes_each: 1.0,
+            seconds_each: 1.0,
+            repairs: Duration::from_secs_f64(repairs),
+            tolerance: 1.0,
+            start: ago(age),
+            // One in the future keeps the test independent of its own speed.
+            last_repair: if idle == 0 { Instant::now() + 100 * PAUSE } else { ago(idle) },
+            is_interim,
+            size: 1,
+        }
+    }
+
+    #[test]
+    fn a_writer_is_swamped_while_repairs_take_most_of_its_time() {
+        assert!(wear(10, 9.0, 0, false).is_swamped());
+        assert!(!wear(10, 4.0, 0, false).is_swamped());
+        assert!(!wear(0, 0.2, 0, false).is_swamped());
+        assert!(!wear(10, 9.0, 2, false).is_swamped());
+        assert!(wear(10, 0.0, 0, true).is_swamped());
+        assert!(!wear(10, 0.0, 2, true).is_swamped());
+    }
+}

@@ -72,6 +72,8 @@ impl Trial {
         self.at_each_operation(fault, stride, |trial, disk, promises| {
             trial.cut_power(disk, 0.0, promises);
             if fault == Fault::Halt {
+                let reordered = disk.after_reordering_power_cut(&mut trial.random);
+                trial.workload.check(&reordered, promises, &mut trial.random);
                 trial.cut_power(disk, 0.85, promises);
                 let restarted = trial.cut_power(disk, 0.5, promises);
                 trial.go_on(&restarted, promises);
@@ -153,14 +155,7 @@ fn leaving_out_any_kind_of_sync_is_caught() {
     for sync in
         [Segment, Manifest, LogHead, LogRecords, LogRead, StagedNames, SwitchedNames, Parent]
     {
-        // Some losses show only in a few of the ways that a power cut can fall.
-        let is_caught = |seed| {
-            let survive = |trial: &mut Trial| {
-                trial.random.seed(seed);
-                trial.survive(Fault::Halt);
-            };
-            catch_unwind(|| Trial::run("road", ACTS, Some(sync), survive)).is_err()
-        };
-        assert!((1..=12).any(is_caught), "nothing depends on the sync of {sync:?}");
+        let survive = || Trial::run("road", ACTS, Some(sync), |trial| trial.survive(Fault::Halt));
+        assert!(catch_unwind(survive).is_err(), "nothing depends on the sync of {sync:?}");
     }
 }

@@ -159,4 +159,18 @@ impl Files {
         };
         Self(self.0.iter().map(survivor).collect())
     }
+
+    /// The same files, but that each directory's last change has overtaken those before it on the
+    /// way to the medium.
+    pub fn reordered(&self) -> Self {
+        let mut files = self.clone();
+        for node in &mut files.0 {
+            if let Node::Directory(directory) = node
+                && let Some(last) = std::mem::take(&mut directory.pending).pop()
+            {
+                relink(&mut directory.durable, &last);
+            }
+        }
+        files
+    }
 }

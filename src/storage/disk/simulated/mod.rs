@@ -143,6 +143,13 @@ impl Simulated {
         Self::holding(machine.files.after_power_cut(random, odds), machine.ignored)
     }
 
+    /// What is left of a power cut that keeps, of all that was not synced, only the last change of
+    /// names in each directory.
+    pub fn after_reordering_power_cut(&self, random: &mut fastrand::Rng) -> Self {
+        let machine = self.machine();
+        Self::holding(machine.files.reordered().after_power_cut(random, 0.0), machine.ignored)
+    }
+
     fn open(&self, path: &Path, empty: bool) -> Result<Box<dyn Appender>> {
         let mut machine = self.machine();
         let found = machine.files.find(path);
