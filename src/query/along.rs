@@ -4,7 +4,8 @@ use super::handle::AsVertex;
 use super::path::Path;
 use super::snapshot::Snapshot;
 use crate::error::Result;
-use crate::graph::Weight;
+use crate::graph::{Edge, Weight};
+use crate::network::trail::{Extent, Trail};
 use crate::system::pool::parallel;
 
 impl Snapshot {
@@ -94,5 +95,18 @@ impl Snapshot {
     /// ```
     pub fn geometry(&self, path: &Path) -> Result<Option<Vec<[f64; 2]>>> {
         self.state().geometry(&self.trail_of(path)?)
+    }
+
+    /// The course of an edge from its source to its target, as [`geometry`](Self::geometry) has it.
+    ///
+    /// ```
+    #[doc = doc_store!()]
+    /// let (snapshot, ends) = (store.snapshot(), vec![[8.01, 50.0], [8.02, 50.0]]);
+    /// assert_eq!(snapshot.edge_geometry(&snapshot.edges_between(1, 2)?[0])?, Some(ends));
+    /// # Ok::<(), pspdb::Error>(())
+    /// ```
+    pub fn edge_geometry(&self, edge: &Edge) -> Result<Option<Vec<[f64; 2]>>> {
+        let vertices = vec![self.vertex(&edge.source)?, self.vertex(&edge.target)?];
+        self.state().geometry(&Trail { vertices, edges: vec![edge.id], extent: Extent::WHOLE })
     }
 }

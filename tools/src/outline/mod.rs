@@ -8,10 +8,22 @@ use pspdb::{Snapshot, VertexId, Weight};
 use crate::output::geojson::check_degrees;
 use crate::places::Place;
 
-/// The part of the way from `from` to `to` that `budget` pays for, if all of it costs `cost`.
-fn part([from, to]: [[f64; 2]; 2], budget: f64, cost: Weight) -> [[f64; 2]; 2] {
-    let share = (budget / cost.to_f64()).min(1.0);
-    [from, [0, 1].map(|i| from[i] * (1.0 - share) + to[i] * share)]
+/// The segments of as much of `line` as `budget` pays for, if all of it costs `cost`. With `reverse`
+/// that is counted from its end.
+fn part(mut line: Vec<[f64; 2]>, reverse: bool, budget: f64, cost: Weight) -> Vec<[[f64; 2]; 2]> {
+    if reverse {
+        line.reverse();
+    }
+    let length = |ends: &[[f64; 2]]| {
+        ((ends[1][0] - ends[0][0]) * ends[0][1].to_radians().cos()).hypot(ends[1][1] - ends[0][1])
+    };
+    let mut left = (budget / cost.to_f64()).min(1.0) * line.windows(2).map(length).sum::<f64>();
+    let segment = |ends: &[[f64; 2]]| {
+        let share = (left >= 0.0).then(|| (left / length(ends)).min(1.0))?;
+        left -= length(ends);
+        Some([ends[0], [0, 1].map(|i| ends[0][i] * (1.0 - share) + ends[1][i] * share)])
+    };
+    line.windows(2).map_while(segment).collect()
 }
 
 /// What is in range of the edge that the source is inside, if it is inside one.
@@ -29,9 +41,12 @@ fn first_segments(
     let own = edges.iter().filter(|edge| Some(edge.id) == snap.edge);
     for end in own.flat_map(|edge| [&edge.source, &edge.target]) {
         let (from, to) = (source.handle, snapshot.handle(end)?);
-        let cost = if reverse { snapshot.distance(to, from) } else { snapshot.distance(from, to) }?;
-        if let Some((cost, end)) = cost.zip(snapshot.coordinates(end)?) {
-            segments.push(part([snap.coordinates, end], radius.to_f64(), cost));
+        let path = if reverse { snapshot.path(to, from) } else { snapshot.path(from, to) }?;
+        // A longer one goes round, and its edges count from their own vertices.
+        if let Some(path) = path.filter(|path| path.edges.len() == 1)
+            && let Some(line) = snapshot.geometry(&path)?
+        {
+            segments.extend(part(line, reverse, radius.to_f64(), path.distance));
         }
     }
     Ok(segments)
@@ -52,9 +67,9 @@ pub fn of_range(
         segments.push([from, from]);
         let edges = if reverse { snapshot.edges_to(vertex) } else { snapshot.edges_from(vertex) }?;
         for edge in edges.iter().filter(|edge| !edge.closed) {
-            let other = if edge.source == *vertex { &edge.target } else { &edge.source };
-            let Some(to) = snapshot.coordinates(other)? else { continue };
-            segments.push(part([from, to], radius.to_f64() - distance.to_f64(), edge.weight));
+            let Some(line) = snapshot.edge_geometry(edge)? else { continue };
+            let budget = radius.to_f64() - distance.to_f64();
+            segments.extend(part(line, reverse, budget, edge.weight));
         }
     }
     ensure!(
