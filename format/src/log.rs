@@ -166,6 +166,8 @@ pub enum Change {
     DropMetric(Box<str>),
     /// Gives some edges a schedule, or takes it away.
     Schedule(Box<ScheduleRequest>),
+    /// Adds a metric with the first name, as a copy of that with the second.
+    CopyMetric(Box<str>, Box<str>),
 }
 
 #[derive(FromBytes, IntoBytes, KnownLayout, Immutable)]

@@ -248,7 +248,7 @@ impl Draft {
             return Err(error);
         }
         graph.add_no_through(no_through);
-        graph.add_turns(rules.iter(), self.u_turn, self.decimals.is_some())?;
+        graph.add_turns(rules.iter(), self.u_turn.zip(Some(0)), self.decimals.is_some())?;
         Ok(graph)
     }
 }

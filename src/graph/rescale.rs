@@ -53,7 +53,7 @@ impl Graph {
         });
         let u_turn = match &mut self.turns.u_turn {
             Some(UTurn::Cost(units)) if metric == 0 => Some(units),
-            _ => None,
+            _ => self.turns.later_u_turns.get_mut(&metric),
         };
         weights.iter_mut().chain(costs).chain(u_turn)
     }

@@ -1,5 +1,6 @@
 //! Turn rules: what a route may do, and pays, where it passes from one edge to the next.
 
+use std::collections::BTreeMap;
 use std::fmt;
 use std::str::FromStr;
 
@@ -89,6 +90,8 @@ pub(crate) struct Turns {
     pub rules: RuleList<TurnKind>,
     /// With `None`, a graph that has any rule allows free U-turns at junctions and dead ends.
     pub u_turn: Option<UTurn>,
+    /// What a U-turn costs in the metrics after the first. With any, `u_turn` is not `None`.
+    pub later_u_turns: BTreeMap<usize, u64>,
     /// Vertices, ascending, where a route may start or end but which it may not pass.
     pub no_through: Vec<u32>,
     /// Positions, ascending, of the edges for access only. A route may use them before its first
@@ -102,6 +105,15 @@ impl Turns {
             && self.u_turn.is_none()
             && self.no_through.is_empty()
             && self.local.is_empty()
+    }
+
+    /// What a U-turn costs in a metric, if it is allowed.
+    pub fn u_turn_cost(&self, metric: usize) -> u64 {
+        match (self.u_turn, metric) {
+            (Some(UTurn::Cost(units)), 0) => units,
+            (Some(UTurn::Cost(_)), _) => self.later_u_turns.get(&metric).copied().unwrap_or(0),
+            _ => 0,
+        }
     }
 }
 
@@ -205,6 +217,18 @@ impl Graph {
         })
     }
 
+    /// What a U-turn costs in a metric, if anything.
+    ///
+    /// ```
+    /// assert_eq!(pspdb::GraphBuilder::directed().build()?.u_turn_cost("weight"), None);
+    /// # Ok::<(), pspdb::Error>(())
+    /// ```
+    pub fn u_turn_cost(&self, metric: &str) -> Option<Weight> {
+        let metric = self.metrics().iter().position(|&name| name == metric)?;
+        let units = self.turns.u_turn_cost(metric);
+        (units > 0).then(|| Weight::from_units(units, self.metric_units(metric).1))
+    }
+
     /// The vertices where routes may start and end, but which they may not pass.
     ///
     /// ```
@@ -275,17 +299,17 @@ impl Graph {
         self.turns.no_through.dedup();
     }
 
-    /// Adds rules, and replaces the rule for U-turns if one is given. A metric gains the decimals
+    /// Adds rules, and replaces the rule for U-turns, in its metric, if one is given. A metric gains the decimals
     /// that its costs need. If it is to `keep_scale`, or would overflow, the costs are rounded.
     pub(crate) fn add_turns<'r>(
         &mut self,
         rules: impl Iterator<Item = (&'r [u32], (Turn, u8))> + Clone,
-        u_turn: Option<Turn>,
+        u_turn: Option<(Turn, u8)>,
         keep_scale: bool,
     ) -> Result<()> {
         let turns = rules.clone().map(|rule| rule.1);
         let mut finest = vec![0; self.more_metrics.len() + 1];
-        for (turn, metric) in turns.chain(u_turn.map(|turn| (turn, 0))) {
+        for (turn, metric) in turns.chain(u_turn) {
             if let Turn::Cost(cost) = turn {
                 let finest = &mut finest[usize::from(metric)];
                 *finest = cost.normalized().decimals.max(*finest);
@@ -319,11 +343,17 @@ impl Graph {
             };
             scaled.push(vertices, kind)?;
         }
-        self.turns.u_turn = match u_turn.map(check_u_turn).transpose()? {
-            Some(Turn::Cost(cost)) => Some(UTurn::Cost(units(cost, 0)?)),
-            Some(_) => Some(UTurn::No),
-            None => self.turns.u_turn,
-        };
+        if let Some((turn, metric)) = u_turn {
+            match (check_u_turn(turn)?, usize::from(metric)) {
+                (Turn::Cost(cost), 0) => self.turns.u_turn = Some(UTurn::Cost(units(cost, 0)?)),
+                (Turn::Cost(cost), metric) => {
+                    let units = units(cost, metric)?;
+                    self.turns.later_u_turns.insert(metric, units);
+                    self.turns.u_turn.get_or_insert(UTurn::Cost(0));
+                }
+                _ => self.turns.u_turn = Some(UTurn::No),
+            }
+        }
         self.turns.rules = scaled;
         if rounded > 0 {
             let costs = counted(rounded, "turn cost");

@@ -44,15 +44,13 @@ const CHANGE_BYTES: usize = 128 << 10;
 const EDGE_IDS_ONE_IN: u64 = 14;
 
 fn u_turns(graph: &Graph) -> Option<UTurns> {
-    (!graph.turns.is_empty()).then_some(match graph.turns.u_turn {
-        None | Some(UTurn::Cost(0)) => UTurns::Free,
-        Some(UTurn::Cost(_)) => UTurns::Costly,
+    let turns = &graph.turns;
+    let is_costly = (0..=graph.more_metrics.len()).any(|metric| turns.u_turn_cost(metric) > 0);
+    (!turns.is_empty()).then_some(match turns.u_turn {
         Some(UTurn::No) => UTurns::Forbidden,
+        _ if is_costly => UTurns::Costly,
+        _ => UTurns::Free,
     })
-}
-
-fn u_turn_cost(graph: &Graph, metric: usize) -> u64 {
-    if let (0, Some(UTurn::Cost(units))) = (metric, graph.turns.u_turn) { units } else { 0 }
 }
 
 /// An edge table with its routing vertices.
@@ -114,7 +112,7 @@ impl Expansion {
 }
 
 pub(super) fn costs<'a>(graph: &Graph, metric: usize, weights: &'a Weights) -> Costs<'a> {
-    let (row_shift, u_turn) = (graph.undirected.into(), u_turn_cost(graph, metric));
+    let (row_shift, u_turn) = (graph.undirected.into(), graph.turns.u_turn_cost(metric));
     Costs::of(Quantity::Weights {
         weights: &weights.current,
         row_shift,
@@ -212,7 +210,7 @@ impl Request<'_> {
             key: number as u16,
             decimals,
             total_weight: units.iter().sum(),
-            u_turn: u_turn_cost(self.graph, number),
+            u_turn: self.graph.turns.u_turn_cost(number),
             weights: weights.map(|weights| self.output.keep(weights)).transpose()?,
             schedules: schedules.map(|own| self.output.keep(own)).transpose()?,
             scheme: Arc::new(scheme),

@@ -248,6 +248,8 @@ impl State {
             UTurns::Forbidden => UTurn::No,
             _ => UTurn::Cost(self.metrics[0].u_turn),
         });
+        let costs = self.metrics.iter().map(|metric| metric.u_turn).enumerate();
+        graph.turns.later_u_turns = costs.skip(1).filter(|cost| cost.1 > 0).collect();
         let number = |v: &VertexNumber| numbers.get(v.0 as usize).copied().filter(|&v| v != GONE);
         for v in (0..numbers.len() as u32).map(VertexNumber) {
             if table.vertex_is(v, vertex_flag::NO_THROUGH)? {

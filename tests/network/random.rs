@@ -82,6 +82,32 @@ fn swap_a_metric(seed: u64) {
     check(&Store::open_read_only(&path).unwrap().snapshot(), &roads, &mut generator);
 }
 
+/// Puts a copy of each metric in its place. In between, the copies go through a compaction or the log
+/// behind the originals, and an original changes alone.
+fn copy_the_metrics(seed: u64) {
+    let (folder, mut generator) = (tempfile::tempdir().unwrap(), Generator::new(seed));
+    let (path, mut roads) = (folder.path().join("roads"), generator.roads());
+    let store = builder(&mut generator).build(&graph_of(&roads).unwrap(), &path).unwrap();
+    let mut batch = Batch::new();
+    (0..4).for_each(|_| generator.change(&mut roads, &mut batch));
+    batch.copy_metric("a", METRICS[0]).copy_metric("b", METRICS[1]);
+    batch.metric(METRICS[0]).set_weights(roads.streets.iter().map(|_| 1));
+    store.commit(batch).unwrap();
+    match generator.random.u8(..3) {
+        0 => store.compact(&Monitor::new()).unwrap(),
+        1 => store.checkpoint().unwrap(),
+        _ => {}
+    }
+    let mut batch = Batch::new();
+    batch.drop_metric(METRICS[0]).copy_metric(METRICS[0], "a").drop_metric("a");
+    batch.drop_metric(METRICS[1]).copy_metric(METRICS[1], "b").drop_metric("b");
+    (0..4).for_each(|_| generator.change(&mut roads, &mut batch));
+    store.commit(batch).unwrap();
+    check(&Store::open_read_only(&path).unwrap().snapshot(), &roads, &mut generator);
+    store.checkpoint().unwrap();
+    check(&store.snapshot(), &roads, &mut generator);
+}
+
 /// Inserts and deletes a vertex this often, which changes nothing but counts as wear.
 fn churn(batch: &mut Batch, times: usize) {
     (0..times).for_each(|_| _ = batch.insert_vertex(1u64 << 40).delete_vertex(1u64 << 40));
@@ -194,6 +220,11 @@ proptest! {
     #[test]
     fn a_metric_can_be_dropped_and_added_on_a_live_store(seed: u64) {
         swap_a_metric(seed);
+    }
+
+    #[test]
+    fn a_copy_of_a_metric_has_its_turn_costs(seed: u64) {
+        copy_the_metrics(seed);
     }
 
     #[test]

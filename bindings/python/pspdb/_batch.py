@@ -209,6 +209,10 @@ class Batch:
         """Adds a metric with a weight for each of `edges()`, rounded to `decimals` if given."""
         return self._call("add_metric", name, _arrays.column(weights).copy(), decimals)
 
+    def copy_metric(self, name: str, original: str) -> Self:
+        """Adds a metric as a copy of another, with its turn costs and schedules."""
+        return self._call("copy_metric", name, original)
+
     def drop_metric(self, name: str) -> Self:
         """Removes a metric, unless it is the only one."""
         return self._call("drop_metric", name)

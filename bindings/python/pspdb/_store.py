@@ -123,6 +123,10 @@ class Store(Queries):
         """Commits a new metric with a weight for each of `edges()`, rounded to any `decimals`."""
         return self.commit(Batch().add_metric(name, weights, decimals=decimals))
 
+    def copy_metric(self, name: str, original: str) -> Receipt:
+        """Commits a new metric as a copy of another, with its turn costs and schedules."""
+        return self.commit(Batch().copy_metric(name, original))
+
     def drop_metric(self, name: str) -> Receipt:
         """Commits the removal of a metric, unless it is the only one."""
         return self.commit(Batch().drop_metric(name))

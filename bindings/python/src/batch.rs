@@ -219,6 +219,10 @@ impl Batch {
         Ok(())
     }
 
+    fn copy_metric(&mut self, name: &str, original: &str) {
+        self.0.copy_metric(name, original);
+    }
+
     fn drop_metric(&mut self, name: &str) {
         self.0.drop_metric(name);
     }

@@ -66,8 +66,11 @@ def test_weights_from_arrays(store, roads, city):
     store.add_metric("fuel", edges.length / 3, decimals=0)
     fuel = roads.assign(fuel=np.floor(roads.length / 3 + 0.5))
     assert_array_equal(store.matrix(city.ids, metric="fuel"), city.distances_over(fuel, "fuel"))
+    store.copy_metric("diesel", "fuel")
     with pytest.warns(pspdb.InputWarning, match="rounded"):
         store.set_weights(edges.length / 100, metric="fuel")
+    assert_array_equal(store.matrix(city.ids, metric="diesel"), city.distances_over(fuel, "fuel"))
+    store.drop_metric("diesel")
     with pytest.raises(ValueError, match="position 1"):
         store.set_weights([1, np.nan])
     with pytest.raises(ValueError, match=str(len(edges))):

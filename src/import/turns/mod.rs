@@ -78,6 +78,6 @@ impl<'o> TurnFiles<'o> {
             }
             graph.add_no_through(vertices);
         }
-        graph.add_turns(std::iter::empty(), options.u_turn, keep_scale)
+        graph.add_turns(std::iter::empty(), options.u_turn.zip(Some(0)), keep_scale)
     }
 }

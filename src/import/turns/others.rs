@@ -12,19 +12,19 @@ use crate::import::text::{count, invalid};
 
 #[derive(Default)]
 pub(super) struct OtherRules {
-    /// With its line.
-    u_turn: Option<(Turn, u64)>,
+    /// Each with its metric, and its line.
+    u_turns: Vec<((Turn, u8), u64)>,
     no_through: Vec<u32>,
     /// The tail, head and perhaps id of edges for access only, each with its line.
     local: FxHashMap<([u32; 2], Option<u64>), u64>,
 }
 
 impl OtherRules {
-    /// Takes a row if the `words` in its cost column make it one of these.
+    /// Takes a row if the `words` in its column for a `metric` make it one of these.
     pub fn take(
         &mut self,
         graph: &Graph,
-        words: &[u8],
+        (words, metric): (&[u8], u8),
         [from, via, to]: [&[u8]; 3],
         edge: &[u8],
         line: u64,
@@ -43,7 +43,8 @@ impl OtherRules {
             }
             _ => {
                 let Some(turn) = words.strip_prefix(b"u-turn ") else { return Ok(false) };
-                self.u_turn = Some((String::from_utf8_lossy(turn).parse()?, line));
+                self.u_turns.retain(|((_, own), _)| *own != metric);
+                self.u_turns.push(((String::from_utf8_lossy(turn).parse()?, metric), line));
                 (&[from, via, to, edge], "`u-turn` holds everywhere, so it takes no vertices")
             }
         };
@@ -72,9 +73,9 @@ impl OtherRules {
         graph.turns.local.sort_unstable();
         graph.turns.local.dedup();
         graph.add_no_through(self.no_through);
-        let Some((turn, line)) = self.u_turn else { return Ok(()) };
-        graph
-            .add_turns(std::iter::empty(), Some(turn), options.decimals.is_some())
-            .map_err(|error| (line, error))
+        self.u_turns.into_iter().try_for_each(|(turn, line)| {
+            let added = graph.add_turns(std::iter::empty(), Some(turn), options.decimals.is_some());
+            added.map_err(|error| (line, error))
+        })
     }
 }

@@ -51,8 +51,12 @@ pub(super) fn read(
         let mut read = || {
             let fields = ends.map(|column| row.at(column));
             budget.keep(costs.len() * (size_of::<GivenRule>() + 8 + 2 * fields[1].len()))?;
-            let words = row.at(costs.iter().find(|cost| cost.1 == 0).map(|cost| cost.0));
-            if others.take(graph, words, fields, row.at(edge), table.line)? {
+            let mut is_other = false;
+            for &(column, metric) in &costs {
+                let words = (row.get(column), metric);
+                is_other |= others.take(graph, words, fields, row.at(edge), table.line)?;
+            }
+            if is_other {
                 return Ok(());
             }
             let vertices = vertices(graph, fields)?;

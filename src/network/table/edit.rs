@@ -114,4 +114,23 @@ impl EdgeTable {
         }
         Ok(())
     }
+
+    /// Gives the metric with the key `to` the turn costs of `from`, and says whether there are any.
+    pub fn copy_costs(&mut self, from: u16, to: u16) -> Result<bool> {
+        let mut lists = Vec::new();
+        for v in (0..self.vertex_flags.len() as u32).map(VertexNumber) {
+            let mut words = Vec::new();
+            for rule in self.rules_at(v)? {
+                if let RuleKind::Cost { metric, units } = rule.kind
+                    && metric == from
+                {
+                    Rule { kind: RuleKind::Cost { metric: to, units }, ..rule }.encode(&mut words);
+                }
+            }
+            if !words.is_empty() {
+                lists.push((v.0, [self.rules.get(v.0)?, &words].concat()));
+            }
+        }
+        self.rules.set_all(&lists).map(|()| !lists.is_empty())
+    }
 }

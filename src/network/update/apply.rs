@@ -32,8 +32,9 @@ impl State {
     pub fn apply(&self, changes: &[Change], skip_missing: bool) -> Result<Applied> {
         let mut account = Account { skip_missing, edge_ids: Vec::new(), skipped: Vec::new() };
         let (mut changed, mut row) = (None::<Self>, 0);
-        let is_whole =
-            |change: &&Change| matches!(change, Change::Weights(..) | Change::AddMetric(..));
+        let is_whole = |change: &&Change| {
+            matches!(change, Change::Weights(..) | Change::AddMetric(..) | Change::CopyMetric(..))
+        };
         let mut rebuilt = WHOLE_INDEX * changes.iter().filter(is_whole).count();
         while let Some(change) = changes.get(row) {
             let state = changed.as_ref().unwrap_or(self);
@@ -44,6 +45,9 @@ impl State {
             let (next, after, own) = match (change, &state.table) {
                 (Change::AddMetric(name, weights, decimals), _) => {
                     alone(&|state| state.add_metric(name, weights, *decimals))?
+                }
+                (Change::CopyMetric(name, from), _) => {
+                    alone(&|state| state.copy_metric(name, from))?
                 }
                 (Change::DropMetric(name), _) => alone(&|state| state.drop_metric(name))?,
                 (Change::Schedule(_), _) => {

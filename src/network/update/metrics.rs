@@ -1,4 +1,4 @@
-//! Adds and drops metrics. Neither touches the others.
+//! Adds, copies and drops metrics. None of these touches the others.
 
 use std::sync::Arc;
 
@@ -37,14 +37,8 @@ impl State {
         self.edge_list(&self.vertex_order()?)
     }
 
-    /// Adds a metric, whose index is a copy of the first one's under these weights. They are kept to
-    /// `decimals`, or as they need.
-    pub(super) fn add_metric(
-        &mut self,
-        name: &str,
-        weights: &[Decimal],
-        decimals: Option<u8>,
-    ) -> Result<()> {
+    /// The key of a new metric, if there is room for one of that name.
+    fn key_for(&self, name: &str) -> Result<u16> {
         let taken = self.metrics.iter().map(|metric| &*metric.name);
         check_name(name, taken.chain(self.facts.attributes.iter().map(String::as_str)))?;
         let key = self.facts.next_metric;
@@ -53,6 +47,18 @@ impl State {
                 "the store has no room for another metric; drop one, and compact the store";
             return Err(Error::new(ErrorKind::TooLarge, message));
         }
+        Ok(key)
+    }
+
+    /// Adds a metric, whose index is a copy of the first one's under these weights. They are kept to
+    /// `decimals`, or as they need.
+    pub(super) fn add_metric(
+        &mut self,
+        name: &str,
+        weights: &[Decimal],
+        decimals: Option<u8>,
+    ) -> Result<()> {
+        let key = self.key_for(name)?;
         self.check_weight_count(weights.len())?;
         let needed = || weights.iter().map(|&weight| weight_of(weight).normalized().decimals).max();
         let (name, decimals) = (name.into(), decimals.or_else(needed).unwrap_or(0));
@@ -92,6 +98,20 @@ impl State {
             metric.scheme = Arc::new(update.finish()?.0);
         }
         self.metrics.push(metric);
+        self.facts.next_metric += 1;
+        Ok(())
+    }
+
+    /// Adds a metric that shares all its columns with `from`, until either changes.
+    pub(super) fn copy_metric(&mut self, name: &str, from: &str) -> Result<()> {
+        let (key, from) = (self.key_for(name)?, self.metrics[self.metric_named(from)?].clone());
+        if let Some(part) = &mut self.table {
+            let mut table = part.get(&())?.clone();
+            if table.copy_costs(from.key, key)? {
+                *part = Lazy::changed(table, Some(part));
+            }
+        }
+        self.metrics.push(Metric { name: name.into(), key, vertex_ends: Arc::default(), ..from });
         self.facts.next_metric += 1;
         Ok(())
     }

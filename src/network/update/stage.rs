@@ -111,7 +111,8 @@ impl<'a, E: Editor> Stage<'a, E> {
     fn ends_before(&self, change: &Change) -> bool {
         let is_speed = |action| matches!(action, Action::Speed(_));
         match change {
-            Change::AddMetric(..) | Change::DropMetric(_) | Change::Schedule(_) => true,
+            Change::AddMetric(..) | Change::CopyMetric(..) | Change::DropMetric(_) => true,
+            Change::Schedule(_) => true,
             Change::Turn(..) => self.is_restructured || !self.old.has_turns(),
             Change::Weights(..) => self.is_restructured,
             Change::Edge { action, .. } if is_speed(*action) => {
@@ -263,6 +264,7 @@ impl<'a, E: Editor> Stage<'a, E> {
             (
                 Change::Edge { .. }
                 | Change::AddMetric(..)
+                | Change::CopyMetric(..)
                 | Change::DropMetric(_)
                 | Change::Schedule(_),
                 _,

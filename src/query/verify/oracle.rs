@@ -96,8 +96,7 @@ impl<'a> Oracle<'a> {
             match turns.u_turn {
                 _ if self.neighbours[via as usize] == 2 => return None,
                 Some(UTurn::No) => return None,
-                Some(UTurn::Cost(units)) if self.metric == 0 => cost += units,
-                _ => {}
+                _ => cost += turns.u_turn_cost(self.metric),
             }
         }
         for rules in (0..last.len() - 1).filter_map(|start| self.rules.get(&last[start..])) {

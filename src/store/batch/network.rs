@@ -199,7 +199,8 @@ impl Batch {
 
     /// Adds a metric with a weight for every edge, in the order of
     /// [`Snapshot::graph`](crate::Snapshot::graph). It is kept to `decimals` places, with rounding,
-    /// or else to as many as the weights need. It shares the topology of the others.
+    /// or else to as many as the weights need. It shares the topology of the others and obeys
+    /// their restrictions, but starts without turn costs.
     ///
     /// ```
     /// pspdb::Batch::new().add_metric("toll", [0.0, 2.5, 0.0, 0.0], Some(2));
@@ -214,6 +215,16 @@ impl Batch {
             self::decimals(weights)
                 .map(|weights| Change::AddMetric(name.into(), weights, decimals)),
         )
+    }
+
+    /// Adds a metric as a copy of the metric `from`, with its turn costs and schedules. The two
+    /// share their files until one of them changes.
+    ///
+    /// ```
+    /// pspdb::Batch::new().copy_metric("rush", "time");
+    /// ```
+    pub fn copy_metric(&mut self, name: &str, from: &str) -> &mut Self {
+        self.add(Ok(Change::CopyMetric(name.into(), from.into())))
     }
 
     /// Removes a metric, unless it is the only one.

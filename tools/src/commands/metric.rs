@@ -82,7 +82,7 @@ struct Source {
     /// order of `export`; or `-`
     #[arg(required_unless_present = "from")]
     file: Option<PathBuf>,
-    /// Copy the weights from this metric or numeric attribute
+    /// Copy this numeric attribute or metric; `add` also copies a metric's turn costs and schedules
     #[arg(long, value_name = "NAME", conflicts_with_all = ["file", "column", "decimal_mark"])]
     from: Option<String>,
     /// The table's column of weights [default: the metric's name, `weight`, or the only other one]
@@ -141,6 +141,11 @@ impl Metric {
                     !snapshot.metrics().contains(&name),
                     "the store has a metric `{name}` already; `pspdb metric set` replaces its weights"
                 );
+                if let Some(from) = source.from.as_deref().filter(|from| snapshot.metrics().contains(from)) {
+                    ensure!(decimals.is_none(), "a copy of `{from}` keeps its decimals; leave out `--decimals`");
+                    batch.copy_metric(name, from);
+                    return Ok(());
+                }
                 batch.add_metric(name, source.read(snapshot, name, None)?, decimals);
                 if snapshot.info()?.turns {
                     note!("note: a new metric obeys the restrictions, but starts without turn costs");

@@ -148,7 +148,7 @@ fn tomorrows_map_keeps_todays_closures_and_token() {
     s.prints("query s 1 7", "unreachable").prints("query s 4 5", "300");
     assert_eq!(s.json("inspect s --json")["token"], "feed-7");
     s.changes("insert,1,6,5,").ok("update s u");
-    s.ends_with(0, "metric add s rush --from time", "without turn costs");
+    s.ok("metric add s rush --from time");
     let ran = s.run("build g s --force --keep-changes");
     assert!(
         ran.err.contains("`rush`") && ran.err.contains("insertions and deletions"),

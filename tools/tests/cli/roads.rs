@@ -234,6 +234,27 @@ fn a_range_that_ends_inside_its_first_edge_has_an_outline() {
 }
 
 #[test]
+fn a_polygon_follows_the_bends_of_an_edge() {
+    let s = Scratch::built(
+        "source,target,length,geometry\n1,2,400,\"LINESTRING (0 0, 0 0.01, 0.02 0.01, 0.02 0)\"\n",
+        "",
+    );
+    // The least and greatest longitude, and the greatest latitude, in thousandths of a degree.
+    let extent = |call: &str| {
+        let range = s.json(&format!("within s {call} --polygon"));
+        let ring = range["features"][0]["geometry"]["coordinates"][0][0].as_array().unwrap();
+        let all = |axis: usize| {
+            ring.iter().map(move |p| (p[axis].as_f64().unwrap() * 1e3).round() as i64)
+        };
+        [all(0).min(), all(0).max(), all(1).max()].map(Option::unwrap)
+    };
+    assert_eq!(extent("1 60"), [0, 0, 6]);
+    assert_eq!(extent("1 150"), [0, 5, 10]);
+    assert_eq!(extent("2 150 --reverse"), [15, 20, 10]);
+    assert_eq!(extent("@0,0.005 100 --snap edge"), [0, 5, 10]);
+}
+
+#[test]
 fn a_store_from_a_map_is_described_drawn_and_exported_whole() {
     let s = Scratch::built(extract(&[1, 2]), "");
     let info = s.json("inspect s --json");
@@ -269,4 +290,23 @@ fn a_partition_file_cuts_a_graph_with_turn_rules() {
     assert_eq!(matrix("s"), matrix("cut"));
     s.file("parts", "0\n1\n")
         .fails("build g short --partition-file parts", "the graph has 6 vertices");
+}
+
+#[test]
+fn a_copy_of_a_metric_keeps_its_turn_costs_through_a_compaction_and_an_export() {
+    let s = Scratch::new();
+    s.file("g", "source,target,time\n1,2,1\n2,3,1\n3,2,1\n2,4,1\n")
+        .file("t", "from,via,to,cost\n1,2,4,no\n3,2,4,7\n")
+        .ok("build g s --metrics time --turns t --u-turn 20");
+    s.fails("metric add s rush --from time --decimals 0", "keeps its decimals");
+    s.ok("metric add s rush --from time");
+    s.ends_with(0, "metric add s plain g --column time", "without turn costs");
+    s.prints("query s 1 4 --metric rush", "31").ok("compact s");
+    s.file("e", s.ok("export s")).file("t", s.ok("export s --format turns"));
+    s.ok("build e again --turns t --metrics time,rush,plain");
+    for store in ["s", "again"] {
+        for (metric, distance) in [("time", "31"), ("rush", "31"), ("plain", "4")] {
+            s.prints(&format!("query {store} 1 4 --metric {metric}"), distance);
+        }
+    }
 }

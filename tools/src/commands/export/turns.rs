@@ -25,6 +25,11 @@ pub fn print(graph: &Graph, numbering: &Numbering, style: Style) -> Result<()> {
     let mut rows: Vec<_> = (graph.u_turn().into_iter())
         .map(|turn| Listed { says: format!("u-turn {turn}"), ..Listed::default() })
         .collect();
+    let metrics = graph.metrics();
+    rows.extend(metrics.iter().enumerate().skip(1).filter_map(|(metric, name)| {
+        let says = format!("u-turn {}", graph.u_turn_cost(name)?);
+        Some(Listed { says, metric, ..Listed::default() })
+    }));
     for (mut via, turn, metric) in rules(graph, numbering) {
         let (to, from) = (via.pop(), Some(via.remove(0)));
         rows.push(Listed { from, via, to, says: turn.to_string(), metric, edge: None });
@@ -43,7 +48,6 @@ pub fn print(graph: &Graph, numbering: &Numbering, style: Style) -> Result<()> {
             rows.push(Listed { from, to, says, edge: Some(edge.id), ..Listed::default() });
         }
     }
-    let metrics = graph.metrics();
     let columns = [&["from", "via", "to", "cost"], &metrics[1..], &["edge"]].concat();
     let mut table = Table::new(&columns, style);
     table.rows(rows.len(), |at, row| {
