@@ -37,7 +37,7 @@ pub(crate) trait Lane:
     const FLOORS: &[Self; 2 * BLOCK];
 
     /// A lane and a tie-breaker as one number, which orders by the lane first.
-    type Pair: Copy + Ord + Default;
+    type Pair: Copy + Ord + Default + Add<Output = Self::Pair>;
 
     fn pair(lane: Self, tie: u32) -> Self::Pair;
     fn unpair(pair: Self::Pair) -> (Self, u32);

@@ -7,9 +7,10 @@
 //! free of zero-weight loops.
 //!
 //! Vertices are taken from the highest number down, so the arcs of every `m` are final before they are
-//! read. A build relaxes every triangle once. A repair starts at the changed arcs, and relaxes only the
-//! triangles in which a weight changed. If that leaves an arc of `v` heavier than it was, its next best
-//! triangle is unknown, so all triangles of `v` are relaxed again.
+//! read. A build relaxes every triangle once, [by a table](super::all_arcs) if the tree is not too
+//! tall. A repair starts at the changed arcs, and relaxes only the triangles in which a weight changed.
+//! If that leaves an arc of `v` heavier than it was, its next best triangle is unknown, so all triangles
+//! of `v` are relaxed again.
 
 use std::collections::BinaryHeap;
 use std::hint::select_unpredictable;
@@ -62,6 +63,11 @@ impl Cause {
     }
 }
 
+#[inline(always)]
+fn lowering<P: Copy + Ord>(best: &mut [P]) -> impl FnMut(usize, P) {
+    |depth, pair| best[depth] = best[depth].min(pair)
+}
+
 impl<L: Lane> Shortcuts<L> {
     /// Weighs the arcs that `changes` affect, or else all. `None` if a weight overflows the lanes.
     pub fn update(
@@ -79,9 +85,16 @@ impl<L: Lane> Shortcuts<L> {
             changed: Default::default(),
             overflow: false,
         };
-        match changes {
-            Some(changes) => self.follow_changes(changes, &mut pass)?,
-            None => {
+        let table = if changes.is_none() { self.table_size()? } else { None };
+        match (changes, table) {
+            (Some(changes), _) => self.follow_changes(changes, &mut pass)?,
+            (None, Some(size)) => {
+                pass.overflow = match subgraph.is_symmetric() {
+                    true => self.weigh_all::<1>(subgraph, size, &mut pass.changed, monitor)?,
+                    false => self.weigh_all::<2>(subgraph, size, &mut pass.changed, monitor)?,
+                };
+            }
+            (None, None) => {
                 for v in (0..self.tree.len()).rev() {
                     monitor.check()?;
                     for &direction in directions(subgraph) {
@@ -184,7 +197,7 @@ impl<L: Lane> Shortcuts<L> {
             }
             gaps.iter().for_each(|&gap| marks[gap as usize / 64] = 0);
             if gaps.last() == Some(&0) {
-                *overflow |= self.relax_edges(subgraph, v, direction, best)?;
+                *overflow |= self.relax_edges(subgraph, v, direction, lowering(best))?;
             }
             let below = gaps.iter().filter(|&&gap| gap > 0).map(|&gap| u64::from(gap));
             self.relax_triangles(subgraph, (v, depth), direction, below, best)?;
@@ -193,7 +206,7 @@ impl<L: Lane> Shortcuts<L> {
             heads.iter().for_each(|&head| best[head as usize] = none);
         }
         if whole {
-            *overflow |= self.relax_edges(subgraph, v, direction, best)?;
+            *overflow |= self.relax_edges(subgraph, v, direction, lowering(best))?;
             let below = self.tree.tail_gaps.slice(self.tree.down.span(v)?)?;
             self.relax_triangles(subgraph, (v, depth), direction, below.iter(), best)?;
         }
@@ -222,20 +235,21 @@ impl<L: Lane> Shortcuts<L> {
         Ok(())
     }
 
-    /// Lowers `best` by the subgraph's own arcs. Returns whether one is too heavy for the lanes.
+    /// Calls `lower` with the subgraph's own upward arcs, each by the depth of its other end. Returns
+    /// whether one is too heavy for the lanes.
     #[inline]
-    fn relax_edges(
+    pub(super) fn relax_edges(
         &self,
         subgraph: &Subgraph,
         v: u32,
         direction: Direction,
-        best: &mut [L::Pair],
+        mut lower: impl FnMut(usize, L::Pair),
     ) -> Result<bool> {
         let mut overflow = Ok(false);
         subgraph.arcs(v, direction)?.for_each(|end, weight| {
             if end < v {
                 match (self.tree.depth(end), L::narrow(weight)) {
-                    (Ok(depth), Some(weight)) => best[depth] = best[depth].min(L::pair(weight, 0)),
+                    (Ok(depth), Some(weight)) => lower(depth, L::pair(weight, 0)),
                     (Ok(_), None) if overflow.is_ok() => overflow = Ok(true),
                     (Ok(_), None) => {}
                     (Err(error), _) => overflow = Err(error),

@@ -9,6 +9,7 @@
 //! A *gap* is the difference between two vertex numbers. Descendants come soon after their ancestor,
 //! so gaps are small and pack well.
 
+mod all_arcs;
 pub(super) mod ch;
 mod climb;
 mod customize;
