@@ -242,7 +242,8 @@ impl State {
         self.describe_turns(table, numbers, &mut contents.graph)
     }
 
-    /// `numbers` has the number in `graph` of each vertex. A rule goes when one of its vertices does.
+    /// `numbers` has the number in `graph` of each vertex. A rule goes when one of its vertices does,
+    /// but what it forbade among the others stays forbidden.
     fn describe_turns(&self, table: &EdgeTable, numbers: &[u32], graph: &mut Graph) -> Result<()> {
         graph.turns.u_turn = self.facts.u_turns.map(|u_turns| match u_turns {
             UTurns::Forbidden => UTurn::No,
@@ -267,6 +268,14 @@ impl State {
                 let vertices: Option<RuleVertices> = rule.vertices.iter().map(number).collect();
                 if let Some((kind, vertices)) = kind.zip(vertices) {
                     graph.turns.rules.push(&vertices, kind)?;
+                } else if rule.kind == RuleKind::Only {
+                    for turn in table.left_forbidden_by(rule)? {
+                        if let Some(turn) =
+                            turn.iter().map(number).collect::<Option<RuleVertices>>()
+                        {
+                            graph.turns.rules.push(&turn, TurnKind::No)?;
+                        }
+                    }
                 }
             }
         }

@@ -195,3 +195,25 @@ fn a_change_of_one_metric_rewrites_nothing_of_the_other() {
     assert_eq!(fresh.count(), 1);
     assert_eq!(length.distance(1, 2).unwrap(), Some(100u32.into()));
 }
+
+#[test]
+fn an_only_rule_that_led_to_a_deleted_vertex_still_forbids_the_other_exits() -> pspdb::Result<()> {
+    let mut graph = pspdb::GraphBuilder::directed();
+    graph.edge(1, 2, 1)?.edge(2, 3, 1)?.edge(2, 4, 1)?.edge(2, 5, 1)?.edge(6, 2, 1)?;
+    for rule in [[1, 2, 3], [6, 2, 3], [6, 2, 4]] {
+        graph.turn(rule, pspdb::Turn::Only)?;
+    }
+    let folder = tempfile::tempdir().unwrap();
+    let store = pspdb::Builder::new().build(&graph.build()?, folder.path().join("s"))?;
+    let mut batch = Batch::new();
+    batch.delete_vertex(3);
+    store.commit(batch)?;
+    for _ in 0..2 {
+        let snapshot = store.snapshot();
+        let found = snapshot.distances(&[(1, 4), (1, 5), (6, 4), (6, 5)])?;
+        assert_eq!(found, [None, None, Some(2u32.into()), None]);
+        snapshot.verify_deep(&pspdb::Monitor::new())?;
+        store.compact(&pspdb::Monitor::new())?;
+    }
+    Ok(())
+}

@@ -68,6 +68,25 @@ impl Roads {
         at_v.flat_map(|street| street.ends).filter(|&other| other != v).collect()
     }
 
+    /// What a compaction does: an `only` that leads to no vertex any more forbids the exits that are
+    /// there now, and no later ones.
+    pub fn forget_deleted_vertices(&mut self) {
+        let is_whole = |vertices: &[u64]| vertices.iter().all(|v| self.points.contains_key(v));
+        let (mut kept, cut): (Vec<_>, Vec<_>) =
+            self.rules.iter().cloned().partition(|rule| is_whole(&rule.0));
+        for (vertices, _) in cut.iter().filter(|rule| rule.1 == Says::Only) {
+            let approach = &vertices[..vertices.len() - 1];
+            let is_sibling = |(other, says): &(Vec<u64>, Says)| {
+                *says == Says::Only && other[..other.len() - 1] == *approach
+            };
+            if !kept.iter().any(is_sibling) {
+                let exits = self.ways().filter(|way| Some(&way.0[0]) == approach.last());
+                kept.extend(exits.map(|way| ([approach, &[way.0[1]]].concat(), Says::No)));
+            }
+        }
+        self.rules = kept;
+    }
+
     /// The cost in both metrics of the turn from the vertices `last` to `next`, if it is allowed.
     pub fn turn(&self, last: &[u64], next: u64) -> Option<[u64; 2]> {
         let mut cost = [0, 0];

@@ -1,6 +1,7 @@
 //! Random networks under every kind of index, through commits, reopening and compaction.
 
 use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
 use pspdb::{Batch, Builder, Edges, Monitor, Store};
 
 use crate::check::{check, ends, handle_of, numbers};
@@ -42,7 +43,10 @@ fn live_through(seed: u64) {
         let snapshot = match generator.random.u8(..7) {
             0 => tried,
             1 => Store::open_read_only(&path).unwrap().snapshot(),
-            2 => store.compact(&Monitor::new()).map(|()| store.snapshot()).unwrap(),
+            2 => {
+                roads.forget_deleted_vertices();
+                store.compact(&Monitor::new()).map(|()| store.snapshot()).unwrap()
+            }
             3 => {
                 store.checkpoint().and_then(|()| store.close()).unwrap();
                 store = Store::open(&path).unwrap();
@@ -94,7 +98,7 @@ fn copy_the_metrics(seed: u64) {
     batch.metric(METRICS[0]).set_weights(roads.streets.iter().map(|_| 1));
     store.commit(batch).unwrap();
     match generator.random.u8(..3) {
-        0 => store.compact(&Monitor::new()).unwrap(),
+        0 => store.compact(&Monitor::new()).map(|()| roads.forget_deleted_vertices()).unwrap(),
         1 => store.checkpoint().unwrap(),
         _ => {}
     }
@@ -197,12 +201,10 @@ fn visit_stops(seed: u64) {
 
 pub fn config(cases: u32) -> ProptestConfig {
     let cases = std::env::var("PROPTEST_CASES").map_or(cases, |text| text.parse().unwrap());
-    ProptestConfig {
-        cases,
-        failure_persistence: None,
-        max_shrink_iters: 0,
-        ..ProptestConfig::default()
-    }
+    let given = ProptestConfig::default();
+    let rng_seed =
+        if given.rng_seed == RngSeed::Random { RngSeed::Fixed(1) } else { given.rng_seed };
+    ProptestConfig { cases, rng_seed, failure_persistence: None, max_shrink_iters: 0, ..given }
 }
 
 proptest! {

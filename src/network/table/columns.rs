@@ -4,7 +4,7 @@ use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout};
 
 use super::attribute::{AttributeColumn, MOST_ATTRIBUTES};
 use super::lists::ListColumn;
-use super::rules::Rules;
+use super::rules::{Rule, RuleKind, Rules};
 use crate::error::{Error, Result};
 use crate::network::step::{EdgeKey, EdgeNumber, Step, VertexNumber};
 use crate::storage::column::{Column, ColumnId, Packed, Persistent, Sink, Source};
@@ -130,6 +130,12 @@ impl EdgeTable {
         Ok(self.vertex_flags.get(v.0)? & flag != 0)
     }
 
+    /// Starts to bring what [`vertex_is`](Self::vertex_is) reads into the cache.
+    #[inline]
+    pub fn prefetch_vertex(&self, v: VertexNumber) -> Result<()> {
+        self.vertex_flags.prefetch(v.0)
+    }
+
     /// The edges that leave `v`, or backward enter it.
     #[inline]
     pub fn edges_at(&self, v: VertexNumber, direction: Direction) -> Result<&[EdgeNumber]> {
@@ -148,6 +154,25 @@ impl EdgeTable {
     #[inline]
     pub fn rules_at(&self, v: VertexNumber) -> Result<Rules<'_>> {
         self.rules.get(v.0).map(Rules)
+    }
+
+    /// The turns that an `only` rule forbids, unless another like it leads to a vertex that is there.
+    pub fn left_forbidden_by(&self, rule: Rule) -> Result<Vec<Vec<VertexNumber>>> {
+        let approach = &rule.vertices[..rule.vertices.len() - 1];
+        let via = approach[approach.len() - 1];
+        for other in self.rules_at(via)?.filter(|other| other.kind == RuleKind::Only) {
+            if let Some(&[to]) = other.vertices.strip_prefix(approach)
+                && !self.vertex_is(to, vertex_flag::DELETED)?
+            {
+                return Ok(Vec::new());
+            }
+        }
+        let head = |&edge: &EdgeNumber| Ok(self.record(edge)?.head);
+        let mut heads: Vec<_> =
+            self.edges_at(via, Direction::Forward)?.iter().map(head).collect::<Result<_>>()?;
+        heads.sort_unstable();
+        heads.dedup();
+        Ok(heads.into_iter().map(|to| [approach, &[to]].concat()).collect())
     }
 
     /// The edges from `first` to the end of its link.

@@ -159,7 +159,7 @@ fn live_through(seed: u64) {
         }
         store.commit(batch).unwrap();
         match generator.random.u8(..5) {
-            0 => store.compact(&Monitor::new()).unwrap(),
+            0 => store.compact(&Monitor::new()).map(|()| roads.forget_deleted_vertices()).unwrap(),
             1 => store.checkpoint().unwrap(),
             2 => {
                 store.close().unwrap();

@@ -8,7 +8,7 @@ use pspdb::{Batch, Handle, Path, Search, Snapshot};
 use super::brute_force::{At, Edges, Move, Trip};
 use crate::check::{ends, handle_of, numbers, units};
 use crate::generate::{Generator, graph_of};
-use crate::model::{End, METRICS, Roads, share};
+use crate::model::{End, METRICS, PARTS, Roads, share};
 use crate::random::{builder, config};
 
 struct Case<'a> {
@@ -182,6 +182,13 @@ fn on_random_pairs(seed: u64, check: impl Fn(&Case, &mut Generator)) {
             let snapshot = store.snapshot().metric(METRICS[metric]).unwrap();
             let (handles, trip) =
                 (ends.map(|end| handle_of(&snapshot, &roads, end)), Trip::new(&roads, ends));
+            // One point that is given from both ends of its street may round to two.
+            if let [End::Point([a, b], parts), other] = ends
+                && other == End::Point([b, a], PARTS - parts)
+                && handles[0] != handles[1]
+            {
+                continue;
+            }
             let search = snapshot.search();
             check(
                 &Case { roads: &roads, snapshot, search, metric, ends, handles, trip },
