@@ -84,16 +84,20 @@ impl Columns {
 
     /// Fills `out` with a row for each source, on all threads.
     pub fn fill(&self, navigator: Navigator, sources: &[Position], out: &mut [u64]) -> Result<()> {
-        let row = |scratch: &mut RowScratch, (out, &source): (&mut [u64], &Position)| {
+        let row = |scratch: &mut RowScratch, (_, source, out): (_, Position, &mut [u64])| {
             let source = navigator.terminal(source, Direction::Forward)?;
             self.set.row(navigator.router, &navigator.endpoint(&source)?, scratch, out)?;
             self.marks.reached(navigator, &source, |at, cost| {
                 out[at as usize] = cost.min(out[at as usize])
             })
         };
-        out.par_chunks_mut(self.len().max(1))
-            .zip(sources)
-            .try_for_each_init(RowScratch::default, row)
+        // Close sources read the same tables and buckets, so in this order those stay in the cache.
+        let mut rows = Vec::with_capacity(sources.len());
+        for (&source, out) in sources.iter().zip(out.chunks_mut(self.len().max(1))) {
+            rows.push((navigator.state.cell_of(source.nearest_vertex())?, source, out));
+        }
+        rows.sort_unstable_by_key(|row| row.0);
+        rows.into_par_iter().try_for_each_init(RowScratch::default, row)
     }
 }
 

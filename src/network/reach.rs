@@ -32,6 +32,9 @@ impl State {
         };
         let mut visited = FxHashSet::from_iter(stack.iter().copied());
         let mut reached = FxHashSet::from_iter(stack.iter().map(|visit| visit.0));
+        // Growing step by step would take a fifth of the search's time.
+        visited.reserve(2 * most);
+        reached.reserve(most);
         while reached.len() <= most
             && let Some((v, came_from)) = stack.pop()
         {

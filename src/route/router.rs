@@ -12,6 +12,8 @@ use crate::subgraph::Direction;
 /// Finding the distances to all of a cell costs about as much as asking for one in this many of its
 /// vertices.
 const ALL_COSTS_ONE_IN: usize = 16;
+/// With inner labels, asking is so cheap that it takes one in this many.
+const ALL_COSTS_ONE_LABEL_IN: usize = 3;
 
 /// Answers queries on the routing graph of one metric.
 #[derive(Clone, Copy)]
@@ -135,7 +137,9 @@ impl Router<'_> {
     /// The distances from `seeds` to the local numbers `others` that their cell's own index knows.
     pub(super) fn in_cell(self, cell: CellRef, seeds: &[Seed], others: &[u32]) -> Result<Vec<u64>> {
         let mut least = vec![INFINITY; others.len()];
-        let mut has_labels = self.recipe.cells.traits.ancestor_rows;
+        let mut has_labels = self.recipe.cells.traits.ancestor_rows
+            && seeds.len() * others.len() * ALL_COSTS_ONE_LABEL_IN
+                <= self.boundary_rows(cell)?.cell.len();
         for &seed in seeds {
             has_labels = has_labels && self.by_inner_labels(cell, seed, others, &mut least)?;
         }

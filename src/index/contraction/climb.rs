@@ -243,7 +243,8 @@ pub(super) trait Climb<L: Lane> {
     fn hubs(&self, seeds: &[Seed], direction: Direction, hubs: &mut Vec<Seed>) -> Result<()> {
         let mut own = Vec::new();
         self.for_each_hub(seeds, direction, |hub| own.push(hub))?;
-        own.sort_unstable();
+        // Each chain's hubs ascend, and this sort merges such runs.
+        own.sort();
         own.dedup_by_key(|hub| hub.0);
         hubs.extend(own);
         Ok(())

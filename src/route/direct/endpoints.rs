@@ -202,9 +202,16 @@ impl<L: Lane> Task<L> for Hubs<'_, L> {
         };
         for (strip, path) in path.chunks(STRIP_LANES).enumerate() {
             for (block, path) in side.fold(kernel, strip).into_iter().zip(path.chunks(BLOCK)) {
-                let reached =
-                    path.iter().zip(kernel.to_array(block)).filter(|hub| hub.1 < L::INFINITY);
-                hubs.extend(reached.map(|(&hub, lane)| (hub, lane.into() + base)));
+                let (lanes, seed) =
+                    (kernel.to_array(block), |(&hub, &lane): (&u32, &L)| (hub, lane.into() + base));
+                // Without a filter, the list grows by a known number, which is several times faster.
+                match lanes[..path.len()].iter().fold(true, |all, &lane| all & (lane < L::INFINITY))
+                {
+                    true => hubs.extend(path.iter().zip(&lanes).map(seed)),
+                    false => hubs.extend(
+                        path.iter().zip(&lanes).filter(|hub| *hub.1 < L::INFINITY).map(seed),
+                    ),
+                }
             }
         }
         Ok(true)
