@@ -12,6 +12,7 @@ use crate::monitor::Monitor;
 use crate::network::navigator::Navigator;
 use crate::network::step::Position;
 use crate::route::Reached;
+use crate::simd::{prefetch, prefetch_at};
 use crate::subgraph::Direction;
 
 /// The place of a label that is only room. Its distance is the limit, so any label within beats it.
@@ -95,6 +96,10 @@ impl Sweep {
         }
         let (stage, mut scans) = (monitor.stage("searching from the places", count as u64), 0);
         while frontier.take(&mut batch) {
+            for from in &batch {
+                prefetch(arcs.of(from.vertex));
+                prefetch_at(&labels, from.vertex as usize * k);
+            }
             // Constants let the compiler drop the loops over labels.
             let mut scan = |k: usize| {
                 for from in &batch {

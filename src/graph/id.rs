@@ -28,6 +28,7 @@ impl VertexId {
     /// ```
     /// assert_eq!(pspdb::VertexId::from("7").as_number(), Some(7));
     /// ```
+    #[inline]
     pub fn as_number(&self) -> Option<u64> {
         match self {
             Self::Number(number) => Some(*number),

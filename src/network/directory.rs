@@ -50,6 +50,7 @@ pub(crate) fn key(id: IdRef) -> u64 {
 }
 
 /// The slots to try for `key`, in a table whose size is 0 or a power of two.
+#[inline(always)]
 fn slots(key: u64, size: usize) -> impl Iterator<Item = u32> {
     let mixed = (key ^ key >> 32).wrapping_mul(0x9e37_79b9_7f4a_7c15);
     let home = ((mixed ^ mixed >> 32).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) as usize;

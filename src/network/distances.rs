@@ -11,6 +11,25 @@ use crate::subgraph::Direction;
 const WINDOW: usize = 8;
 
 impl State {
+    /// Under turn rules, starts to bring into the cache what finding the numeric ids of some pairs
+    /// reads, and what is known of those vertices.
+    pub fn request_pairs(
+        &self,
+        pairs: impl Iterator<Item = [Option<u64>; 2]> + Clone,
+    ) -> Result<()> {
+        let Some(table) = self.table()?.filter(|_| self.has_turns()) else { return Ok(()) };
+        let (directory, known) = (self.directory()?, &self.metric().vertex_ends);
+        let ends = pairs.flat_map(|pair| pair.into_iter().zip(Direction::BOTH));
+        let mut ends = ends.filter_map(|(id, direction)| Some((id?, direction)));
+        ends.clone().try_for_each(|(id, _)| directory.prefetch(id))?;
+        ends.try_for_each(|(id, direction)| {
+            directory.prefetch_keys(id, |v| {
+                known.request(v, direction);
+                table.prefetch_vertex(v)
+            })
+        })
+    }
+
     /// The distance under the selected metric, or infinity.
     #[inline]
     pub fn distance(&self, source: Position, target: Position) -> Result<u64> {

@@ -14,6 +14,9 @@ use crate::route::{Pair, Router, in_tasks};
 use crate::scheme::{Location, Locations};
 use crate::system::pool::parallel;
 
+/// The pairs whose ids are on their way into the cache at once.
+const AHEAD: usize = 8;
+
 impl Snapshot {
     /// Where a vertex of a store without turn rules is; `None` for a point on an edge.
     #[inline(always)]
@@ -72,6 +75,10 @@ impl Snapshot {
         let mut positions = vec![(nowhere, nowhere); pairs.len()];
         in_tasks(&mut positions, |first, out| {
             for ((row, (source, target)), out) in (first..).zip(&pairs[first..]).zip(out) {
+                if row.is_multiple_of(AHEAD) {
+                    let next = pairs[row..].iter().take(AHEAD);
+                    self.state().request_pairs(next.map(|(s, t)| [s.number(), t.number()]))?;
+                }
                 let both = || Ok((self.position(source)?, self.position(target)?));
                 *out = both().map_err(|error: Error| error.in_row(row))?;
             }

@@ -57,6 +57,7 @@ impl Snapshot {
                 return Ok(self.weight(units));
             }
         }
+        self.state().request_pairs([[source.number(), target.number()]].into_iter())?;
         self.distance_of(self.position(&source)?, self.position(&target)?)
     }
 

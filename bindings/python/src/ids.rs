@@ -170,7 +170,7 @@ fn id_object(py: Python<'_>, id: &VertexId) -> Py<PyAny> {
 
 /// `int64` where all fit, since NumPy makes floats of `uint64` beside `int64`.
 pub fn number_array(py: Python<'_>, numbers: Vec<u64>) -> Bound<'_, PyAny> {
-    if numbers.iter().all(|&number| number <= i64::MAX as u64) {
+    if numbers.iter().fold(0, |bits, number| bits | number) <= i64::MAX as u64 {
         numbers.into_iter().map(|it| it as i64).collect::<Vec<_>>().into_pyarray(py).into_any()
     } else {
         numbers.into_pyarray(py).into_any()
@@ -191,6 +191,13 @@ impl IdList {
         self.numbers.push(id.as_number().unwrap_or(0));
         if id.as_number().is_none() {
             self.names.push((self.numbers.len() - 1, id));
+        }
+    }
+
+    pub fn extend(&mut self, ids: Vec<VertexId>) {
+        match ids.iter().all(|id| id.as_number().is_some()) {
+            true => self.numbers.extend(ids.iter().map(|id| id.as_number().unwrap_or(0))),
+            false => ids.into_iter().for_each(|id| self.push(id)),
         }
     }
 

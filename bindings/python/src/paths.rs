@@ -95,7 +95,7 @@ pub fn flat<'py>(
                 distances.push(float(path.as_ref().map(|path| path.distance)));
                 let (own, steps) = path.map(|it| (it.vertices, it.edges)).unwrap_or_default();
                 counts.push(own.len() as u64);
-                own.into_iter().for_each(|id| vertices.push(id));
+                vertices.extend(own);
                 edges.extend(steps);
             }
             Ok(())
