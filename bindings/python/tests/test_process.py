@@ -29,8 +29,11 @@ def slow(tmp_path_factory):
 
 @pytest.fixture
 def progress():
+    # A shell starts background jobs with SIGINT ignored, and Python then installs no handler.
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     yield pspdb.set_progress
     pspdb.set_progress(None)
+    signal.signal(signal.SIGINT, previous)
 
 
 def test_another_thread_runs_meanwhile_and_ctrl_c_stops_the_work(slow, progress):
