@@ -61,6 +61,10 @@ impl<'o> TurnFiles<'o> {
             } else {
                 rules::read(&mut table, &names, graph, options)?
             };
+            if table.header.is_none() && found.is_empty() {
+                let warning = format!("{} is empty, so it adds no turn rules", table.lines.name);
+                graph.origin.warnings.push(warning);
+            }
             graph
                 .add_turns(found.iter().map(GivenRule::parts), None, keep_scale)
                 .map_err(|error| error.at(&table.lines.name))?;

@@ -293,6 +293,13 @@ fn a_partition_file_cuts_a_graph_with_turn_rules() {
 }
 
 #[test]
+fn an_empty_file_of_turns_is_pointed_out() {
+    let s = Scratch::new();
+    s.file("g", "source,target\n1,2\n").file("t", "");
+    s.ends_with(0, "build g s --turns t", "t is empty, so it adds no turn rules");
+}
+
+#[test]
 fn a_copy_of_a_metric_keeps_its_turn_costs_through_a_compaction_and_an_export() {
     let s = Scratch::new();
     s.file("g", "source,target,time\n1,2,1\n2,3,1\n3,2,1\n2,4,1\n")
