@@ -161,16 +161,19 @@ fn worn_store_is_rebuilt_in_the_background_beside_commits_and_readers() {
     let (store, reader) =
         (options.open(STORE).unwrap(), on(&disk).read_only(true).open(STORE).unwrap());
     let numbering = store.snapshot().state().facts.numbering;
-    let wear = || store.snapshot().state().facts.structural_changes;
-    let mut rebuilds = 0;
+    let left_alone = on(&disk.after_exit()).auto_rebuild(false).open(STORE).unwrap();
     for _ in 0..150 {
-        let before = wear();
-        store.commit(model.advance(random, Mix::ROADWORKS, 4)).unwrap();
-        rebuilds += usize::from(wear() < before);
+        let batch = model.advance(random, Mix::ROADWORKS, 4);
+        left_alone.commit(batch.clone()).unwrap();
+        store.commit(batch).unwrap();
         model.check_graph(&reader.refresh().unwrap());
     }
+    // However slow the thread is, insertions wait for it long before they have come this far.
+    let wear = |store: &Store| store.snapshot().state().facts.structural_changes;
+    assert!(wear(&store) < wear(&left_alone), "no rebuild came beside the commits");
     eventually("the thread stayed", || !store.writing().unwrap().lock().background.is_running);
-    assert!(rebuilds > 0 && store.writing().unwrap().lock().wear.level < 0.25);
+    let level = store.writing().unwrap().lock().wear.level;
+    assert!(level < 0.25, "an idle writer left a wear of {level}");
     assert_eq!(store.snapshot().state().facts.numbering, numbering);
     model.check(&store.snapshot(), random);
     model.check(&on(&disk.after_power_cut(random, 0.5)).open(STORE).unwrap().snapshot(), random);
