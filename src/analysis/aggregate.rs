@@ -1,13 +1,12 @@
 //! For each source, a weighted sum of the values at the places within a radius.
 
-use rayon::prelude::*;
-
 use super::ball::Balls;
 use super::ends::Positions;
 use crate::error::Result;
 use crate::monitor::Monitor;
 use crate::network::State;
 use crate::subgraph::Direction;
+use crate::system::tasks;
 
 /// The most sources that one thread takes at a time.
 const TASK: usize = 256;
@@ -25,8 +24,8 @@ pub(crate) fn sums(
     let balls = Balls::new(&navigator, places, direction, radius)?;
     let (mut sums, stage) =
         (vec![0.0; sources.len()], monitor.stage("summing", sources.len() as u64));
-    let task = sources.len().div_ceil(8 * rayon::current_num_threads()).clamp(1, TASK);
-    sums.par_chunks_mut(task).enumerate().try_for_each(|(part, sums)| {
+    let task = tasks::task_size(sources.len()).min(TASK);
+    tasks::try_map(sums.chunks_mut(task).enumerate(), |(part, sums)| {
         balls.with_scratch(|scratch| {
             for (at, out) in (part * task..).zip(&mut *sums) {
                 monitor.check()?;

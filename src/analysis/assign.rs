@@ -8,7 +8,6 @@
 
 use std::collections::hash_map::Entry;
 
-use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::ends::{is_indexed, seeds, sole_vertex};
@@ -23,6 +22,7 @@ use crate::network::trail::Trail;
 use crate::network::view::View;
 use crate::simd::INFINITY;
 use crate::subgraph::Direction;
+use crate::system::tasks;
 
 /// The routing vertices that a search reaches in the time that the index takes for a route.
 const ROUTE_COST: usize = 1000;
@@ -261,7 +261,7 @@ pub(crate) fn flows(state: &State, trips: &[Trip], monitor: &Monitor) -> Result<
         }
         stage.advance(group.len() as u64).map(|()| (unassigned, cost))
     };
-    let totals: Vec<(u128, f64)> = groups.par_iter().map(assign).collect::<Result<_>>()?;
+    let totals: Vec<(u128, f64)> = tasks::try_map(&groups, assign)?;
 
     let mut flows = vec![0; work.edges.count];
     for Loads { edges, tree } in workers.into_all() {

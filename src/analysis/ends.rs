@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use crate::error::{Error, ErrorKind, Result};
@@ -13,6 +12,7 @@ use crate::route::Reached;
 use crate::scheme::Scheme;
 use crate::simd::INFINITY;
 use crate::subgraph::Direction;
+use crate::system::tasks;
 
 /// The positions that one thread turns into terminals at a time.
 const TASK: usize = 1024;
@@ -106,9 +106,9 @@ impl Places {
             }
             Ok((entrances, marks))
         };
-        let parts = (0..places.len()).into_par_iter().step_by(TASK).map(part);
+        let parts: Result<_> = tasks::try_map((0..places.len()).step_by(TASK), part);
         let mut all = Self { direction, entrances: Vec::new(), marks: FxHashMap::default() };
-        for (entrances, marks) in parts.collect::<Result<Vec<_>>>()? {
+        for (entrances, marks) in parts? {
             all.entrances.extend(entrances);
             marks.into_iter().for_each(|own| all.marks.entry(own.1.ground).or_default().push(own));
         }

@@ -11,7 +11,7 @@ use std::collections::BinaryHeap;
 const BUCKETS: usize = 256;
 
 /// How often the current bucket may refill before its entries are taken in exact order.
-const ROUNDS: u32 = 12;
+pub(super) const ROUNDS: u32 = 12;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Entry {
@@ -50,30 +50,51 @@ impl Frontier {
         }
     }
 
+    /// The least distance of an entry, or the start of its bucket.
+    pub fn least(&self) -> Option<u64> {
+        let is_used = |bucket: &u64| !self.ring[*bucket as usize % BUCKETS].is_empty();
+        let in_ring = (self.in_ring > 0).then(|| (self.current..).find(is_used)).flatten();
+        let in_heap = self.heap.peek().map(|entry| entry.0.distance);
+        in_ring.map(|bucket| bucket << self.shift).into_iter().chain(in_heap).min()
+    }
+
+    /// The greatest distance in the bucket of `distance`.
+    pub fn end_of_bucket(&self, distance: u64) -> u64 {
+        distance | ((1 << self.shift) - 1)
+    }
+
+    /// Moves on to the bucket of `distance`, before which there is no entry.
+    pub fn advance(&mut self, distance: u64) {
+        if distance >> self.shift != self.current {
+            (self.current, self.rounds) = (distance >> self.shift, 0);
+        }
+    }
+
+    /// Replaces `batch` with the entries of the current bucket, or with one of the heap that is no
+    /// further than `last`. Says whether there were any.
+    #[inline]
+    pub fn take_up_to(&mut self, last: u64, batch: &mut Vec<Entry>) -> bool {
+        batch.clear();
+        let bucket = &mut self.ring[self.current as usize % BUCKETS];
+        if !bucket.is_empty() {
+            std::mem::swap(bucket, batch);
+            self.in_ring -= batch.len();
+            self.rounds += 1;
+        } else if self.heap.peek().is_some_and(|entry| entry.0.distance <= last) {
+            batch.extend(self.heap.pop().map(|entry| entry.0));
+        }
+        !batch.is_empty()
+    }
+
     /// Replaces `batch` with the next entries. If there are none, it is ready for another search.
     pub fn take(&mut self, batch: &mut Vec<Entry>) -> bool {
-        batch.clear();
-        loop {
-            let bucket = &mut self.ring[self.current as usize % BUCKETS];
-            if !bucket.is_empty() {
-                std::mem::swap(bucket, batch);
-                self.in_ring -= batch.len();
-                self.rounds += 1;
-                return true;
-            }
-            let first = self.heap.peek().map(|entry| entry.0.distance >> self.shift);
-            self.current = match first {
-                Some(first) if first <= self.current => {
-                    batch.extend(self.heap.pop().map(|entry| entry.0));
-                    return true;
-                }
-                _ if self.in_ring > 0 => self.current + 1,
-                first => first.unwrap_or(0),
-            };
-            self.rounds = 0;
-            if self.in_ring == 0 && first.is_none() {
+        while !self.take_up_to(self.end_of_bucket(self.current << self.shift), batch) {
+            let Some(least) = self.least() else {
+                (self.current, self.rounds) = (0, 0);
                 return false;
-            }
+            };
+            self.advance(least);
         }
+        true
     }
 }

@@ -7,6 +7,7 @@ pub(crate) mod assign;
 mod ball;
 pub(crate) mod ends;
 mod frontier;
+mod labelling;
 pub(crate) mod near;
 mod search;
 mod sweep;

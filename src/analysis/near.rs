@@ -3,8 +3,6 @@
 
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use super::ball::Balls;
 use super::ends::{Positions, is_indexed};
 use super::sweep::Sweep;
@@ -16,6 +14,7 @@ use crate::network::step::{Position, VertexNumber};
 use crate::route::Reached;
 use crate::simd::INFINITY;
 use crate::subgraph::Direction;
+use crate::system::tasks;
 
 /// About how many results, or cells of a matrix, a block has.
 const BLOCK: usize = 1 << 18;
@@ -77,12 +76,8 @@ fn keep_nearest(reached: &mut Vec<Reached>, start: usize, k: usize) {
 
 /// The rows of `count` sources, in parts on all threads.
 fn in_parts(count: usize, part: impl Fn(Range<usize>) -> Result<Rows> + Sync) -> Result<Vec<Rows>> {
-    let task = count.div_ceil(8 * rayon::current_num_threads()).max(1);
-    (0..count)
-        .into_par_iter()
-        .step_by(task)
-        .map(|first| part(first..count.min(first + task)))
-        .collect()
+    let task = tasks::task_size(count);
+    tasks::try_map((0..count).step_by(task), |first| part(first..count.min(first + task)))
 }
 
 /// The rows that `find` appends for each of these sources.

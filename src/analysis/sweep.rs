@@ -6,60 +6,14 @@
 //! there are. A source's nearest are the best among those of its terminal.
 
 use super::ends::{Places, Positions, seeds, sole_vertex};
-use super::frontier::{Entry, Frontier};
+use super::frontier::Entry;
+use super::labelling::{Label, NOWHERE, label_all, offer};
 use crate::error::{Error, ErrorKind, Result};
 use crate::monitor::Monitor;
 use crate::network::navigator::Navigator;
 use crate::network::step::Position;
 use crate::route::Reached;
-use crate::simd::{prefetch, prefetch_at};
 use crate::subgraph::Direction;
-
-/// The place of a label that is only room. Its distance is the limit, so any label within beats it.
-const NOWHERE: u32 = u32::MAX;
-
-/// The scans between two reports of progress.
-const STEP: usize = 1 << 14;
-
-/// A distance above a place, so that one comparison orders two labels.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Label(u128);
-
-impl Label {
-    #[inline(always)]
-    fn new(distance: u64, place: u32) -> Self {
-        Self(u128::from(distance) << 64 | u128::from(place))
-    }
-
-    #[inline(always)]
-    fn place(self) -> u32 {
-        self.0 as u32
-    }
-
-    #[inline(always)]
-    fn reached(self) -> Reached {
-        Reached { distance: (self.0 >> 64) as u64, place: self.place() }
-    }
-}
-
-/// Puts `new` among ascending labels, unless they are all better or one for its place is as good.
-#[inline(always)]
-fn offer(labels: &mut [Label], new: Label) -> bool {
-    let last = labels.len() - 1;
-    if new >= labels[last] {
-        return false;
-    }
-    let mut at = labels[..last].iter().position(|old| old.place() == new.place()).unwrap_or(last);
-    if new >= labels[at] {
-        return false;
-    }
-    while at > 0 && labels[at - 1] > new {
-        labels[at] = labels[at - 1];
-        at -= 1;
-    }
-    labels[at] = new;
-    true
-}
 
 pub(super) struct Sweep {
     direction: Direction,
@@ -87,45 +41,12 @@ impl Sweep {
             Error::new(ErrorKind::TooLarge, message)
         })?;
         labels.resize(count, Label::new(limit, NOWHERE));
-        let (mut frontier, mut batch) = (Frontier::new(arcs.typical_weight()), Vec::new());
-        for entrance in &places.entrances {
-            let (vertex, distance, tag) = (entrance.vertex, entrance.offset, entrance.place);
-            if offer(&mut labels[vertex as usize * k..][..k], Label::new(distance, tag)) {
-                frontier.push(Entry { distance, tag, vertex });
-            }
-        }
-        let (stage, mut scans) = (monitor.stage("searching from the places", count as u64), 0);
-        while frontier.take(&mut batch) {
-            for from in &batch {
-                prefetch(arcs.of(from.vertex));
-                prefetch_at(&labels, from.vertex as usize * k);
-            }
-            // Constants let the compiler drop the loops over labels.
-            let mut scan = |k: usize| {
-                for from in &batch {
-                    let label = Label::new(from.distance, from.tag);
-                    if !labels[from.vertex as usize * k..][..k].contains(&label) {
-                        continue;
-                    }
-                    for arc in arcs.of(from.vertex) {
-                        let (vertex, distance) = (arc.end, from.distance + arc.weight);
-                        let label = Label::new(distance, from.tag);
-                        if offer(&mut labels[vertex as usize * k..][..k], label) {
-                            frontier.push(Entry { distance, tag: from.tag, vertex });
-                        }
-                    }
-                }
-            };
-            if k == 1 {
-                scan(1)
-            } else {
-                scan(k)
-            }
-            scans += batch.len();
-            if scans >= STEP {
-                stage.advance(std::mem::take(&mut scans) as u64)?;
-            }
-        }
+        let seeds = places.entrances.iter().map(|entrance| Entry {
+            distance: entrance.offset,
+            tag: entrance.place,
+            vertex: entrance.vertex,
+        });
+        label_all(arcs, seeds.collect(), &mut labels, k, monitor)?;
         Ok(Self { direction, k, limit, places, labels })
     }
 

@@ -260,11 +260,15 @@ fn keeps_the_contract(algorithm: &'static Algorithm, seed: u64, cache: &Arc<Segm
             let changes = subgraph.changes_since(&old, pairs).unwrap();
             index.repair(&old, &subgraph, &changes, &context(&subgraph)).unwrap()
         };
-        if let Repair::Rebuild = repair {
-            index = (algorithm.build)(&subgraph, &context(&subgraph)).unwrap();
+        let mut touched = None;
+        match repair {
+            Repair::Done => {}
+            Repair::Touched(vertices) => touched = Some(vertices),
+            Repair::Replaced(wider) => index = wider,
+            Repair::Rebuild => index = (algorithm.build)(&subgraph, &context(&subgraph)).unwrap(),
         }
         let before = std::mem::replace(&mut exact, check(rng, &*index, &subgraph, overlay));
-        if let (Repair::Touched(touched), true) = (repair, overlay) {
+        if let (Some(touched), true) = (touched, overlay) {
             let untouched = || (0..before.len()).filter(|&v| !touched.contains(&(v as u32)));
             assert!(untouched().all(|u| untouched().all(|v| before[u][v] == exact[u][v])));
         }

@@ -99,7 +99,7 @@ fn repairs_a_grid_in_place(algorithm: &Algorithm) {
             let changes = subgraph.changes_since(&old, pairs).unwrap();
             assert!(!matches!(
                 index.repair(&old, &subgraph, &changes, &context).unwrap(),
-                Repair::Rebuild
+                Repair::Rebuild | Repair::Replaced(_)
             ));
             (0..4).for_each(|_| agrees_with_dijkstra(rng, &*index, &subgraph));
         }

@@ -20,9 +20,11 @@ pub(crate) enum Repair {
     Done,
     /// Done, and a distance changed only if one of its two ends is among these vertices.
     Touched(Vec<u32>),
-    /// Build the index afresh: a distance outgrew its lanes, or that is cheaper. The index may be
+    /// Build the index afresh: it cannot be repaired, or that is cheaper. The index may be
     /// left in any state.
     Rebuild,
+    /// A distance outgrew the lanes, and this index takes the place of the one that was repaired.
+    Replaced(Box<dyn Index>),
 }
 
 /// An index over a subgraph, which every call is given again. Warm calls of `distance` and `boundary`

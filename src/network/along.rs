@@ -14,7 +14,7 @@ use super::contents::Numbers;
 use super::costs::{Costs, Quantity};
 use super::matrix::Columns;
 use super::navigator::Navigator;
-use super::routing::derive::bring_up_to_date;
+use super::routing::derive::under_costs;
 use super::state::{PairedIndex, State};
 use super::step::Position;
 use super::trail::Trail;
@@ -23,7 +23,6 @@ use crate::graph::{IntoWeight, MAX_TOTAL_WEIGHT, Weight};
 use crate::route::in_tasks;
 use crate::scheme::Scheme;
 use crate::simd::INFINITY;
-use crate::storage::spill::Spill;
 use crate::subgraph::Direction;
 
 /// Unpacking a route costs about as much as copying the index does for this many edges.
@@ -137,10 +136,7 @@ impl Along<'_> {
     fn copy_index(&self) -> Result<Scheme> {
         let (state, scheme) = (self.state, &self.state.metric().scheme);
         match (state.automaton()?, &self.source) {
-            (Some(automaton), _) => {
-                let junctions = automaton.table.all_junctions(&Spill::default())?;
-                Ok(bring_up_to_date(automaton, scheme, &junctions, self.paired_costs()?)?.0)
-            }
+            (Some(automaton), _) => under_costs(automaton, scheme, self.paired_costs()?),
             (None, Source::Metric(second)) => {
                 let graph = state.contents(Numbers::Kept)?.graph;
                 let pairs =

@@ -12,7 +12,7 @@ use super::costs::{Costs, Quantity};
 use super::directory::Directory;
 use super::edge_ids::{EdgeIdIndex, owner};
 use super::optional::Optional;
-use super::routing::derive::{add_routing_vertices, bring_up_to_date, routing_arcs};
+use super::routing::derive::{add_routing_vertices, routing_arcs, under_costs};
 use super::routing::history::Automaton;
 use super::schedule::stored::Schedules;
 use super::spatial::edge_boxes::EdgeBoxes;
@@ -266,13 +266,7 @@ impl Request<'_> {
                 }
                 Some(first) => {
                     self.monitor.stage("indexing another metric", 0);
-                    bring_up_to_date(
-                        expansion.automaton(),
-                        &first.scheme,
-                        &expansion.junctions,
-                        costs,
-                    )?
-                    .0
+                    under_costs(expansion.automaton(), &first.scheme, costs)?
                 }
             };
             metrics.push(self.metric(number, scheme, Some(weights))?);

@@ -1,6 +1,5 @@
 //! Distances from one position to many: to prepared targets, or to all.
 
-use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::navigator::{Ground, Mark, Navigator, Terminal};
@@ -9,6 +8,7 @@ use crate::error::Result;
 use crate::route::{DistanceTable, Endpoint, RowScratch, TargetSet};
 use crate::simd::INFINITY;
 use crate::subgraph::Direction;
+use crate::system::tasks;
 
 /// The positions that one thread turns into terminals at a time.
 const TASK: usize = 128;
@@ -35,9 +35,8 @@ impl TargetMarks {
             let terminal = navigator.terminal(position, Direction::Backward)?;
             Ok((navigator.endpoint(&terminal)?, terminal.marks.into_vec()))
         };
-        let all = targets.par_iter().with_min_len(TASK).map(prepare);
-        let (endpoints, own): (Vec<_>, Vec<_>) =
-            all.collect::<Result<Vec<_>>>()?.into_iter().unzip();
+        let all = tasks::map_slice(targets, TASK, |_, target| prepare(target));
+        let (endpoints, own): (Vec<_>, Vec<_>) = all.into_iter().collect::<Result<_>>()?;
         let mut marks = Self::default();
         for (target, own) in (0..).zip(own) {
             own.into_iter()
@@ -84,7 +83,7 @@ impl Columns {
 
     /// Fills `out` with a row for each source, on all threads.
     pub fn fill(&self, navigator: Navigator, sources: &[Position], out: &mut [u64]) -> Result<()> {
-        let row = |scratch: &mut RowScratch, (_, source, out): (_, Position, &mut [u64])| {
+        let row = |scratch: &mut RowScratch, source: Position, out: &mut [u64]| {
             let source = navigator.terminal(source, Direction::Forward)?;
             self.set.row(navigator.router, &navigator.endpoint(&source)?, scratch, out)?;
             self.marks.reached(navigator, &source, |at, cost| {
@@ -97,7 +96,12 @@ impl Columns {
             rows.push((navigator.state.cell_of(source.nearest_vertex())?, source, out));
         }
         rows.sort_unstable_by_key(|row| row.0);
-        rows.into_par_iter().try_for_each_init(RowScratch::default, row)
+        let some_rows = |rows: &mut [(_, Position, &mut [u64])]| {
+            let scratch = &mut RowScratch::default();
+            rows.iter_mut().try_for_each(|(_, source, out)| row(scratch, *source, out))
+        };
+        let task = tasks::task_size(rows.len());
+        tasks::try_map(rows.chunks_mut(task), some_rows).map(drop)
     }
 }
 

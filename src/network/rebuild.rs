@@ -116,20 +116,16 @@ impl State {
 
     /// The same graph with the same vertex numbers, under an index that is chosen and partitioned
     /// afresh. With [`Output::Segments`], a last [`write`](Self::write) is still needed.
-    pub fn repartitioned(&self, output: Output, monitor: &Monitor) -> Result<Self> {
-        let contents = self.contents(Numbers::Kept)?;
-        self.rebuilt(&contents, &self.choices_again(&contents), output, monitor)
-    }
-
-    /// As [`repartitioned`](Self::repartitioned), for a graph that insertions are streaming into. In
-    /// place of labels, which each insertion would build again, `auto` takes an interim index.
-    pub fn repartitioned_for_insertions(&self, output: Output, monitor: &Monitor) -> Result<Self> {
+    ///
+    /// `interim` is for a graph that insertions are streaming into. In place of labels, which each
+    /// insertion would build again, `auto` then takes an interim index.
+    pub fn repartitioned(&self, interim: bool, output: Output, monitor: &Monitor) -> Result<Self> {
         let contents = self.contents(Numbers::Kept)?;
         let mut choices = self.choices_again(&contents);
-        choices.interim = true;
+        choices.interim = interim;
         let mut state = self.rebuilt(&contents, &choices, output, monitor)?;
         let [old, new] = [self, &state].map(|state| state.metrics[0].scheme.recipe.name.clone());
-        state.facts.interim_index = self.facts.interim_index || old != new;
+        state.facts.interim_index = interim && (self.facts.interim_index || old != new);
         Ok(state)
     }
 

@@ -25,6 +25,7 @@ use crate::monitor::Monitor;
 use crate::scheme::{Chore, Recipe, Scheme, reopen, too_heavy};
 use crate::simd::INFINITY;
 use crate::storage::column::{Lazy, SegmentCache, Writer, unique};
+use crate::system::tasks;
 
 /// One set of weights and its index.
 #[derive(Clone)]
@@ -212,7 +213,7 @@ impl State {
             })
         };
         let (own, metrics): (Result<Self>, Result<_>) =
-            rayon::join(own, || self.metrics.iter().map(metric).collect());
+            tasks::join(own, || self.metrics.iter().map(metric).collect());
         Ok(Self { metrics: metrics?, ..own? })
     }
 

@@ -7,12 +7,12 @@
 use std::sync::{Arc, OnceLock};
 
 use arc_swap::ArcSwap;
-use rayon::prelude::*;
 
 use super::step::VertexNumber;
 use crate::error::{Error, ErrorKind, Result};
 use crate::scheme::{Owner, Scheme};
 use crate::subgraph::Direction;
+use crate::system::tasks;
 
 /// An arc, as one of its ends sees it.
 #[derive(Clone, Copy, Debug, Default)]
@@ -108,8 +108,8 @@ impl View {
             })?;
             Ok(arcs)
         };
-        let owners: Vec<_> = scheme.owners().collect();
-        let parts = owners.into_par_iter().map(open_arcs).collect::<Result<Vec<_>>>()?;
+        let parts: Result<_> = tasks::try_map(scheme.owners(), open_arcs);
+        let parts = parts?;
         let count = parts.iter().map(Vec::len).sum();
         if count >= u32::MAX as usize {
             let message = "the graph has too many edges to be searched in memory";

@@ -7,12 +7,11 @@
 
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
-use rayon::prelude::*;
-
 use super::directions::{Directions, Locate};
 use super::flow::{Cut, Flow};
 use super::piece::Piece;
 use crate::monitor::Monitor;
+use crate::system::tasks;
 
 /// From this size on, directions run in parallel.
 const PARALLEL: usize = 20_000;
@@ -99,8 +98,9 @@ fn map_for<T: Send>(
         PARALLEL..HUGE => directions.len(),
         _ => 2,
     };
-    let parts = directions.par_chunks(directions.len().div_ceil(at_once)).with_max_len(1);
-    parts.flat_map_iter(|part| part.iter().map(|&at| work(at))).collect()
+    let parts = directions.chunks(directions.len().div_ceil(at_once));
+    let done = tasks::map(parts, |part| Vec::from_iter(part.iter().map(|&at| work(at))));
+    done.into_iter().flatten().collect()
 }
 
 /// `None` if every separator is larger than a solid mesh would have, or the work was cancelled.

@@ -5,12 +5,11 @@
 
 use std::borrow::Cow;
 
-use rayon::prelude::*;
-
 use super::permutation::NONE;
 use crate::error::Result;
 use crate::graph::Topology;
 use crate::monitor::Monitor;
+use crate::system::tasks;
 
 /// A round must remove one vertex in this many to be worth its pass.
 const LEAST_YIELD: usize = 50;
@@ -110,10 +109,9 @@ fn bypass(graph: &Topology, renamed: &[u32]) -> Topology {
         }
         (ends, neighbours)
     };
-    let blocks: Vec<_> = if renamed.len() <= BLOCK {
-        vec![rewrite((0, renamed))]
-    } else {
-        renamed.par_chunks(BLOCK).enumerate().map(rewrite).collect()
+    let blocks = match renamed.len() <= BLOCK {
+        true => vec![rewrite((0, renamed))],
+        false => tasks::map(renamed.chunks(BLOCK).enumerate(), rewrite),
     };
     let mut first = Vec::with_capacity(blocks.iter().map(|b| b.0.len()).sum::<usize>() + 1);
     let mut neighbours = Vec::with_capacity(blocks.iter().map(|b| b.1.len()).sum());

@@ -7,6 +7,7 @@
 use super::cut::{self, Path};
 use super::request::{Partitioning, Request};
 use crate::error::Result;
+use crate::system::tasks;
 
 pub(super) fn run(request: &Request) -> Result<Partitioning> {
     let coordinates = super::plane::coordinates(request, "rcb")?;
@@ -48,5 +49,5 @@ fn divide(points: &mut [Point], bit: Path, parts: usize) {
     });
     let (low, high) = points.split_at_mut(rank);
     high.iter_mut().for_each(|point| point.path |= bit);
-    rayon::join(|| divide(low, bit >> 1, half), || divide(high, bit >> 1, parts - half));
+    tasks::join(|| divide(low, bit >> 1, half), || divide(high, bit >> 1, parts - half));
 }

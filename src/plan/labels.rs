@@ -14,6 +14,7 @@ use crate::index::dijkstra::with_search;
 use crate::monitor::Monitor;
 use crate::simd::INFINITY;
 use crate::subgraph::{Csr, Direction};
+use crate::system::tasks;
 
 /// The searches scan about this many arcs in all, within the bounds on their number.
 const ARCS: usize = 6_000_000;
@@ -51,7 +52,7 @@ pub(super) fn measure(graph: &Graph, sides: usize, monitor: &Monitor) -> Result<
                 .check()
                 .map(|()| label(&arcs, &ranks, sources[(2 * at + 1) * sources.len() / (2 * count)]))
         };
-        let found: Vec<_> = (0..count).into_par_iter().map(label).collect::<Result<_>>()?;
+        let found = tasks::try_map(0..count, label)?;
         let mean = found.iter().map(|label| label.0).sum::<usize>() as f64 / count.max(1) as f64;
         total.entries += mean * sources.len() as f64 + (order.len() - sources.len()) as f64;
         total.scans += mean * arcs.arcs.len() as f64;

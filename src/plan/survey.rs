@@ -2,13 +2,12 @@
 
 use std::cell::OnceCell;
 
-use rayon::prelude::*;
-
 use super::labels::{self, Labels};
 use crate::error::Result;
 use crate::graph::{Graph, Topology};
 use crate::monitor::Monitor;
 use crate::order::{Probe, probe};
+use crate::system::tasks;
 
 /// The rank of the widest of the probe's bandwidths.
 pub(super) const WIDEST: usize = 3;
@@ -48,11 +47,11 @@ fn is_symmetric(graph: &Graph) -> bool {
         let ends = u64::from(tail) << 32 | u64::from(head);
         fastrand::Rng::with_seed(ends ^ weight.wrapping_mul(0x9e37_79b9_7f4a_7c15)).u64(..)
     };
-    let arcs =
-        (&*graph.tails, &*graph.heads, &*graph.weights).into_par_iter().with_min_len(1 << 16);
-    let differences =
-        arcs.map(|(&a, &b, &weight)| hash(a, b, weight).wrapping_sub(hash(b, a, weight)));
-    graph.undirected || differences.reduce(|| 0, u64::wrapping_add) == 0
+    let difference = |edge: usize| {
+        let (tail, head, weight) = (graph.tails[edge], graph.heads[edge], graph.weights[edge]);
+        hash(tail, head, weight).wrapping_sub(hash(head, tail, weight))
+    };
+    graph.undirected || (0..graph.tails.len()).map(difference).fold(0, u64::wrapping_add) == 0
 }
 
 /// Small top separators are not enough, since a few links may join dense communities.
@@ -64,7 +63,7 @@ pub(super) fn is_thin(probe: &Probe) -> bool {
 impl<'a> Survey<'a> {
     pub fn new(graph: &'a Graph, topology: &Topology, monitor: &'a Monitor) -> Result<Self> {
         monitor.stage("probing the graph", 1);
-        let (probe, symmetric) = rayon::join(|| probe(topology, monitor), || is_symmetric(graph));
+        let (probe, symmetric) = tasks::join(|| probe(topology, monitor), || is_symmetric(graph));
         Ok(Self {
             graph,
             probe: probe?,

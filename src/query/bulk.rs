@@ -1,27 +1,25 @@
 //! Many look-ups or paths at once, on all threads.
 
-use rayon::prelude::*;
-
 use super::handle::{AsVertex, Handle};
 use super::path::Path;
 use super::snapshot::Snapshot;
 use crate::error::{ErrorKind, Result};
 use crate::graph::VertexId;
 use crate::system::pool::parallel;
+use crate::system::tasks;
 
-/// What `work` gives for each item, in order, or the first error with its row. A thread takes at
-/// least `task` items at a time.
+/// What `work` gives for each item, in order, or the first error with its row. A thread takes
+/// `task` items at a time.
 fn each<T: Sync, R: Send>(
     items: &[T],
     task: usize,
     work: impl Fn(&T) -> Result<R> + Sync,
 ) -> Result<Vec<R>> {
-    let in_row = |(row, item)| work(item).map_err(|error| error.in_row(row));
+    let in_row = |row, item| work(item).map_err(|error| error.in_row(row));
     if items.len() <= task {
-        return items.iter().enumerate().map(in_row).collect();
+        return items.iter().enumerate().map(|(row, item)| in_row(row, item)).collect();
     }
-    let all = items.par_iter().enumerate().with_min_len(task).map(in_row);
-    parallel(|| all.collect::<Vec<_>>()).into_iter().collect()
+    parallel(|| tasks::map_slice(items, task, in_row)).into_iter().collect()
 }
 
 impl Snapshot {

@@ -1,12 +1,12 @@
 //! How well the partitions hang together.
 
-use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::snapshot::Snapshot;
 use crate::error::Result;
 use crate::scheme::{Owner, Scheme};
 use crate::system::pool::parallel;
+use crate::system::tasks;
 
 /// Disjoint sets of vertex numbers. A vertex with no entry is a root.
 #[derive(Default)]
@@ -67,9 +67,8 @@ impl Snapshot {
             links.entry(edge.tail.0).or_default().push(edge.head.0);
             Ok(())
         })?;
-        let counts =
-            (0..scheme.partition_count()).into_par_iter().map(|at| components(scheme, at, &links));
-        let counts: Vec<usize> = parallel(|| counts.collect::<Result<_>>())?;
+        let count = |at| components(scheme, at, &links);
+        let counts = parallel(|| tasks::try_map(0..scheme.partition_count(), count))?;
         let occupied = counts.iter().filter(|&&count| count > 0).count();
         Ok(counts.iter().sum::<usize>() as f64 / occupied.max(1) as f64)
     }

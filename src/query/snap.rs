@@ -1,7 +1,5 @@
 //! From a point to the vertex, or the point on an edge, where a route should start or end.
 
-use rayon::prelude::*;
-
 use super::handle::Handle;
 use super::snapshot::Snapshot;
 use crate::error::{Error, ErrorKind, Result};
@@ -9,6 +7,7 @@ use crate::graph::VertexId;
 use crate::network::snap::Candidate;
 use crate::network::step::Position;
 use crate::system::pool::parallel;
+use crate::system::tasks;
 
 /// A point that moves this many metres may have its longitude and latitude swapped.
 const FAR: f64 = 10_000.0;
@@ -235,7 +234,8 @@ impl Snapshot {
         parallel(|| {
             // The first may have to work out an index of the edges, which the others then share.
             let mut snaps = Vec::from_iter(points.iter().enumerate().take(1).map(snap));
-            snaps.par_extend(points.par_iter().enumerate().skip(1).with_min_len(16).map(snap));
+            let rest = &points[snaps.len()..];
+            snaps.extend(tasks::map_slice(rest, 16, |at, point| snap((at + 1, point))));
             snaps
         })
     }

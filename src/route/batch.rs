@@ -6,6 +6,7 @@ use super::router::Router;
 use crate::error::Result;
 use crate::scheme::Location;
 use crate::subgraph::bucket_sort;
+use crate::system::tasks;
 
 /// The pairs that one thread takes at a time.
 const TASK: usize = 256;
@@ -30,10 +31,7 @@ pub(crate) fn in_tasks<T: Send>(
     out: &mut [T],
     work: impl Fn(usize, &mut [T]) -> Result<()> + Sync,
 ) -> Result<()> {
-    out.par_chunks_mut(TASK)
-        .enumerate()
-        .find_map_first(|(task, out)| work(task * TASK, out).err())
-        .map_or(Ok(()), Err)
+    tasks::try_map(out.chunks_mut(TASK).enumerate(), |(task, out)| work(task * TASK, out)).map(drop)
 }
 
 impl Router<'_> {
@@ -106,15 +104,14 @@ impl Router<'_> {
         if block >= PAIRS_PER_BUCKET * (self.partition_count() as usize).pow(2).max(TASK)
             && self.has_direct_queries()?
         {
-            let answer = |pairs: &mut Vec<Pair>, (number, out): (usize, &mut [T])| {
-                pairs.resize(out.len(), UNKNOWN);
+            let answer = |(number, out): (usize, &mut [T])| {
+                let pairs = &mut vec![UNKNOWN; out.len()];
                 for (first, pairs) in (number * block..).step_by(TASK).zip(pairs.chunks_mut(TASK)) {
                     look_up(first, pairs)?;
                 }
                 self.answer_nearby_together(pairs, |row, distance| out[row] = convert(distance))
             };
-            let blocks = out.par_chunks_mut(block).enumerate().map_init(Vec::new, answer);
-            return blocks.find_map_first(Result::err).map_or(Ok(()), Err);
+            return tasks::try_map(out.chunks_mut(block).enumerate(), answer).map(drop);
         }
         in_tasks(out, |first, out| {
             let pairs = &mut [UNKNOWN; TASK][..out.len()];

@@ -5,14 +5,13 @@
 //! vertices. Cells do not depend on each other, and under `ch` and `td` each is one pass over its
 //! shortcuts, with no queue.
 
-use rayon::prelude::*;
-
 use super::endpoint::Endpoint;
 use super::router::Router;
 use crate::error::{Error, Result};
 use crate::scheme::{CellRef, Location};
 use crate::simd::INFINITY;
 use crate::subgraph::Direction;
+use crate::system::tasks;
 
 /// The distance from one source to each routing vertex.
 #[derive(Clone)]
@@ -63,8 +62,7 @@ impl Router<'_> {
     /// Runs on all threads, and reads every partition.
     pub fn one_to_all(self, source: &Endpoint) -> Result<DistanceTable> {
         let overlay = self.to_whole_overlay(source)?;
-        let numbers = (0..self.partition_count()).into_par_iter();
-        let partitions = numbers.map(|number| self.to_whole_partition(number, source, &overlay));
-        Ok(DistanceTable { partitions: partitions.collect::<Result<_>>()?, overlay })
+        let whole = |number| self.to_whole_partition(number, source, &overlay);
+        Ok(DistanceTable { partitions: tasks::try_map(0..self.partition_count(), whole)?, overlay })
     }
 }

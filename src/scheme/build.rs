@@ -26,6 +26,7 @@ use crate::partition::{Partitioning, Request};
 use crate::storage::column::{Lazy, Persistent, SegmentCache, Writer};
 use crate::storage::spill::Spill;
 use crate::subgraph::Weighted;
+use crate::system::tasks;
 
 /// Where the parts of a build go.
 #[derive(Clone, Copy)]
@@ -236,7 +237,7 @@ fn write_parts(
     spill.release();
 
     monitor.stage("indexing the overlay", 1);
-    let (overlay, stored_locations) = rayon::join(
+    let (overlay, stored_locations) = tasks::join(
         || keep(draft.assemble(None, &recipe, &Context { monitor, ..quiet })?.0, output, allowance),
         move || keep(Locations::new(locations, spill)?, output, allowance),
     );

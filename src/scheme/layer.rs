@@ -56,6 +56,7 @@ impl Layer {
             Repair::Touched(vertices) => {
                 (Self::new(subgraph, index.into()), Touched::Only(vertices))
             }
+            Repair::Replaced(wider) => (Self::new(subgraph, wider.into()), Touched::All),
             Repair::Rebuild => {
                 drop(index);
                 (Self::build(subgraph, algorithm, context)?, Touched::All)
@@ -147,7 +148,7 @@ impl Edit {
     }
 
     /// See [`Subgraph::reweigh`].
-    pub fn reweigh(&mut self, change: impl FnMut(&mut SubgraphArc)) -> Result<()> {
+    pub fn reweigh(&mut self, change: impl FnMut(&mut SubgraphArc) -> Result<()>) -> Result<()> {
         self.redefined |= self.subgraph.reweigh(change, &mut self.pairs)?;
         Ok(())
     }

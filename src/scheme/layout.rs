@@ -1,7 +1,5 @@
 //! A graph sorted by its partitioning, from which a build takes one cell at a time.
 
-use rayon::prelude::*;
-
 use super::cell_edges::CellEdges;
 use super::location::StableId;
 use super::partition::CellDraft;
@@ -12,6 +10,7 @@ use crate::monitor::Monitor;
 use crate::partition::{MAX_PARTS, OVERLAY, Partitioning};
 use crate::storage::spill::{Array, Spill};
 use crate::subgraph::{SubgraphArc, Weighted, bucket_sort_in};
+use crate::system::tasks;
 
 /// The bytes that an arc takes while a subgraph is being made.
 const BYTES_PER_DRAFT_ARC: u64 = 56;
@@ -68,7 +67,7 @@ impl<'a> Layout<'a> {
         let group = |v: u32| cell_of[v as usize].min(count as u32);
         let ranked =
             (0..cell_of.len()).map(|at| order.as_ref().map_or(at as u32, |order| order[at]));
-        let (vertices, edges) = rayon::join(
+        let (vertices, edges) = tasks::join(
             || Groups::new(spill, count + 1, ranked, group),
             || {
                 CellEdges::new(
@@ -86,7 +85,7 @@ impl<'a> Layout<'a> {
         extra_boundary
             .iter()
             .for_each(|&(cell, v)| ports[cell as usize].push(StableId(stable_ids[v as usize])));
-        ports.par_iter_mut().enumerate().for_each(|(cell, ports)| {
+        tasks::map(ports.iter_mut().enumerate(), |(cell, ports)| {
             let ends = edges.ends(cell as u32);
             ports.extend(
                 ends.filter(|&v| cell_of[v as usize] == OVERLAY)

@@ -2,20 +2,15 @@
 
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
-use rayon::prelude::*;
-
 use crate::error::Result;
+use crate::system::tasks;
 
 /// Maps `items` in parallel and in order. A single item stays on the calling thread.
 pub(super) fn each_in_parallel<I: Send, T: Send>(
     items: impl IntoIterator<Item = I>,
     work: impl Fn(I) -> Result<T> + Send + Sync,
 ) -> Result<Vec<T>> {
-    let items: Vec<I> = items.into_iter().collect();
-    if items.len() <= 1 {
-        return items.into_iter().map(work).collect();
-    }
-    items.into_par_iter().with_max_len(1).map(work).collect()
+    tasks::try_map(items, work)
 }
 
 /// Maps the numbers below `count` in parallel and in order, with no more than `most` under way.

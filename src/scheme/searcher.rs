@@ -1,7 +1,5 @@
 //! Searches of a whole graph for the true distances between the ports of a cell.
 
-use rayon::prelude::*;
-
 use super::location::StableId;
 use super::parallel::each_in_parallel;
 use crate::error::Result;
@@ -11,6 +9,7 @@ use crate::index::{Seed, search_seconds};
 use crate::monitor::Monitor;
 use crate::simd::INFINITY;
 use crate::subgraph::{Csr, Direction};
+use crate::system::tasks;
 
 const TRIAL_SEARCHES: usize = 8;
 
@@ -54,7 +53,7 @@ impl Searcher {
     pub fn table(&self, ports: &[Option<u32>], monitor: &Monitor) -> Result<Vec<u64>> {
         let mut table = vec![INFINITY; ports.len().pow(2)];
         let live: Vec<u32> = ports.iter().flatten().copied().collect();
-        table.par_chunks_mut(ports.len().max(1)).zip(ports).try_for_each(|(row, source)| {
+        tasks::try_map(table.chunks_mut(ports.len().max(1)).zip(ports), |(row, source)| {
             let Some(source) = *source else { return Ok(()) };
             let mut found = vec![0; live.len()];
             self.search(source, &live, &mut found)?;

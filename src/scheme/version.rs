@@ -4,7 +4,6 @@
 use std::sync::Arc;
 
 use pspdb_format::manifest::{self, Figures, SegmentSet};
-use rayon::prelude::*;
 
 use super::boundary_rows::{BoundaryRowCache, BoundaryRows};
 use super::busy_cells::{BusyCells, CellTables};
@@ -18,6 +17,7 @@ use crate::error::{Error, Result};
 use crate::monitor::Monitor;
 use crate::storage::column::{Lazy, Persistent, SegmentCache, Writer};
 use crate::subgraph::Cell;
+use crate::system::tasks;
 
 #[derive(Clone)]
 pub(crate) struct Scheme {
@@ -98,10 +98,9 @@ impl Scheme {
 
     /// The scheme after `chore` was done to all its parts, in parallel.
     pub fn after(&self, chore: Chore) -> Result<Self> {
-        let each = self.partitions.par_iter().with_max_len(1).map(|part| chore.apply(part));
-        let ((locations, overlay), partitions) = rayon::join(
-            || rayon::join(|| chore.apply(&self.locations), || chore.apply(&self.overlay)),
-            || each.collect::<Result<_>>(),
+        let ((locations, overlay), partitions) = tasks::join(
+            || tasks::join(|| chore.apply(&self.locations), || chore.apply(&self.overlay)),
+            || tasks::try_map(self.partitions.iter(), |part| chore.apply(part)),
         );
         let (locations, overlay, partitions) = (locations?, overlay?, partitions?);
         Ok(Self { locations, overlay, partitions, ..self.clone() })

@@ -15,11 +15,11 @@ use crate::scheme::Output;
 use crate::storage::column::Writer;
 
 pub(super) fn repartition(state: &State, writer: &Writer) -> Result<State> {
-    state.repartitioned(Output::Segments(writer), &Monitor::new())?.write(writer)
+    state.repartitioned(false, Output::Segments(writer), &Monitor::new())?.write(writer)
 }
 
 pub(super) fn repartition_for_insertions(state: &State, writer: &Writer) -> Result<State> {
-    state.repartitioned_for_insertions(Output::Segments(writer), &Monitor::new())?.write(writer)
+    state.repartitioned(true, Output::Segments(writer), &Monitor::new())?.write(writer)
 }
 
 /// Undoes the wear, on `threads` threads. No job is running. If the graph cannot be built with the

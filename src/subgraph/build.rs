@@ -4,6 +4,7 @@ use super::{Cell, Direction, Origin, Side, Subgraph, SubgraphArc};
 use crate::error::{Error, ErrorKind, Result};
 use crate::storage::column::{Column, RowLayout};
 use crate::storage::spill::{Array, Spill};
+use crate::system::tasks;
 
 /// From this many arcs, the two directions are worth a thread each.
 const PARALLEL: u32 = 1 << 16;
@@ -120,7 +121,7 @@ impl Subgraph {
         let (out, into) = if count < PARALLEL {
             (with_origins(), reversed())
         } else {
-            rayon::join(with_origins, reversed)
+            tasks::join(with_origins, reversed)
         };
         let (out, origins, derived) = out?;
         let built = match arcs.iter().all(|arc| arc.built == arc.state) {

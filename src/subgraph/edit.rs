@@ -8,6 +8,7 @@ use super::arc::Parallel;
 use super::{ArcState, Direction, Subgraph};
 use crate::error::Result;
 use crate::simd::INFINITY;
+use crate::system::tasks;
 
 /// The pairs that one thread compares at a time.
 const PARALLEL: usize = 1 << 15;
@@ -74,7 +75,7 @@ impl Subgraph {
             pairs.sort_unstable_by_key(key)
         }
         pairs.dedup();
-        let parts: Vec<_> = pairs.par_chunks(PARALLEL).map(compare).collect::<Result<_>>()?;
+        let parts = tasks::try_map(pairs.chunks(PARALLEL), compare)?;
         self.symmetric &= parts.iter().all(|part| part.1);
         Ok(parts
             .into_iter()

@@ -8,7 +8,7 @@ impl Subgraph {
     /// ends of the arcs whose state changed to `pairs`, and says whether any other state did.
     pub fn reweigh(
         &mut self,
-        mut change: impl FnMut(&mut SubgraphArc),
+        mut change: impl FnMut(&mut SubgraphArc) -> Result<()>,
         pairs: &mut Vec<(u32, u32)>,
     ) -> Result<bool> {
         // An arc's place among those into its head follows from the order of the tails.
@@ -27,7 +27,7 @@ impl Subgraph {
         for tail in 0..self.len() as u32 {
             self.for_each_arc(tail, |old| {
                 let mut arc = old;
-                change(&mut arc);
+                change(&mut arc)?;
                 pairs.extend((arc.state != old.state).then_some((tail, arc.head)));
                 redefined |= arc.built != old.built;
                 let at = next_into.get_mut(arc.head as usize).ok_or_else(mismatch)?;

@@ -9,6 +9,7 @@ use super::{ArcState, Cell, Direction, Side, Subgraph};
 use crate::error::Result;
 use crate::monitor::Monitor;
 use crate::storage::column::{Column, Packed, RowLayout, Stream};
+use crate::system::tasks;
 
 /// A budget is too small if the edges would have to be read more often than this.
 const MOST_PASSES: u64 = 32;
@@ -37,7 +38,7 @@ impl<'a> Streamed<'a> {
         monitor.stage("counting degrees", 0);
         let count = |&direction: &Direction| Rows::new(edges, direction, monitor);
         let directions = &Direction::BOTH[..2 - usize::from(graph.undirected)];
-        let (rows, (states, last_id)) = rayon::join(
+        let (rows, (states, last_id)) = tasks::join(
             || directions.iter().map(count).collect::<Result<Vec<_>>>(),
             || {
                 let all = (0..graph.edge_count()).map(|edge| edges.state(edge));

@@ -5,13 +5,12 @@
 
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use super::{ArcState, Direction};
 use crate::error::Result;
 use crate::graph::Graph;
 use crate::monitor::Monitor;
 use crate::simd::prefetch_at;
+use crate::system::tasks;
 
 /// The edges that are looked at together, so that their cache misses overlap.
 const RUN: usize = 512;
@@ -132,7 +131,7 @@ impl<'a> Rows<'a> {
             parts.extend((!own.is_empty()).then_some((start..end, own)));
             start = end;
         }
-        parts.into_par_iter().try_for_each(|(rows, slots)| {
+        tasks::try_map(parts, |(rows, slots)| {
             self.distribute(&rows, slots, monitor)?;
             for row in rows.clone() {
                 monitor.check()?;
@@ -141,6 +140,7 @@ impl<'a> Rows<'a> {
             }
             Ok(())
         })
+        .map(drop)
     }
 
     fn distribute<const N: usize>(

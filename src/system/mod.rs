@@ -6,4 +6,5 @@ pub(crate) mod memory;
 pub(crate) mod pool;
 #[cfg(feature = "metis")]
 pub(crate) mod signals;
+pub(crate) mod tasks;
 pub(crate) mod waiting;

@@ -5,6 +5,7 @@ use std::sync::OnceLock;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::fork::Process;
+use super::tasks::{Job, as_job};
 use crate::error::{Error, ErrorKind, Result};
 
 /// Whether this thread belongs to a pool. While such a thread waits for parallel work it runs
@@ -21,20 +22,22 @@ pub(crate) fn is_pool_thread() -> bool {
 #[inline]
 pub(crate) fn parallel<T: Send>(work: impl FnOnce() -> T + Send) -> T {
     match Process::current().child_number() {
-        Some(number) if !is_pool_thread() => in_child(number, work),
+        Some(number) if !is_pool_thread() => {
+            as_job(work, |job| in_child(number, job)).0.expect("a pool runs its job")
+        }
         _ => work(),
     }
 }
 
 #[cold]
-fn in_child<T: Send>(number: usize, work: impl FnOnce() -> T + Send) -> T {
+fn in_child(number: usize, job: Job) {
     /// One for a child, one for its children, and so on. Later descendants keep none.
     static POOLS: [OnceLock<ThreadPool>; 16] = [const { OnceLock::new() }; 16];
     // The global pool panics likewise.
     let start = || ThreadPoolBuilder::new().build().expect("the system refuses to start a thread");
     match POOLS.get(number) {
-        Some(pool) => pool.get_or_init(start).install(work),
-        None => start().install(work),
+        Some(pool) => pool.get_or_init(start).install(job),
+        None => start().install(job),
     }
 }
 
@@ -44,9 +47,15 @@ pub(crate) fn isolated<T: Send>(
     threads: usize,
     work: impl FnOnce() -> Result<T> + Send,
 ) -> Result<T> {
-    let run = || {
+    let (result, ran) = as_job(work, |job| on_new_pool(threads, job));
+    ran.and_then(|()| result.expect("a pool runs its job"))
+}
+
+fn on_new_pool(threads: usize, job: Job) -> Result<()> {
+    let run = move || {
         let builder = ThreadPoolBuilder::new().num_threads(threads.max(1));
-        builder.thread_name(|_| "pspdb-worker".into()).build().map_err(no_thread)?.install(work)
+        builder.thread_name(|_| "pspdb-worker".into()).build().map_err(no_thread)?.install(job);
+        Ok(())
     };
     if !is_pool_thread() {
         return run();

@@ -285,6 +285,36 @@ fn searches_that_outgrow_breadth_first_order() {
     }
 }
 
+#[test]
+fn nearest_places_of_every_vertex_are_the_same_on_any_number_of_threads() {
+    for (family, weights) in [
+        (Family::Streets, Weights::Ties),
+        (Family::Streets, Weights::Spiked),
+        (Family::Random, Weights::Uneven),
+    ] {
+        let model = Shape { family, weights, ..Shape::streets(900) }.model();
+        let (_folder, store) =
+            build(small_cells().overlay("search").cells("search"), &model.graph());
+        let case = Case::new(store.snapshot(), &model, |v| model.dijkstra(&[(v, 0)]));
+        for (threads, count, k) in [(1, 200, 3), (3, 200, 3), (3, 2, 1), (11, 300, 1), (11, 9, 4)] {
+            let (places, handles) = case.some(&mut Rng::with_seed(threads), count);
+            let best = |truth: &Vec<Option<u64>>| {
+                let all =
+                    places.iter().zip(0..).filter_map(|(&place, at)| Some((truth[place]?, at)));
+                let mut near = Vec::<(u64, usize)>::from_iter(all);
+                near.sort_unstable();
+                near.truncate(k);
+                near
+            };
+            let pool =
+                rayon::ThreadPoolBuilder::new().num_threads(threads as usize).build().unwrap();
+            let found =
+                pool.install(|| case.rows(case.snapshot.analysis().nearest(&handles, k, None)));
+            assert!(found == Vec::from_iter(case.truth.iter().map(best)), "{threads} threads");
+        }
+    }
+}
+
 /// Dijkstra's algorithm on pairs of a vertex and the one before it, with no U-turns.
 fn with_turns(
     model: &Model,

@@ -1,7 +1,6 @@
 //! OpenStreetMap PBF. Blocks are cut from the stream in order, and decoded in parallel.
 
 use osmpbf::{BlobDecode, BlobReader, Element, HeaderBlock, RelMember, RelMemberType};
-use rayon::prelude::*;
 
 use super::blob::{Block, damaged};
 use super::extract::{Extract, history_file};
@@ -12,6 +11,7 @@ use crate::error::Result;
 use crate::import::text::{Lines, invalid, shown};
 use crate::storage::spill::Spill;
 use crate::system::pool::parallel;
+use crate::system::tasks;
 
 /// About the most that a usual block takes while it is decoded.
 const BLOCK_BYTES: usize = 16 << 20;
@@ -27,8 +27,7 @@ pub(super) fn read(lines: &mut Lines<'_>, extract: &mut Extract<'_>) -> Result<(
         if blocks.is_empty() {
             return Ok(());
         }
-        let parts: Vec<_> =
-            parallel(|| blocks.par_iter().map(|block| decode(block, extract.rules)).collect());
+        let parts = parallel(|| tasks::map(&blocks, |block| decode(block, extract.rules)));
         for part in parts {
             part.and_then(|part| extract.append(part)).map_err(|error| error.at(&lines.name))?;
         }

@@ -2,8 +2,6 @@
 //!
 //! Under a memory budget, only the distances that are being swept are on the heap.
 
-use rayon::prelude::*;
-
 use super::block::{Block, Bytes, Longs, Shorts, Words};
 use super::label::Highway;
 use super::labels::Labels;
@@ -16,6 +14,7 @@ use crate::simd::Lane;
 use crate::storage::column::{Column, RowLayout};
 use crate::storage::spill::Array;
 use crate::subgraph::{Direction, Subgraph};
+use crate::system::tasks;
 
 /// Lanes are tried only if a path of this many of the heaviest arcs would fit them.
 const FEWEST_HOPS: u64 = 8;
@@ -82,8 +81,7 @@ impl Draft<'_> {
         let side_by_side = affordable.clamp(1, rayon::current_num_threads() as u64) as usize;
         let mut all = spill.array();
         for batch in groups.chunks(side_by_side) {
-            let swept = batch.par_iter().map(|roots| sweep::distances::<B>(ground, roots));
-            for blocks in swept.collect::<Result<Vec<_>>>()? {
+            for blocks in tasks::try_map(batch, |roots| sweep::distances::<B>(ground, roots))? {
                 match blocks {
                     None => return Ok(None),
                     Some(blocks) if groups.len() == 1 => all = blocks.into(),
@@ -134,7 +132,7 @@ impl Draft<'_> {
         let starts: Vec<usize> = (0..cell.len()).step_by(RUN).collect();
         for batch in starts.chunks(4 * rayon::current_num_threads()) {
             ground.monitor.check()?;
-            for (lengths, bytes) in batch.par_iter().map(|&at| cover(at)).collect::<Vec<_>>() {
+            for (lengths, bytes) in tasks::map(batch, |&at| cover(at)) {
                 self.lengths.extend_from_slice(&lengths)?;
                 self.bytes.extend_from_slice(&bytes)?;
             }

@@ -5,8 +5,6 @@
 
 use std::collections::BTreeSet;
 
-use rayon::prelude::*;
-
 use super::stored::{Multilevel, Query};
 use crate::error::{Error, Result};
 use crate::index::single_source::jobs::each_job;
@@ -15,6 +13,7 @@ use crate::order::NONE;
 use crate::simd::{BLOCK, Kernel, Lane, Task};
 use crate::storage::column::Span;
 use crate::subgraph::{Direction, Subgraph};
+use crate::system::tasks;
 
 /// The lanes that one thread relaxes at a time.
 const BAND: usize = 1 << 17;
@@ -154,7 +153,8 @@ impl<L: Lane> Multilevel<L> {
             };
             let fits = match &mut matrix[done * stride..] {
                 rows if rows.len() <= 2 * BAND => step(rows),
-                rows => rows.par_chunks_mut(BAND.next_multiple_of(stride)).all(step),
+                rows => !tasks::map(rows.chunks_mut(BAND.next_multiple_of(stride)), step)
+                    .contains(&false),
             };
             if !fits || pivot.iter().fold(false, |any, value| any | value.overflows()) {
                 return Ok(None);

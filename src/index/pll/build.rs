@@ -7,8 +7,6 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 
-use rayon::prelude::*;
-
 use super::forecast;
 use super::labels::Labels;
 use super::row::{Layout, longest, too_long};
@@ -20,6 +18,7 @@ use crate::index::context::{Context, Seed};
 use crate::monitor::Stage;
 use crate::simd::Lane;
 use crate::subgraph::{Cell, Csr, Direction, Subgraph};
+use crate::system::tasks;
 
 /// Smaller cells are built by one thread each.
 const SHARED_CELL: usize = 512;
@@ -40,8 +39,7 @@ pub(super) fn build(subgraph: &Subgraph, context: &Context) -> Result<Pll> {
     // Distances to a hub are found by a search against the arcs.
     let away =
         &[Direction::Backward, Direction::Forward][..2 - usize::from(subgraph.is_symmetric())];
-    let arcs: Vec<Csr> =
-        away.par_iter().map(|&away| subgraph.to_csr(away)).collect::<Result<_>>()?;
+    let arcs: Vec<Csr> = tasks::try_map(away, |&away| subgraph.to_csr(away))?;
     let builder = Builder {
         uniform: arcs[0].arcs.windows(2).all(|pair| pair[0].1 == pair[1].1),
         arcs,
@@ -83,8 +81,8 @@ impl Builder<'_> {
     /// The index with distances of `W` bytes, if they all fit.
     fn attempt<L: Lane, const W: usize>(&self) -> Result<Option<Pll>> {
         self.entries.store(0, Relaxed);
-        let cells = self.cells.par_iter().map(|&cell| self.label::<L, W>(cell));
-        let Some(cells) = cells.collect::<Result<Option<Vec<_>>>>()? else { return Ok(None) };
+        let cells = tasks::try_map_some(self.cells.iter(), |&cell| self.label::<L, W>(cell))?;
+        let Some(cells) = cells else { return Ok(None) };
         let rows = self.arcs[0].len();
         let (mut uses, mut entries) = (vec![0; MOST_DENSE.min(rows)], 0);
         for own in cells.iter().map(|cell| &cell.uses) {
@@ -215,12 +213,7 @@ impl Builder<'_> {
                 own.clone().for_each(|(hub, cluster)| part.add(hub, cluster));
             };
             // Each thread reads all clusters, so more than a few gain nothing.
-            match threads.min(8) {
-                1 => labels.parts(first, 1).for_each(add),
-                count => {
-                    labels.parts(first, count).collect::<Vec<_>>().into_par_iter().for_each(add)
-                }
-            }
+            tasks::map(labels.parts(first, threads.min(8)), add);
             let degree = |entry: &Seed| self.arcs[side].arcs(cell.start + entry.0).len();
             effort += own.flat_map(|own| own.1).map(|e| degree(e) + ENTRY_EFFORT).sum::<usize>();
         }
@@ -254,10 +247,8 @@ impl<L: Lane> Workers<L> {
             idle().push(searcher);
             done
         };
-        let mut done = match self.threads.min(jobs) {
-            0 | 1 => worker(0),
-            threads => (0..threads).into_par_iter().flat_map_iter(worker).collect(),
-        };
+        let shares = tasks::map(0..self.threads.min(jobs), worker);
+        let mut done = Vec::from_iter(shares.into_iter().flatten());
         done.sort_unstable_by_key(|done| done.0);
         done.into_iter().map(|done| done.1).collect()
     }

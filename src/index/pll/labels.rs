@@ -3,13 +3,12 @@
 //! Chunk `c` holds the rows from `c << shift`: where each starts and the last ends, in 4 bytes
 //! each, then the rows, then a [`STEP`] of padding. So a changed row rewrites one chunk and no more.
 
-use rayon::prelude::*;
-
 use super::row::{Layout, Row, WIDTHS, longest, too_long, with_width};
 use crate::error::{Error, ErrorKind, Result};
 use crate::index::context::Seed;
 use crate::simd::join::{STEP, read};
 use crate::storage::column::{Column, ColumnId, Sink, Source, Span};
+use crate::system::tasks;
 
 const CHUNK_BYTES: usize = 16 << 10;
 const MOST_SHIFT: u32 = 10;
@@ -74,7 +73,7 @@ impl Labels {
                     label(v, &mut entries).map(|()| layout.encode(&entries, out))
                 })
             };
-            let encoded: Vec<_> = wave.par_iter().map(encode).collect::<Result<_>>()?;
+            let encoded = tasks::try_map(wave, encode)?;
             for (&chunk, bytes) in wave.iter().zip(encoded) {
                 labels.bytes.set_chunk(chunk, &bytes)?;
             }

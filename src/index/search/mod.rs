@@ -11,8 +11,6 @@ pub(super) mod plain;
 mod prune;
 mod rows;
 
-use rayon::prelude::*;
-
 use guide::Guide;
 use plain::{Interior, Plain, route};
 use prune::Pruned;
@@ -28,6 +26,7 @@ use crate::error::Result;
 use crate::simd::{INFINITY, Lane};
 use crate::storage::column::{Sink, Source};
 use crate::subgraph::{Cell, Change, Direction, Subgraph};
+use crate::system::tasks;
 
 pub(super) const PLAIN: Algorithm = Algorithm {
     name: "search",
@@ -79,11 +78,10 @@ struct Rooted<L> {
 }
 
 fn build(kind: Kind, subgraph: &Subgraph, context: &Context) -> Result<Box<dyn Index>> {
-    let roots = subgraph.cells()?.into_par_iter().map(|cell| match kind {
+    let roots = tasks::try_map(subgraph.cells()?, |cell| match kind {
         Kind::Alt => landmarks::choose(subgraph, cell, context.monitor),
         Kind::Cached | Kind::Guided => Ok(cell.port_vertices().collect()),
-    });
-    let roots = roots.collect::<Result<Vec<_>>>()?;
+    })?;
     let port_free = kind != Kind::Alt && subgraph.has_closed_ports();
     in_narrowest_lanes(
         || {

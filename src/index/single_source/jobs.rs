@@ -1,11 +1,10 @@
 //! Runs many single-source computations or repairs in parallel, within a bound on memory.
 
-use rayon::prelude::*;
-
 use super::distances::SingleSource;
 use crate::error::Result;
 use crate::monitor::Monitor;
 use crate::subgraph::{Change, Subgraph};
+use crate::system::tasks;
 
 /// About how many values are computed side by side before they are stored.
 const BATCH_VALUES: usize = 1 << 21;
@@ -34,7 +33,7 @@ pub(in crate::index) fn each_job<J: Sync, T: Send>(
     monitor: &Monitor,
     work: impl Fn(&J) -> Result<T> + Sync,
 ) -> Result<Vec<T>> {
-    jobs.par_iter().map(|job| monitor.check().and_then(|()| work(job))).collect()
+    tasks::try_map(jobs, |job| monitor.check().and_then(|()| work(job)))
 }
 
 /// The cells that hold `changes`, which are sorted by tail: each one's index and its own changes.

@@ -5,7 +5,6 @@
 //! no harm until the store is compacted.
 
 use pspdb_format::manifest::UTurns;
-use rayon::prelude::*;
 use smallvec::SmallVec;
 
 use super::history::{Arrival, Automaton, History, LinkEnds, Turns, arrivals};
@@ -20,6 +19,7 @@ use crate::scheme::{EdgeChange, Effect, RoutingVertex, Scheme, StoredEdge, Which
 use crate::storage::column::Packed;
 use crate::storage::spill::Array;
 use crate::subgraph::Direction;
+use crate::system::tasks;
 
 /// The junctions that one thread takes at a time.
 const TASK: usize = 1024;
@@ -152,6 +152,12 @@ fn weigh(table: &EdgeTable, link: EdgeNumber, costs: Costs) -> Result<(u64, bool
     })
 }
 
+/// The weight of an arc.
+fn with_turn(link: u64, turn: u64) -> Result<u64> {
+    let weight = link.checked_add(turn).filter(|&weight| weight < MAX_TOTAL_WEIGHT);
+    weight.ok_or_else(|| too_heavy("the weight of a street with its turn"))
+}
+
 /// Appends the arcs that leave the routing vertices of a junction.
 fn arcs_at(
     automaton: Automaton,
@@ -168,10 +174,7 @@ fn arcs_at(
                 continue;
             };
             let (head, weight) =
-                (automaton.vertex(ends.last.head, &history)?, turn.saturating_add(length));
-            if weight >= MAX_TOTAL_WEIGHT {
-                return Err(too_heavy("the weight of a street with its turn"));
-            }
+                (automaton.vertex(ends.last.head, &history)?, with_turn(length, turn)?);
             arcs.push(RoutingArc { tail: from.vertex, head, link, weight, closed });
         }
     }
@@ -190,7 +193,7 @@ fn for_each_junction<T: Send>(
     if junctions.len() <= TASK {
         return task(junctions);
     }
-    let parts: Vec<_> = junctions.par_chunks(TASK).map(task).collect::<Result<_>>()?;
+    let parts = tasks::try_map(junctions.chunks(TASK), task)?;
     Ok(parts.into_iter().flatten().collect())
 }
 
@@ -277,4 +280,23 @@ pub(crate) fn bring_up_to_date(
     }
     update.change_edges(&changes)?;
     update.finish()
+}
+
+/// `scheme`, which has the table's arcs, under other costs. For all junctions this is much less work
+/// than [`bring_up_to_date`], since no arc is derived or looked up.
+pub(crate) fn under_costs(automaton: Automaton, scheme: &Scheme, costs: Costs) -> Result<Scheme> {
+    let table = automaton.table;
+    let stray = || Error::damaged("the routing graph does not match the turn rules");
+    let at_tail = |tail: RoutingVertex| {
+        let junction = VertexNumber(table.junctions.get(tail.0)? as u32);
+        let from = arrivals(table.states.get(junction.0)?).find(|from| from.vertex == tail);
+        Ok((automaton.turns_at(junction)?, from.ok_or_else(stray)?.earlier))
+    };
+    let mut update = scheme.update();
+    update.define_all_weights(at_tail, |&(turns, earlier), id| {
+        let link = EdgeNumber(id as u32);
+        let turn = turns.cost(earlier, table.step(link)?.head, costs)?.ok_or_else(stray)?;
+        with_turn(weigh(table, link, costs)?.0, turn)
+    })?;
+    Ok(update.finish()?.0)
 }

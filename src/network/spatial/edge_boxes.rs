@@ -14,6 +14,7 @@ use crate::network::edge_ids::owner;
 use crate::network::step::VertexNumber;
 use crate::storage::column::{Column, ColumnId, Persistent, Sink, Source};
 use crate::storage::spill::Spill;
+use crate::system::tasks;
 
 /// The most vertices in a leaf. This is part of the format.
 const LEAF: u32 = 16;
@@ -82,7 +83,7 @@ fn split(node: Node, entries: &mut [(Bounds, VertexNumber)]) -> Vec<(u32, Bounds
     let centre = |[low, high]: &Bounds| low[axis] + high[axis];
     entries.select_nth_unstable_by(middle, |a, b| centre(&a.0).total_cmp(&centre(&b.0)));
     let (first, second) = entries.split_at_mut(middle);
-    let (mut nodes, more) = rayon::join(|| split(left, first), || split(right, second));
+    let (mut nodes, more) = tasks::join(|| split(left, first), || split(right, second));
     nodes.extend(more.into_iter().chain([(node.index, own)]));
     nodes
 }

@@ -9,12 +9,11 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use rayon::prelude::*;
-
 use super::plane::EARTH;
 use crate::error::Result;
 use crate::storage::column::{Column, ColumnId, Sink, Source};
 use crate::storage::spill::Spill;
+use crate::system::tasks;
 
 /// The most vertices in a leaf. This is part of the format.
 const LEAF: usize = 64;
@@ -73,7 +72,7 @@ fn split(node: usize, entries: &mut [Entry]) -> Vec<(usize, Bounds)> {
     entries.select_nth_unstable_by(middle, |a, b| a.0[axis].total_cmp(&b.0[axis]));
     let (left, right) = entries.split_at_mut(middle);
     let (mut nodes, more) =
-        rayon::join(|| split(2 * node + 1, left), || split(2 * node + 2, right));
+        tasks::join(|| split(2 * node + 1, left), || split(2 * node + 2, right));
     nodes.extend(more.into_iter().chain([(node, own)]));
     nodes
 }
@@ -86,9 +85,11 @@ impl KdTree {
             projected || points.iter().any(|&point| !point[0].is_nan() && !could_be_degrees(point));
         let placed = (0..points.len() as u32).filter(|&v| !points[v as usize][0].is_nan());
         let mut entries = spill.collect::<Entry>(placed.map(|v| ([0.0; 3], v)))?;
-        entries
-            .par_iter_mut()
-            .for_each(|(at, v)| *at = embed(planar, points[*v as usize]).map(|x| x as f32));
+        tasks::map(entries.chunks_mut(1 << 12), |entries| {
+            for (at, v) in entries {
+                *at = embed(planar, points[*v as usize]).map(|x| x as f32);
+            }
+        });
         let mut boxes = Vec::new();
         for (node, bounds) in split(0, &mut entries) {
             boxes.resize(boxes.len().max(node + 1), Bounds::default());

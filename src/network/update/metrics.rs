@@ -12,7 +12,7 @@ use crate::graph::MAX_TOTAL_WEIGHT;
 use crate::graph::metric::{MAX_METRICS, check_name};
 use crate::network::costs::Costs;
 use crate::network::edges::NetworkEdge;
-use crate::network::routing::derive::bring_up_to_date;
+use crate::network::routing::derive::under_costs;
 use crate::network::state::{Metric, State};
 use crate::network::step::EdgeKey;
 use crate::network::table::weights::Weights;
@@ -81,9 +81,7 @@ impl State {
             metric.weights =
                 Some(Lazy::changed(Weights::new(&rows, None, &Spill::default())?, None));
             let costs = Costs::of(metric.quantity(self.facts.undirected)?);
-            let junctions = automaton.table.all_junctions(&Spill::default())?;
-            metric.scheme =
-                Arc::new(bring_up_to_date(automaton, &metric.scheme, &junctions, costs)?.0);
+            metric.scheme = Arc::new(under_costs(automaton, &metric.scheme, costs)?);
         } else {
             let mut update = self.metrics[0].scheme.update();
             if !update.set_all_weights(&units, true)? {

@@ -4,7 +4,6 @@
 //! state that the stage began with. So a stage ends before such a change if that state is out of date.
 
 use pspdb_format::log::{self, Action, Change, Decimal, EdgeRequest, Scope, Selector, Vertex};
-use rayon::prelude::*;
 
 use super::account::Account;
 use super::editor::{Edited, Editor, Resolved, Selection};
@@ -19,6 +18,7 @@ use crate::network::state::State;
 use crate::network::step::VertexNumber;
 use crate::network::table::rules::{Rule, RuleKind};
 use crate::scheme::Effect;
+use crate::system::tasks;
 
 /// The most changes that are looked up at once, so that a huge batch reuses its scratch space.
 const RUN: usize = 1 << 16;
@@ -154,7 +154,7 @@ impl<'a, E: Editor> Stage<'a, E> {
             })
         };
         let resolved: Vec<Result<Resolved>> =
-            run.par_iter().with_min_len(PARALLEL).map(resolve).collect();
+            tasks::map_slice(run, PARALLEL, |_, change| resolve(change));
         let good: Vec<Resolved> = resolved.iter().flatten().copied().collect();
         let mut matched = self.change_edges(&good)?.into_iter();
         for ((row, change), resolved) in (first..).zip(run).zip(resolved) {

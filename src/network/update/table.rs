@@ -9,7 +9,7 @@ use super::editor::{Edited, Editor, Resolved, Selection};
 use crate::error::{Error, Result};
 use crate::graph::MAX_TOTAL_WEIGHT;
 use crate::monitor::Monitor;
-use crate::network::routing::derive::{add_routing_vertices, bring_up_to_date};
+use crate::network::routing::derive::{add_routing_vertices, bring_up_to_date, under_costs};
 use crate::network::routing::history::Automaton;
 use crate::network::state::State;
 use crate::network::step::{EdgeKey, EdgeNumber, VertexNumber};
@@ -22,6 +22,10 @@ use crate::subgraph::Direction;
 
 /// The edges of a vertex with more than this many are found through a hash table.
 const MOST_SCANNED: usize = 64;
+/// All arcs are weighed afresh once the reweighed junctions are more than a few, and more than one for
+/// this many routing vertices.
+const VERTICES_PER_JUNCTION: usize = 8;
+const FEW_JUNCTIONS: usize = 8;
 
 type EdgesById = FxHashMap<(VertexNumber, u64), SmallVec<[EdgeNumber; 2]>>;
 
@@ -268,7 +272,11 @@ impl Editor for TableEditor<'_> {
                     ),
                 };
                 let (scheme, costs) = (&state.metrics[number].scheme, state.costs(number)?);
-                let (scheme, own) = bring_up_to_date(automaton, scheme, &junctions, costs)?;
+                let few = FEW_JUNCTIONS + automaton.table.junctions.len() / VERTICES_PER_JUNCTION;
+                let (scheme, own) = match changed.is_empty() && junctions.len() > few {
+                    true => (under_costs(automaton, scheme, costs)?, 0),
+                    false => bring_up_to_date(automaton, scheme, &junctions, costs)?,
+                };
                 (state.metrics[number].scheme, rebuilt) = (Arc::new(scheme), rebuilt + own);
             }
         }

@@ -1,11 +1,10 @@
 //! Grows trees of the shortest paths that hold no ranked vertex.
 
-use rayon::prelude::*;
-
 use super::forest::Node;
 use crate::queue::Queue;
 use crate::simd::INFINITY;
 use crate::subgraph::Csr;
+use crate::system::tasks;
 
 /// The parent of a vertex whose shortest path holds a ranked one.
 const COVERED: u32 = u32::MAX;
@@ -45,8 +44,8 @@ impl<'a> Sampler<'a> {
             // The size of a wave must not depend on the threads, or the order would.
             let count = (sample.trees / 4).max(2).min(roots.len() - sample.trees);
             let share = count.div_ceil(self.growers.len());
-            let shares = roots[sample.trees..][..count].par_chunks(share).enumerate();
-            shares.zip(&mut self.growers).for_each(|((at, roots), grower)| {
+            let shares = roots[sample.trees..][..count].chunks(share).enumerate();
+            tasks::map(shares.zip(&mut self.growers), |((at, roots), grower)| {
                 for (tree, &root) in (sample.trees + at * share..).zip(roots) {
                     grower.search(&self.graph[tree % 2], root, ranked, self.degrees);
                     grower.lay_out(tree);

@@ -14,6 +14,7 @@ use super::weighted::{Groups, NONE, Weighted};
 use crate::error::Result;
 use crate::graph::Topology;
 use crate::monitor::Monitor;
+use crate::system::tasks;
 
 /// Contraction aims at about this many vertices.
 const COARSEST: usize = 40;
@@ -70,7 +71,7 @@ pub(in crate::partition) fn split(
     let shares = [parts / 2, parts - parts / 2];
     let halves = halve(graph, shares.map(|share| share as u64), 0.02);
     let half = |side: u32| split(&graph.induced(&halves, &[side]), shares[side as usize], monitor);
-    let (left, right) = rayon::join(|| half(0), || half(1));
+    let (left, right) = tasks::join(|| half(0), || half(1));
     let mut part_of = vec![0; graph.len()];
     for (side, inner) in [(0, left?), (1, right?)] {
         for (&v, part) in halves.members(side).iter().zip(inner) {

@@ -6,6 +6,7 @@ use super::weighted::{Groups, Weighted};
 use crate::error::Result;
 use crate::monitor::Stage;
 use crate::partition::request::{MAX_PARTS, OVERLAY, Partitioning, Request};
+use crate::system::tasks;
 
 /// How far a half may exceed its share. At 0.1, 2^32 vertices need 38 bisections: a [`Path`] fits.
 const SLACK: f64 = 0.1;
@@ -47,7 +48,7 @@ pub(in crate::partition) fn join_paths(
     halves: &Groups,
     within: impl Fn(u32) -> Result<Vec<Path>> + Sync,
 ) -> Result<Vec<Path>> {
-    let (left, right) = rayon::join(|| within(0), || within(1));
+    let (left, right) = tasks::join(|| within(0), || within(1));
     let mut paths = vec![0; halves.of.len()];
     for (side, below) in [(0, left?), (1, right?)] {
         for (&v, path) in halves.members(side).iter().zip(below) {

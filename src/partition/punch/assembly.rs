@@ -8,12 +8,12 @@
 use std::cmp::Reverse;
 
 use fastrand::Rng;
-use rayon::prelude::*;
 
 use super::greedy;
 use crate::error::Result;
 use crate::monitor::Monitor;
 use crate::partition::cut::{self, Groups, Lightest, NONE, Weighted};
+use crate::system::tasks;
 
 /// The greedy limit on a part, as a multiple of the mean size.
 const LIMIT: f64 = 1.1;
@@ -94,7 +94,7 @@ fn improve_pairs(
         let sides: Vec<u32> = side(0).chain(side(1)).collect();
         solve(&graph.induced(groups, pair), &sides, &mut Rng::with_seed(seed ^ u64::from(pair[0])))
     };
-    let solutions: Vec<_> = pairs.par_iter().map(solve).collect();
+    let solutions = tasks::map(pairs.iter(), solve);
     let mut labels = groups.of.clone();
     let mut unused = groups.len() as u32;
     for (pair, solution) in pairs.iter().zip(solutions) {

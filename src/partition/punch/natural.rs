@@ -5,12 +5,11 @@
 
 use std::sync::{Mutex, PoisonError};
 
-use rayon::prelude::*;
-
 use super::sets::Sets;
 use crate::error::Result;
 use crate::monitor::Monitor;
 use crate::partition::cut::{Groups, Weighted};
+use crate::system::tasks;
 
 /// A region is this many times its core: the paper's f.
 const CORE_FRACTION: u32 = 10;
@@ -59,7 +58,7 @@ pub(super) fn fragments(graph: &Weighted, limit: u32, monitor: &Monitor) -> Resu
     let stage = monitor.stage("finding natural cuts", centres.len() as u64);
     let idle = Mutex::new(vec![region]);
     let pool = || idle.lock().unwrap_or_else(PoisonError::into_inner);
-    let cuts = centres.par_chunks(16).map(|centres| {
+    let cuts = tasks::try_map(centres.chunks(16), |centres| {
         let spare = pool().pop();
         let mut region = spare.unwrap_or_else(|| Region::new(graph, &twins));
         let arcs: Vec<u32> = centres.iter().flat_map(|&v| region.cut(v, limit)).collect();
@@ -67,7 +66,7 @@ pub(super) fn fragments(graph: &Weighted, limit: u32, monitor: &Monitor) -> Resu
         stage.advance(centres.len() as u64).map(|()| arcs)
     });
     let mut is_cut = vec![false; graph.arcs.len()];
-    for arc in cuts.collect::<Result<Vec<_>>>()?.into_iter().flatten() {
+    for arc in cuts?.into_iter().flatten() {
         is_cut[arc as usize] = true;
         is_cut[twins[arc as usize] as usize] = true;
     }

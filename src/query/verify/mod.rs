@@ -2,7 +2,6 @@
 
 mod oracle;
 
-use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use self::oracle::{Oracle, Route};
@@ -14,6 +13,7 @@ use crate::monitor::Monitor;
 use crate::network::step::{Position, VertexNumber};
 use crate::scheme::CellRef;
 use crate::system::pool::parallel;
+use crate::system::tasks;
 
 /// Up to this many vertices, all pairs are checked.
 const TINY: u32 = 100;
@@ -149,9 +149,8 @@ impl Snapshot {
             sources.resize_with(wanted, || random.u32(..count));
         }
         let stage = monitor.stage("comparing answers", sources.len() as u64);
-        let failure =
-            |&source: &u32| check.source(source, monitor).and_then(|()| stage.advance(1)).err();
-        sources.par_iter().with_max_len(1).find_map_first(failure).map_or(Ok(()), Err)
+        let compare = |&source: &u32| check.source(source, monitor).and_then(|()| stage.advance(1));
+        tasks::try_map(&sources, compare).map(drop)
     }
 
     /// Checks every checksum of every segment, on all threads of the current `rayon` pool. Damage

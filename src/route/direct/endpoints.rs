@@ -204,7 +204,7 @@ impl<L: Lane> Task<L> for Hubs<'_, L> {
             for (block, path) in side.fold(kernel, strip).into_iter().zip(path.chunks(BLOCK)) {
                 let (lanes, seed) =
                     (kernel.to_array(block), |(&hub, &lane): (&u32, &L)| (hub, lane.into() + base));
-                // Without a filter, the list grows by a known number, which is several times faster.
+                // Without a filter, the list grows by a known number and needs no check for each hub.
                 match lanes[..path.len()].iter().fold(true, |all, &lane| all & (lane < L::INFINITY))
                 {
                     true => hubs.extend(path.iter().zip(&lanes).map(seed)),

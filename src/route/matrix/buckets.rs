@@ -8,7 +8,6 @@
 
 use std::ops::Range;
 
-use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use crate::error::Result;
@@ -18,6 +17,7 @@ use crate::route::labels::Labeller;
 use crate::route::router::Router;
 use crate::simd::{BLOCK, Kernel, Lane, Task};
 use crate::subgraph::Direction;
+use crate::system::tasks;
 
 /// A scan passes over this many hubs in a row that its label lacks, rather than start afresh.
 const MOST_SKIPPED: usize = 2;
@@ -95,8 +95,14 @@ impl<L: Lane> Buckets<L> {
             }
             Ok(Some((hubs.list.clone(), lines)))
         };
-        let blocks = targets.par_chunks(BLOCK).map_init(Default::default, label_block);
-        Ok(blocks.collect::<Result<Option<Vec<_>>>>()?.map(|blocks| Self::gather(&blocks)))
+        let label_blocks = |targets: &[Endpoint]| {
+            let mut scratch = Default::default();
+            let blocks = targets.chunks(BLOCK).map(|block| label_block(&mut scratch, block));
+            blocks.collect::<Result<Option<Vec<_>>>>()
+        };
+        let task = BLOCK * tasks::task_size(targets.len().div_ceil(BLOCK));
+        let parts = tasks::try_map_some(targets.chunks(task), label_blocks)?;
+        Ok(parts.map(|parts| Self::gather(&Vec::from_iter(parts.into_iter().flatten()))))
     }
 
     /// Sorts the lines of all blocks into groups.

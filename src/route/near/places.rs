@@ -6,7 +6,6 @@
 
 use std::sync::Arc;
 
-use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::by_hubs::HubLists;
@@ -18,6 +17,7 @@ use crate::route::router::Router;
 use crate::scheme::{CellRef, Earned, Location, StableId};
 use crate::simd::INFINITY;
 use crate::subgraph::Direction;
+use crate::system::tasks;
 
 /// The accesses in one cell, of places that are numbered from 0 within it.
 #[derive(Clone, Default, PartialEq, Eq)]
@@ -166,11 +166,11 @@ impl PlaceSet {
                 None => missing.push((cell, places, accesses)),
             }
         }
-        let prepared = missing.into_par_iter().map(|(cell, places, accesses)| {
+        let prepared = tasks::try_map(missing, |(cell, places, accesses)| {
             let approaches = Arc::new(Approaches::new(router, cell, accesses)?);
-            Ok((cell, CellPlaces { places: places.into(), approaches }))
+            Result::Ok((cell, CellPlaces { places: places.into(), approaches }))
         });
-        cells.extend(prepared.collect::<Result<Vec<_>>>()?);
+        cells.extend(prepared?);
         Ok(Self { endpoints: endpoints.into(), hub_lists: Earned::default(), cells, in_overlay })
     }
 }

@@ -4,6 +4,8 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::pending::{Tally, Update};
 use crate::error::Result;
+use crate::scheme::edges::Owner;
+use crate::scheme::location::RoutingVertex;
 use crate::scheme::parallel::each_in_parallel;
 use crate::scheme::version::Scheme;
 use crate::subgraph::{ArcState, Origin, SubgraphArc};
@@ -47,16 +49,54 @@ impl Update<'_> {
     /// reset goes back to. No edge may have come or gone in this update. Does nothing and says so if
     /// the ids alone do not give that order cheaply.
     pub fn set_all_weights(&mut self, weights: &[u64], define: bool) -> Result<bool> {
-        let (Some(ranks), undirected) = (ranks(self.old)?, self.old.figures.undirected) else {
-            return Ok(false);
+        let Some(ranks) = ranks(self.old)? else { return Ok(false) };
+        let weight = |_, id: u64| {
+            let rank = ranks.get(id as usize);
+            Ok(rank.and_then(|&rank| weights.get(rank as usize)).copied())
         };
+        self.reweigh(define, |_| weight).map(|()| true)
+    }
+
+    /// Gives each edge the `weight` that follows from its id and from what `at_tail` makes of its
+    /// tail, and makes that what a reset goes back to. The graph is directed, and no edge has come or
+    /// gone in this update.
+    pub fn define_all_weights<T>(
+        &mut self,
+        at_tail: impl Fn(RoutingVertex) -> Result<T> + Sync,
+        weight: impl Fn(&T, u64) -> Result<u64> + Sync,
+    ) -> Result<()> {
+        let (scheme, at_tail, weight) = (self.old, &at_tail, &weight);
+        self.reweigh(true, |owner| {
+            let mut last: Option<(u32, T)> = None;
+            move |tail, id| {
+                let known = match &mut last {
+                    Some(known) if known.0 == tail => known,
+                    other => {
+                        let region =
+                            scheme.region(owner, scheme.subgraph(owner)?.cell_index(tail)?)?;
+                        other.insert((tail, at_tail(region.vertex(tail)?)?))
+                    }
+                };
+                weight(&known.1, id).map(Some)
+            }
+        })
+    }
+
+    /// `weigher` makes, for each subgraph, what gives an edge's new weight from its tail there and its id.
+    fn reweigh<W: FnMut(u32, u64) -> Result<Option<u64>>>(
+        &mut self,
+        define: bool,
+        weigher: impl Fn(Owner) -> W + Sync,
+    ) -> Result<()> {
+        let undirected = self.old.figures.undirected;
         let edits = self.old.owners().map(|owner| Ok((owner, self.take_edit(owner)?)));
         let done = each_in_parallel(edits.collect::<Result<Vec<_>>>()?, |(owner, mut edit)| {
-            let mut tally = Tally::default();
+            let (mut tally, mut weigh) = (Tally::default(), weigher(owner));
             edit.reweigh(|arc| {
-                let rank = edge_id(arc).and_then(|id| ranks.get(id as usize));
-                let weight = rank.and_then(|&rank| weights.get(rank as usize));
-                let Some((&weight, (_, closed))) = weight.zip(arc.state.parts()) else { return };
+                let Some((id, (_, closed))) = edge_id(arc).zip(arc.state.parts()) else {
+                    return Ok(());
+                };
+                let Some(weight) = weigh(arc.tail, id)? else { return Ok(()) };
                 let old = std::mem::replace(&mut arc.state, ArcState::new(weight, closed));
                 if define {
                     arc.built = ArcState::new(weight, false);
@@ -64,6 +104,7 @@ impl Update<'_> {
                 if !undirected || arc.tail <= arc.head {
                     tally.count(old, arc.state);
                 }
+                Ok(())
             })?;
             Ok((owner, edit, tally))
         })?;
@@ -71,6 +112,6 @@ impl Update<'_> {
             self.tally.add(tally);
             self.edits.extend((!edit.is_empty()).then_some((owner, edit)));
         }
-        Ok(true)
+        Ok(())
     }
 }

@@ -2,7 +2,6 @@
 
 use std::convert::Infallible;
 
-use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::change::{EdgeChange, Effect, Which};
@@ -13,6 +12,7 @@ use crate::scheme::layer::Edit;
 use crate::scheme::location::{LocalId, Location, RoutingVertex};
 use crate::scheme::version::Scheme;
 use crate::subgraph::{ArcState, Direction, Origin};
+use crate::system::tasks;
 
 /// Below this many changes, waking other threads costs more than it saves.
 const PARALLEL: usize = 512;
@@ -136,7 +136,7 @@ impl Update<'_> {
         let find = |change: &EdgeChange| {
             EdgeLocation::find(self.old, self.location(change.tail)?, self.location(change.head)?)
         };
-        let found: Vec<_> = changes.par_iter().with_min_len(PARALLEL).map(find).collect();
+        let found = tasks::map_slice(changes, PARALLEL, |_, change| find(change));
         let mut rows: FxHashMap<Owner, Vec<(usize, EdgeLocation)>> = FxHashMap::default();
         for (row, location) in found.into_iter().enumerate() {
             if let Some(location) = location? {
@@ -146,18 +146,18 @@ impl Update<'_> {
         let jobs = rows.into_iter().map(|(owner, rows)| Ok((owner, self.take_edit(owner)?, rows)));
         let jobs = jobs.collect::<Result<Vec<_>>>()?;
         let undirected = self.old.figures.undirected;
-        let together = if changes.len() < PARALLEL { usize::MAX } else { 1 };
-        let done = jobs.into_par_iter().with_min_len(together).map(|(owner, mut edit, rows)| {
-            let (mut tally, mut hits) = (Tally::default(), Vec::with_capacity(rows.len()));
-            for (row, location) in rows {
-                if location.edit(&changes[row], &mut edit, undirected, &mut tally)? {
-                    hits.push(row);
+        let done: Result<_> =
+            tasks::try_map_if(changes.len() >= PARALLEL, jobs, |(owner, mut edit, rows)| {
+                let (mut tally, mut hits) = (Tally::default(), Vec::with_capacity(rows.len()));
+                for (row, location) in rows {
+                    if location.edit(&changes[row], &mut edit, undirected, &mut tally)? {
+                        hits.push(row);
+                    }
                 }
-            }
-            Ok((owner, edit, hits, tally))
-        });
+                Ok((owner, edit, hits, tally))
+            });
         let mut matched = vec![false; changes.len()];
-        for (owner, edit, hits, tally) in done.collect::<Result<Vec<_>>>()? {
+        for (owner, edit, hits, tally) in done? {
             hits.into_iter().for_each(|row| matched[row] = true);
             self.tally.add(tally);
             self.edits.insert(owner, edit);

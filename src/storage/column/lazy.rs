@@ -3,13 +3,13 @@
 use std::sync::{Arc, OnceLock};
 
 use pspdb_format::manifest::SegmentSet;
-use rayon::prelude::*;
 
 use super::persistent::{Persistent, Source, columns_of};
 use super::segment::{Segment, SegmentCache, SegmentList};
 use super::writer::Writer;
 use crate::error::Result;
 use crate::system::fork::uninterrupted;
+use crate::system::tasks;
 
 /// A value that is loaded from its segments on first use, or a changed one that awaits writing.
 pub(crate) struct Lazy<T> {
@@ -94,7 +94,7 @@ impl<T: Persistent> Lazy<T> {
             return Ok(self.clone());
         };
         let (columns, old) = (columns_of(&**value), &self.segments);
-        let (topology, metric) = rayon::join(
+        let (topology, metric) = tasks::join(
             || writer.write_columns(&columns[0], &old[0]),
             || writer.write_columns(&columns[1], &old[1]),
         );
@@ -110,7 +110,7 @@ impl<T: Persistent> Lazy<T> {
 
     /// Checks every block of those segments.
     pub fn verify(&self) -> Result<()> {
-        self.segments.par_iter().flatten().try_for_each(|segment| segment.scan(|_| Ok(())))
+        tasks::try_map(self.segments.iter().flatten(), |segment| segment.scan(|_| Ok(()))).map(drop)
     }
 
     /// The same value, with its segments checked and copied to where `writer` writes.
@@ -118,10 +118,10 @@ impl<T: Persistent> Lazy<T> {
         let written = self.write(writer)?;
         let foreign = written
             .segments
-            .par_iter()
+            .iter()
             .flatten()
             .filter(|segment| !Arc::ptr_eq(&segment.cache, &writer.cache));
-        foreign.try_for_each(|segment| {
+        tasks::try_map(foreign, |segment| {
             segment.scan(|bytes| writer.copy(segment.reference.id, bytes))
         })?;
         Ok(written)

@@ -6,7 +6,6 @@
 use std::sync::Arc;
 
 use pspdb_format::segment::{self, Descriptor};
-use rayon::prelude::*;
 
 use super::lazy::Lazy;
 use super::persistent::{Persistent, columns_of};
@@ -14,6 +13,7 @@ use super::raw::Raw;
 use super::segment::{Segment, SegmentList};
 use super::writer::{Writer, descriptors, group, segment_count};
 use crate::error::Result;
+use crate::system::tasks;
 
 /// The topology columns or the metric columns, and those of their segments that are written.
 struct Class {
@@ -72,10 +72,9 @@ impl<'a> Stream<'a> {
         for class in &mut self.classes {
             let all = segment_count(&class.descriptors);
             let ready = if end < self.chunks { end >> self.group_shift } else { all };
-            let due = (class.segments.len() as u32..ready).into_par_iter();
-            let due = due.with_min_len(if in_parallel { 1 } else { usize::MAX });
-            let written = due.map(|index| class.write(self.writer, index, &supply));
-            let written: SegmentList = written.collect::<Result<_>>()?;
+            let write = |index| class.write(self.writer, index, &supply);
+            let written =
+                tasks::try_map_if(in_parallel, class.segments.len() as u32..ready, write)?;
             class.segments.extend(written);
         }
         Ok(())

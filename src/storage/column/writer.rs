@@ -13,12 +13,12 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use pspdb_format::manifest::SegmentRef;
 use pspdb_format::name::Name;
 use pspdb_format::segment::{self, Body, Descriptor, Layout};
-use rayon::prelude::*;
 
 use super::raw::{GROUP_SHIFT, Raw};
 use super::segment::{Segment, SegmentCache, SegmentList};
 use crate::error::{Error, Result};
 use crate::storage::disk::write_synced;
+use crate::system::tasks;
 
 /// Columns are spread over enough segments to give each about this many bytes, or fewer.
 const SEGMENT_BYTES: u64 = if cfg!(test) { 64 << 10 } else { 4 << 20 };
@@ -104,7 +104,7 @@ impl Writer {
             }
             self.write(|| segment::encode(self.cache.store, &contents))
         };
-        (0..segment_count(&descriptors)).into_par_iter().map(segment).collect()
+        tasks::try_map(0..segment_count(&descriptors), segment)
     }
 
     /// Removes the files that this writer has created, which nothing may use any more.

@@ -8,6 +8,7 @@ use super::file::ScratchFile;
 use super::resident::{self, Pages, Watcher};
 use crate::error::{Error, ErrorKind, Result};
 use crate::system::memory;
+use crate::system::tasks;
 
 /// The eighths of a budget that one stage may take. The rest is for the pages of scratch files and
 /// segments, small arrays and the allocator's slack.
@@ -107,7 +108,7 @@ impl Spill {
         second: impl FnOnce() -> B + Send,
     ) -> (A, B) {
         if self.0.is_none() {
-            return rayon::join(first, second);
+            return tasks::join(first, second);
         }
         self.release();
         let first = first();

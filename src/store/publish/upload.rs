@@ -8,7 +8,6 @@ use std::sync::Arc;
 use pspdb_format::log::Head;
 use pspdb_format::manifest::{Manifest, SegmentRef};
 use pspdb_format::name::{LOCK, MANIFEST, NEXT_MANIFEST, Name, PUBLISHED};
-use rayon::prelude::*;
 
 use super::site::Site;
 use crate::error::{Error, ErrorKind, Result};
@@ -18,6 +17,7 @@ use crate::storage::column::{Segment, SegmentCache, Writer, format_error};
 use crate::storage::disk::Os;
 use crate::store::generation::after;
 use crate::system::pool::{isolated, parallel};
+use crate::system::tasks;
 
 /// The segments that are on their way at once.
 const AT_ONCE: usize = 8;
@@ -156,7 +156,7 @@ impl Upload<'_> {
                 self.send(segment, if is_staged { &staged } else { &state.cache }, &files)?;
             stage.advance(1).map(|()| sent)
         };
-        let sent: Vec<u64> = isolated(AT_ONCE, || segments.par_iter().map(send).collect())?;
+        let sent: Vec<u64> = isolated(AT_ONCE, || tasks::try_map(&segments, send))?;
         let mut bytes_sent = sent.iter().sum();
 
         if previous.as_ref() != Some(&manifest) {

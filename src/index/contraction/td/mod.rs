@@ -129,10 +129,14 @@ impl<L: Lane> Index for Td<L> {
         changes: &[Change],
         context: &Context,
     ) -> Result<Repair> {
-        let Some([up, down]) = self.shortcuts.repair(new, changes, context)? else {
-            return Ok(Repair::Rebuild);
-        };
-        Ok(self.repair_rows(new, [&up, &down])?.map_or(Repair::Rebuild, Repair::Touched))
+        if let Some([up, down]) = self.shortcuts.repair(new, changes, context)?
+            && let Some(touched) = self.repair_rows(new, [&up, &down])?
+        {
+            return Ok(Repair::Touched(touched));
+        }
+        // No weight changes the tree, so wider lanes need no new one.
+        let wider = Td::<u64>::build(self.shortcuts.tree.clone(), new, context)?;
+        Ok(wider.map_or(Repair::Rebuild, |wider| Repair::Replaced(Box::new(wider))))
     }
 
     fn distance(
