@@ -12,7 +12,6 @@ use rustc_hash::FxHashMap;
 
 use super::ends::{is_indexed, seeds, sole_vertex};
 use super::search::{SEED, Search};
-use super::workers::Workers;
 use crate::error::{Error, Result};
 use crate::monitor::Monitor;
 use crate::network::State;
@@ -23,6 +22,7 @@ use crate::network::view::View;
 use crate::simd::INFINITY;
 use crate::subgraph::Direction;
 use crate::system::tasks;
+use crate::system::workers::Workers;
 
 /// The routing vertices that a search reaches in the time that the index takes for a route.
 const ROUTE_COST: usize = 1000;

@@ -5,7 +5,6 @@ use std::sync::Arc;
 
 use super::ends::{Places, Positions, seeds, sole_vertex};
 use super::search::Search;
-use super::workers::Workers;
 use crate::error::Result;
 use crate::network::navigator::Navigator;
 use crate::network::step::Position;
@@ -13,6 +12,7 @@ use crate::network::view::View;
 use crate::route::Reached;
 use crate::simd::INFINITY;
 use crate::subgraph::Direction;
+use crate::system::workers::Workers;
 
 pub(super) struct Balls {
     view: Arc<View>,

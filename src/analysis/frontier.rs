@@ -58,6 +58,11 @@ impl Frontier {
         in_ring.map(|bucket| bucket << self.shift).into_iter().chain(in_heap).min()
     }
 
+    /// The entries of the ring in the bucket of `distance`, before which there is no entry.
+    pub fn in_bucket(&self, distance: u64) -> usize {
+        self.ring[(distance >> self.shift) as usize % BUCKETS].len()
+    }
+
     /// The greatest distance in the bucket of `distance`.
     pub fn end_of_bucket(&self, distance: u64) -> u64 {
         distance | ((1 << self.shift) - 1)

@@ -19,8 +19,8 @@ pub(super) const NOWHERE: u32 = u32::MAX;
 const STEP: usize = 1 << 14;
 /// Every share reads all that the others hand over, so more than this many would gain nothing.
 const MOST_SHARES: usize = 8;
-/// After a round with fewer scans than this, waking other threads costs more than it saves.
-const PARALLEL: usize = 192;
+/// For a round that starts with fewer entries than this, waking other threads costs more than it saves.
+const PARALLEL: usize = 128;
 
 /// A distance above a place, so that one comparison orders two labels.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -156,7 +156,7 @@ pub(super) fn label_all(
     let mut next = seeds.iter().map(|seed| seed.distance).min();
     let mut handed = vec![seeds];
     handed.resize(shares.len(), Vec::new());
-    let (mut end, mut rounds, mut scans, mut unreported) = (0, 0, 0, 0);
+    let (mut end, mut rounds, mut scans) = (0, 0, 0);
     while let Some(least) = next {
         if least > end || rounds == 0 {
             (end, rounds) = (shares[0].frontier.end_of_bucket(least), 0);
@@ -169,7 +169,9 @@ pub(super) fn label_all(
             1 => share.round(arcs, &handed, last, 1),
             _ => share.round(arcs, &handed, last, k),
         };
-        match scans >= PARALLEL && shares.len() > 1 {
+        let queued = shares.iter().map(|share| share.frontier.in_bucket(last));
+        let entries: usize = queued.chain(handed.iter().map(Vec::len)).sum();
+        match entries >= PARALLEL && shares.len() > 1 {
             true => _ = tasks::map(&mut shares, round),
             false => shares.iter_mut().for_each(round),
         }
@@ -177,10 +179,9 @@ pub(super) fn label_all(
             std::mem::swap(&mut share.for_others, handed);
         }
         next = shares.iter().filter_map(|share| share.least).min();
-        scans = shares.iter().map(|share| share.scans).sum();
-        unreported += scans;
-        if unreported >= STEP {
-            stage.advance(std::mem::take(&mut unreported) as u64)?;
+        scans += shares.iter().map(|share| share.scans).sum::<usize>();
+        if scans >= STEP {
+            stage.advance(std::mem::take(&mut scans) as u64)?;
         }
     }
     Ok(())

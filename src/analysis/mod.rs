@@ -11,4 +11,3 @@ mod labelling;
 pub(crate) mod near;
 mod search;
 mod sweep;
-mod workers;

@@ -9,6 +9,7 @@ use crate::route::{DistanceTable, Endpoint, RowScratch, TargetSet};
 use crate::simd::INFINITY;
 use crate::subgraph::Direction;
 use crate::system::tasks;
+use crate::system::workers::Workers;
 
 /// The positions that one thread turns into terminals at a time.
 const TASK: usize = 128;
@@ -96,9 +97,11 @@ impl Columns {
             rows.push((navigator.state.cell_of(source.nearest_vertex())?, source, out));
         }
         rows.sort_unstable_by_key(|row| row.0);
+        let scratches = Workers::default();
         let some_rows = |rows: &mut [(_, Position, &mut [u64])]| {
-            let scratch = &mut RowScratch::default();
-            rows.iter_mut().try_for_each(|(_, source, out)| row(scratch, *source, out))
+            scratches.with(RowScratch::default, |scratch| {
+                rows.iter_mut().try_for_each(|(_, source, out)| row(scratch, *source, out))
+            })
         };
         let task = tasks::task_size(rows.len());
         tasks::try_map(rows.chunks_mut(task), some_rows).map(drop)

@@ -7,6 +7,7 @@ use crate::error::Result;
 use crate::scheme::Location;
 use crate::subgraph::bucket_sort;
 use crate::system::tasks;
+use crate::system::workers::Workers;
 
 /// The pairs that one thread takes at a time.
 const TASK: usize = 256;
@@ -104,14 +105,16 @@ impl Router<'_> {
         if block >= PAIRS_PER_BUCKET * (self.partition_count() as usize).pow(2).max(TASK)
             && self.has_direct_queries()?
         {
-            let answer = |(number, out): (usize, &mut [T])| {
-                let pairs = &mut vec![UNKNOWN; out.len()];
+            let answer = |pairs: &mut Vec<Pair>, number: usize, out: &mut [T]| {
+                pairs.resize(out.len(), UNKNOWN);
                 for (first, pairs) in (number * block..).step_by(TASK).zip(pairs.chunks_mut(TASK)) {
                     look_up(first, pairs)?;
                 }
                 self.answer_nearby_together(pairs, |row, distance| out[row] = convert(distance))
             };
-            return tasks::try_map(out.chunks_mut(block).enumerate(), answer).map(drop);
+            let lists = Workers::default();
+            let task = |(number, out)| lists.with(Vec::new, |pairs| answer(pairs, number, out));
+            return tasks::try_map(out.chunks_mut(block).enumerate(), task).map(drop);
         }
         in_tasks(out, |first, out| {
             let pairs = &mut [UNKNOWN; TASK][..out.len()];

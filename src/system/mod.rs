@@ -8,3 +8,4 @@ pub(crate) mod pool;
 pub(crate) mod signals;
 pub(crate) mod tasks;
 pub(crate) mod waiting;
+pub(crate) mod workers;

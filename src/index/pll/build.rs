@@ -5,7 +5,6 @@
 
 use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::sync::{Mutex, PoisonError};
 
 use super::forecast;
 use super::labels::Labels;
@@ -19,6 +18,7 @@ use crate::monitor::Stage;
 use crate::simd::Lane;
 use crate::subgraph::{Cell, Csr, Direction, Subgraph};
 use crate::system::tasks;
+use crate::system::workers::Workers;
 
 /// Smaller cells are built by one thread each.
 const SHARED_CELL: usize = 512;
@@ -109,7 +109,7 @@ impl Builder<'_> {
     fn label<L: Lane, const W: usize>(&self, cell: Cell) -> Result<Option<Labelled<L, W>>> {
         let (vertices, count) = (cell.len(), self.arcs.len());
         let threads = if vertices < SHARED_CELL { 1 } else { rayon::current_num_threads() };
-        let workers = Workers { threads, vertices, idle: Mutex::default() };
+        let workers = Searchers { threads, vertices, idle: Workers::default() };
         let mut labels = Labelled {
             sides: (0..count).map(|_| GrowingLabels::new(cell)).collect(),
             uses: Vec::with_capacity(vertices),
@@ -165,7 +165,7 @@ impl Builder<'_> {
         cell: Cell,
         hubs: Range<usize>,
         sides: &[GrowingLabels<L, W>],
-        workers: &Workers<L>,
+        workers: &Searchers<L>,
     ) -> Vec<Vec<Seed>> {
         let count = sides.len();
         let opposite = |job: usize| count - 1 - job % count;
@@ -222,31 +222,25 @@ impl Builder<'_> {
 }
 
 /// The threads that build one cell, and their scratch space.
-struct Workers<L> {
+struct Searchers<L> {
     threads: usize,
     vertices: usize,
-    idle: Mutex<Vec<Searcher<L>>>,
+    idle: Workers<Searcher<L>>,
 }
 
-impl<L: Lane> Workers<L> {
+impl<L: Lane> Searchers<L> {
     fn map<T: Send>(
         &self,
         jobs: usize,
         work: impl Fn(&mut Searcher<L>, usize) -> T + Sync,
     ) -> Vec<T> {
-        let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
         let next = AtomicU64::new(0);
         // Jobs differ widely in length, so threads take them one by one.
-        let worker = |_| {
-            let searcher = idle().pop();
-            let mut searcher = searcher.unwrap_or_else(|| Searcher::new(self.vertices));
+        let take_jobs = |searcher: &mut Searcher<L>| -> Vec<_> {
             let taken = std::iter::repeat_with(|| next.fetch_add(1, Relaxed) as usize);
-            let done =
-                taken.take_while(|&job| job < jobs).map(|job| (job, work(&mut searcher, job)));
-            let done: Vec<_> = done.collect();
-            idle().push(searcher);
-            done
+            taken.take_while(|&job| job < jobs).map(|job| (job, work(searcher, job))).collect()
         };
+        let worker = |_| self.idle.with(|| Searcher::new(self.vertices), take_jobs);
         let shares = tasks::map(0..self.threads.min(jobs), worker);
         let mut done = Vec::from_iter(shares.into_iter().flatten());
         done.sort_unstable_by_key(|done| done.0);

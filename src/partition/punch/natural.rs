@@ -3,13 +3,12 @@
 //! Cores are chosen until they cover the graph, and each is cut off inside its region, so what no
 //! cut passes through forms fragments no larger than a region. The flows run in parallel.
 
-use std::sync::{Mutex, PoisonError};
-
 use super::sets::Sets;
 use crate::error::Result;
 use crate::monitor::Monitor;
 use crate::partition::cut::{Groups, Weighted};
 use crate::system::tasks;
+use crate::system::workers::Workers;
 
 /// A region is this many times its core: the paper's f.
 const CORE_FRACTION: u32 = 10;
@@ -56,13 +55,13 @@ pub(super) fn fragments(graph: &Weighted, limit: u32, monitor: &Monitor) -> Resu
 
     let centres: Vec<u32> = (0..COVERAGE).flat_map(|seed| region.centres(limit, seed)).collect();
     let stage = monitor.stage("finding natural cuts", centres.len() as u64);
-    let idle = Mutex::new(vec![region]);
-    let pool = || idle.lock().unwrap_or_else(PoisonError::into_inner);
+    drop(region);
+    let regions = Workers::default();
     let cuts = tasks::try_map(centres.chunks(16), |centres| {
-        let spare = pool().pop();
-        let mut region = spare.unwrap_or_else(|| Region::new(graph, &twins));
-        let arcs: Vec<u32> = centres.iter().flat_map(|&v| region.cut(v, limit)).collect();
-        pool().push(region);
+        let cut = |region: &mut Region| {
+            Vec::from_iter(centres.iter().flat_map(|&v| region.cut(v, limit)))
+        };
+        let arcs = regions.with(|| Region::new(graph, &twins), cut);
         stage.advance(centres.len() as u64).map(|()| arcs)
     });
     let mut is_cut = vec![false; graph.arcs.len()];

@@ -18,6 +18,7 @@ use crate::route::router::Router;
 use crate::simd::{BLOCK, Kernel, Lane, Task};
 use crate::subgraph::Direction;
 use crate::system::tasks;
+use crate::system::workers::Workers;
 
 /// A scan passes over this many hubs in a row that its label lacks, rather than start afresh.
 const MOST_SKIPPED: usize = 2;
@@ -95,14 +96,10 @@ impl<L: Lane> Buckets<L> {
             }
             Ok(Some((hubs.list.clone(), lines)))
         };
-        let label_blocks = |targets: &[Endpoint]| {
-            let mut scratch = Default::default();
-            let blocks = targets.chunks(BLOCK).map(|block| label_block(&mut scratch, block));
-            blocks.collect::<Result<Option<Vec<_>>>>()
-        };
-        let task = BLOCK * tasks::task_size(targets.len().div_ceil(BLOCK));
-        let parts = tasks::try_map_some(targets.chunks(task), label_blocks)?;
-        Ok(parts.map(|parts| Self::gather(&Vec::from_iter(parts.into_iter().flatten()))))
+        let labellers = Workers::default();
+        let task = |targets| labellers.with(Default::default, |own| label_block(own, targets));
+        let blocks: Result<_> = tasks::try_map_some(targets.chunks(BLOCK), task);
+        Ok(blocks?.map(|blocks| Self::gather(&blocks)))
     }
 
     /// Sorts the lines of all blocks into groups.

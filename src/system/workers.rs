@@ -1,8 +1,8 @@
-//! Scratch space as large as the graph, of which there should be no more than there are threads.
+//! Large scratch space, of which there should be no more than there are threads.
 
 use std::sync::{Mutex, PoisonError};
 
-pub(super) struct Workers<T>(Mutex<Vec<T>>);
+pub(crate) struct Workers<T>(Mutex<Vec<T>>);
 
 impl<T> Default for Workers<T> {
     fn default() -> Self {
