@@ -97,8 +97,15 @@ impl Weight {
             Some(1) => self.units as f64,
             // Both operands are exact, so the division rounds only once.
             Some(divisor) if self.units < 1 << 53 => self.units as f64 / divisor as f64,
-            _ => self.to_string().parse().unwrap_or(f64::NAN),
+            _ => self.to_f64_by_text(),
         }
+    }
+
+    /// Apart, so that loops over many weights can inline the usual cases.
+    #[cold]
+    #[inline(never)]
+    fn to_f64_by_text(self) -> f64 {
+        self.to_string().parse().unwrap_or(f64::NAN)
     }
 
     /// The value as an integer, if it is whole.
