@@ -7,9 +7,10 @@ use std::sync::{Arc, OnceLock};
 
 use arc_swap::ArcSwap;
 
-use super::schedule::kept::{Copies, TimedArc};
+use super::schedule::kept::{Copies, Stage};
 use crate::error::{Error, Result};
 use crate::scheme::{RoutingVertex, Scheme};
+use crate::simd::prefetch_ends;
 use crate::subgraph::Direction;
 use crate::system::fork::uninterrupted;
 
@@ -19,6 +20,14 @@ const BLOCK: u32 = 32;
 struct Block<T> {
     firsts: [u32; BLOCK as usize + 1],
     items: Vec<T>,
+}
+
+impl<T> Block<T> {
+    #[inline(always)]
+    fn list(&self, v: u32) -> &[T] {
+        let at = (v % BLOCK) as usize;
+        &self.items[self.firsts[at] as usize..self.firsts[at + 1] as usize]
+    }
 }
 
 type LazyBlock<T> = OnceLock<Box<Block<T>>>;
@@ -32,6 +41,11 @@ pub(crate) struct LazyLists<T> {
 impl<T> LazyLists<T> {
     fn new(vertices: u32) -> Self {
         Self { vertices, blocks: OnceLock::new() }
+    }
+
+    #[inline(always)]
+    fn known(&self, v: u32) -> Option<&Block<T>> {
+        Some(self.blocks.get()?.get((v / BLOCK) as usize)?.get()?)
     }
 
     #[cold]
@@ -58,10 +72,15 @@ impl<T> LazyLists<T> {
         v: u32,
         append: impl Fn(u32, &mut Vec<T>) -> Result<()>,
     ) -> Result<&[T]> {
-        let known = self.blocks.get().and_then(|all| all.get((v / BLOCK) as usize)?.get());
-        let block = known.map_or_else(|| self.fill(v, &append), |block| Ok(&**block))?;
-        let at = (v % BLOCK) as usize;
-        Ok(&block.items[block.firsts[at] as usize..block.firsts[at + 1] as usize])
+        Ok(self.known(v).map_or_else(|| self.fill(v, &append), Ok)?.list(v))
+    }
+
+    /// Starts to bring the list of `v` into the cache, if it has been made.
+    #[inline(always)]
+    pub(super) fn prefetch(&self, v: u32) {
+        if let Some(block) = self.known(v) {
+            prefetch_ends(block.list(v));
+        }
     }
 }
 
@@ -86,10 +105,10 @@ pub(crate) struct SearchGraph {
     stamp: u64,
     metric: u16,
     pub vertices: u32,
-    arcs: [LazyLists<OpenArc>; 2],
+    pub(super) arcs: [LazyLists<OpenArc>; 2],
     seconds: Shared<SecondCosts>,
     /// In the order of the arcs out.
-    pub(super) timed: LazyLists<TimedArc>,
+    pub(super) timed: LazyLists<Stage>,
     pub(super) copies: Copies,
 }
 

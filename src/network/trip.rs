@@ -117,7 +117,8 @@ impl Navigator<'_> {
             let end = to.filter(|to| to.step == step);
             let to = end.map_or(Share::END, |end| end.share);
             pieces.push(Piece { step, extent: Extent { from, to } });
-            Ok(end)
+            // Without an edge table a link is one edge, and stopping spares looking up its weight.
+            Ok((end.is_some() || self.automaton.is_none()).then_some(()))
         })?;
         Ok(pieces)
     }
@@ -245,6 +246,12 @@ impl<'a> Trip<'a> {
         } else {
             self.graph.arcs(self.navigator.router.0, v, direction)
         }
+    }
+
+    /// Starts to bring the arcs out of `v` into the cache.
+    #[inline(always)]
+    pub fn prefetch(&self, v: u32) {
+        self.graph.arcs[Direction::Forward as usize].prefetch(v);
     }
 
     /// The hops out of `v` that start or finish.
@@ -446,6 +453,7 @@ impl<'a> Trip<'a> {
             return Ok(true);
         }
         let Some(path) = path else { return Ok(false) };
+        path.vertices.iter().for_each(|v| self.prefetch(v.0));
         let (mut tail, mut ids) = (from, path.edges.iter());
         let heads = path.vertices.iter().map(|v| v.0).skip(usize::from(from != self.start));
         for head in heads.chain((to == self.finish).then_some(to)) {

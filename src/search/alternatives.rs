@@ -12,8 +12,9 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
+use super::vertex_map::VertexMap;
 use crate::error::Result;
 use crate::monitor::Monitor;
 use crate::network::trip::{Guide, Hop, LinkName, Trip};
@@ -34,6 +35,15 @@ struct Via {
     /// The distance to `from`.
     before: u64,
     length: u64,
+}
+
+/// What the search for plateaus knows of a vertex.
+#[derive(Clone, Copy)]
+struct Seen {
+    /// The distances from the start and to the finish, once they have been asked for.
+    distances: Option<[u64; 2]>,
+    /// Once it is queued: the length of the plateau that ends here, and which candidate its last hop is.
+    plateau: Option<(u64, usize)>,
 }
 
 /// A route, with the vertex after each number of hops and the length up to there.
@@ -217,28 +227,39 @@ impl Chooser<'_> {
     /// plateau first, and then the others by the length of the route through them.
     fn plateaus(&self, [from, to]: &mut [Guide; 2]) -> Result<Vec<Via>> {
         let (trip, shortest) = (self.trip, self.routes[0].length());
-        // For each vertex that was reached, the length of the plateau that ends there, and its last hop.
-        let mut runs = FxHashMap::<u32, (u64, Option<usize>)>::from_iter([(trip.start, (0, None))]);
+        let (mut seen, mut queued) =
+            (VertexMap::new(trip.len(), Seen { distances: None, plateau: None }), 1);
         let (mut queue, mut found) =
             (BinaryHeap::from([Reverse((shortest, 0, trip.start))]), Vec::new());
         while let Some(Reverse((through, before, v))) = queue.pop()
-            && runs.len() < MOST_VERTICES
+            && queued < MOST_VERTICES
         {
             self.monitor.check()?;
-            let (run, last) = runs[&v];
+            let plateau = seen.at(v).plateau;
             for hop in trip.hops(v)? {
-                let length = before + hop.weight + to.at(hop.head)?;
+                let head = seen.at(hop.head);
+                let [least, rest] = match head.distances {
+                    Some(known) => known,
+                    None => {
+                        trip.prefetch(hop.head);
+                        *head.distances.insert([from.at(hop.head)?, to.at(hop.head)?])
+                    }
+                };
+                let length = before + hop.weight + rest;
                 if length > self.longest {
                     continue;
                 }
-                let is_tight = hop.head != trip.finish && from.at(hop.head)? == before + hop.weight;
-                let run = if is_tight && length == through { run + hop.weight } else { 0 };
-                if is_tight && !runs.contains_key(&hop.head) {
-                    runs.insert(hop.head, (run, Some(found.len())));
-                    queue.push(Reverse((length, before + hop.weight, hop.head)));
+                let is_tight = hop.head != trip.finish && least == before + hop.weight;
+                let run = match is_tight && length == through {
+                    true => plateau.map_or(0, |(run, _)| run) + hop.weight,
+                    false => 0,
+                };
+                if is_tight && head.plateau.is_none() {
+                    (head.plateau, queued) = (Some((run, found.len())), queued + 1);
+                    queue.push(Reverse((length, least, hop.head)));
                 }
                 found.push((run, Via { from: v, hop: Some(hop), before, length }));
-                if let Some(last) = last.filter(|_| run > 0) {
+                if let Some((_, last)) = plateau.filter(|_| run > 0) {
                     found[last].0 = 0;
                 }
             }

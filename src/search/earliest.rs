@@ -8,7 +8,7 @@ use super::vertex_map::VertexMap;
 use crate::error::Result;
 use crate::monitor::Monitor;
 use crate::network::departure::bounds::LowerBound;
-use crate::network::departure::timed::TimedTrip;
+use crate::network::departure::timed::{Arrivals, TimedTrip};
 use crate::network::step::VertexNumber;
 use crate::network::trip::Hop;
 use crate::queue::Queue;
@@ -28,52 +28,64 @@ const UNSEEN: Label = Label { elapsed: INFINITY, rest: 0, parent: 0, index: 0 };
 
 struct Dijkstra<'a> {
     timed: &'a TimedTrip<'a>,
+    /// Without one, the search spreads evenly.
+    bound: Option<LowerBound<'a>>,
     labels: VertexMap<Label>,
     queue: Queue,
     settled: u64,
 }
 
+impl Arrivals for Dijkstra<'_> {
+    #[inline(always)]
+    fn earliest(&mut self, v: u32) -> u64 {
+        self.labels.at(v).elapsed
+    }
+
+    #[inline(always)]
+    fn offer(&mut self, parent: u32, head: u32, index: u32, elapsed: u64) -> Result<()> {
+        let label = self.labels.at(head);
+        if elapsed >= label.elapsed {
+            return Ok(());
+        } else if label.elapsed == INFINITY {
+            self.timed.prefetch(head);
+            if let Some(bound) = &mut self.bound {
+                label.rest = bound.at(head)?;
+            }
+        }
+        *label = Label { elapsed, parent, index, ..*label };
+        if label.rest < INFINITY {
+            self.queue.push(head, elapsed + label.rest);
+        }
+        Ok(())
+    }
+}
+
 impl<'a> Dijkstra<'a> {
-    fn new(timed: &'a TimedTrip) -> Self {
+    fn new(timed: &'a TimedTrip, bound: Option<LowerBound<'a>>) -> Self {
         let (mut labels, mut queue) = (VertexMap::new(timed.trip.len(), UNSEEN), Queue::default());
         labels.at(timed.trip.start).elapsed = 0;
         queue.push(timed.trip.start, 0);
-        Self { timed, labels, queue, settled: 0 }
+        Self { timed, bound, labels, queue, settled: 0 }
     }
 
     /// Settles the next vertex whose estimate is at most `horizon`, and gives the time to it.
     #[inline(always)]
-    fn next(
-        &mut self,
-        horizon: u64,
-        mut potential: impl FnMut(u32) -> Result<u64>,
-    ) -> Result<Option<(u32, u64)>> {
+    fn next(&mut self, horizon: u64) -> Result<Option<(u32, u64)>> {
         while let Some((v, estimate)) = self.queue.pop().filter(|next| next.1 <= horizon) {
             let Label { elapsed, rest, .. } = *self.labels.at(v);
-            if elapsed + rest != estimate {
-                continue;
+            if elapsed + rest == estimate {
+                self.settled += 1;
+                self.timed.hops(v, elapsed, self)?;
+                return Ok(Some((v, elapsed)));
             }
-            self.settled += 1;
-            self.timed.hops(v, elapsed, |head, index, then| {
-                let label = self.labels.at(head);
-                if then < label.elapsed {
-                    let rest =
-                        if label.elapsed == INFINITY { potential(head)? } else { label.rest };
-                    *label = Label { elapsed: then, rest, parent: v, index };
-                    if rest < INFINITY {
-                        self.queue.push(head, then + rest);
-                    }
-                }
-                Ok(())
-            })?;
-            return Ok(Some((v, elapsed)));
         }
         Ok(None)
     }
 
-    /// The time to the finish, if it is within the time for which `bound` holds.
-    fn finish(&mut self, mut bound: LowerBound, monitor: &Monitor) -> Result<Option<u64>> {
-        while let Some((v, elapsed)) = self.next(bound.horizon, |v| bound.at(v))? {
+    /// The time to the finish, if it is within the time for which the bound holds.
+    fn finish(&mut self, monitor: &Monitor) -> Result<Option<u64>> {
+        let horizon = self.bound.as_ref().map_or(INFINITY, |bound| bound.horizon);
+        while let Some((v, elapsed)) = self.next(horizon)? {
             monitor.check()?;
             if v == self.timed.trip.finish {
                 return Ok(Some(elapsed));
@@ -98,8 +110,8 @@ impl<'a> Dijkstra<'a> {
 /// The least time from the start to the finish, and the hops of a route that takes it.
 pub(crate) fn earliest(timed: &TimedTrip, monitor: &Monitor) -> Result<Option<(u64, Vec<Hop>)>> {
     for bound in timed.bounds_of_windows().chain(std::iter::once_with(|| timed.lasting_bound())) {
-        let mut search = Dijkstra::new(timed);
-        if let Some(elapsed) = search.finish(bound?, monitor)? {
+        let mut search = Dijkstra::new(timed, Some(bound?));
+        if let Some(elapsed) = search.finish(monitor)? {
             let hops = search.hops()?;
             timed.note_waste(search.settled.saturating_sub(hops.len() as u64), elapsed, monitor)?;
             return Ok(Some((elapsed, hops)));
@@ -114,8 +126,8 @@ pub(crate) fn reached(
     radius: u64,
     monitor: &Monitor,
 ) -> Result<Vec<(u64, VertexNumber)>> {
-    let (mut search, mut found) = (Dijkstra::new(timed), Vec::new());
-    while let Some((v, elapsed)) = search.next(radius, |_| Ok(0))? {
+    let (mut search, mut found) = (Dijkstra::new(timed, None), Vec::new());
+    while let Some((v, elapsed)) = search.next(radius)? {
         monitor.check()?;
         timed.vertices_near(v, elapsed, &mut found)?;
     }

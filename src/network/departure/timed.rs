@@ -1,8 +1,10 @@
 //! A trip that leaves at some time, whose hops take as long as their edges' schedules say.
 
+use smallvec::{SmallVec, smallvec};
+
 use crate::error::{Error, ErrorKind, Result};
 use crate::network::navigator::{Ground, Navigator, OnStep};
-use crate::network::schedule::kept::{TimedArc, Timing};
+use crate::network::schedule::kept::{Stage, Timing};
 use crate::network::schedule::shapes::Shapes;
 use crate::network::schedule::stored::{EdgeName, Entry, Schedules};
 use crate::network::state::State;
@@ -14,6 +16,8 @@ use crate::subgraph::Direction;
 
 /// Times are exact below this, and a potential on top of one still fits.
 const LATEST: u64 = 1 << 62;
+
+type Timings = SmallVec<[Timing; 2]>;
 
 /// The schedules of the selected metric, for routes that leave at one time.
 #[derive(Clone, Copy)]
@@ -86,34 +90,26 @@ impl Clock<'_> {
 
     /// How long something takes that is entered `elapsed` after the departure.
     #[inline(always)]
-    fn duration(&self, timing: &Timing, elapsed: u64) -> u64 {
+    fn duration(&self, timing: Timing, elapsed: u64) -> u64 {
         match timing {
-            &Timing::Fixed(weight) => weight,
-            &Timing::Curve(curve) => self.shapes.at(curve, self.phase(elapsed)),
-            Timing::Parts(parts) => self.duration_of_parts(parts, elapsed),
+            Timing::Fixed(weight) => weight,
+            Timing::Curve(curve) => self.shapes.at(curve, self.phase(elapsed)),
         }
     }
 
-    #[inline(never)]
-    fn duration_of_parts(&self, parts: &[Timing], elapsed: u64) -> u64 {
-        parts.iter().fold(0, |sum, part| (sum + self.duration(part, elapsed + sum)).min(LATEST))
-    }
-
-    /// The least that something takes if it is entered from `phase` until `length` later.
-    pub fn least(&self, timing: &Timing, phase: u64, length: u64) -> u64 {
-        match timing {
-            &Timing::Fixed(weight) => weight,
-            &Timing::Curve(curve) => self.shapes.least(curve, phase, length),
-            Timing::Parts(parts) => parts
-                .iter()
-                .fold(0, |sum, part| (sum + self.least(part, phase, length)).min(LATEST)),
-        }
+    /// The least that an arc takes if each of its stages is entered from `phase` until `length` later.
+    pub fn least(&self, stages: &[Stage], phase: u64, length: u64) -> u64 {
+        let least = |stage: &Stage| match stage.timing() {
+            Timing::Fixed(weight) => weight,
+            Timing::Curve(curve) => self.shapes.least(curve, phase, length),
+        };
+        stages.iter().fold(0, |sum, stage| (sum + least(stage)).min(LATEST))
     }
 
     /// A part of an edge takes its share of what the whole would take if it were entered then.
     fn after_piece(&self, Piece { step, extent }: Piece, elapsed: u64) -> Result<u64> {
         let timing = self.timing(step, self.navigator.costs.edge(step)?, &mut Vec::new())?;
-        let whole = self.duration(&timing, elapsed);
+        let whole = self.duration(timing, elapsed);
         checked(elapsed + extent.to.of(whole) - extent.from.of(whole))
     }
 
@@ -123,22 +119,31 @@ impl Clock<'_> {
         pieces.try_fold(entered, |elapsed, piece| self.after_piece(piece, elapsed))
     }
 
-    /// That of a whole arc with this weight.
-    fn timing_of_leg(&self, leg: Leg, weight: u64, known: &mut Vec<Entry>) -> Result<Timing> {
+    /// Those of a whole arc with this weight, in turn.
+    fn timings(&self, leg: Leg, weight: u64, known: &mut Vec<Entry>) -> Result<Timings> {
         let (navigator, pieces) = (self.navigator, self.navigator.pieces(leg)?);
         let turn = navigator.turn_cost(leg, navigator.costs)?;
         if let ([only], 0) = (&pieces[..], turn) {
-            return self.timing(only.step, weight, known);
+            return Ok(smallvec![self.timing(only.step, weight, known)?]);
         }
-        let mut parts = vec![Timing::Fixed(turn)];
+        let mut parts: Timings = smallvec![Timing::Fixed(turn)];
         for Piece { step, .. } in pieces {
             match (self.timing(step, navigator.costs.edge(step)?, known)?, parts.last_mut()) {
                 (Timing::Fixed(weight), Some(Timing::Fixed(sum))) => *sum += weight,
                 (timing, _) => parts.push(timing),
             }
         }
-        Ok(if parts.len() == 1 { Timing::Fixed(weight) } else { Timing::Parts(parts.into()) })
+        Ok(if parts.len() == 1 { smallvec![Timing::Fixed(weight)] } else { parts })
     }
+}
+
+/// What a search knows of the times from the departure to the trip's vertices.
+pub(crate) trait Arrivals {
+    /// The least that it has been offered for `v`, or infinity.
+    fn earliest(&mut self, v: u32) -> u64;
+
+    /// The hop with this index reaches `head` at that time.
+    fn offer(&mut self, tail: u32, head: u32, index: u32, elapsed: u64) -> Result<()>;
 }
 
 pub(crate) struct TimedTrip<'a> {
@@ -152,37 +157,45 @@ impl<'a> TimedTrip<'a> {
         Ok(trip.state().clock(departure)?.map(|clock| Self { trip, clock }))
     }
 
-    /// In the order of the trip's arcs out of `v`.
+    /// The head and the stages of each of the trip's arcs out of `v`, in their order.
     #[inline(always)]
-    pub(super) fn arcs(&self, v: u32) -> Result<&[TimedArc]> {
-        if v >= self.trip.start {
-            return Ok(&[]);
-        }
-        self.trip.graph.timed.of(v, |v, timed| {
+    pub(super) fn arcs(&self, v: u32) -> Result<impl Iterator<Item = (u32, &[Stage])>> {
+        let append = |v, stages: &mut Vec<Stage>| {
             let mut known = Vec::new();
             self.trip.arcs(v, Direction::Forward)?.iter().try_for_each(|arc| {
                 let leg = self.trip.navigator.leg_of(v, Direction::Forward, arc)?;
-                let timing = self.clock.timing_of_leg(leg, arc.weight, &mut known)?;
-                timed.push(TimedArc { head: arc.end, timing });
+                Stage::append(arc.end, &self.clock.timings(leg, arc.weight, &mut known)?, stages);
                 Ok(())
             })
-        })
+        };
+        Ok(Stage::arcs(if v < self.trip.start {
+            self.trip.graph.timed.of(v, append)?
+        } else {
+            &[]
+        }))
     }
 
-    /// Calls `visit` with the head and the index of each hop out of `v`, and with the time from the
-    /// departure to that head, given the time to `v`.
+    /// Starts to bring the arcs out of `v` into the cache.
     #[inline(always)]
-    pub fn hops(
-        &self,
-        v: u32,
-        elapsed: u64,
-        mut visit: impl FnMut(u32, u32, u64) -> Result<()>,
-    ) -> Result<()> {
-        for (index, arc) in (0..).zip(self.arcs(v)?) {
-            visit(arc.head, index, checked(elapsed + self.clock.duration(&arc.timing, elapsed))?)?;
+    pub fn prefetch(&self, v: u32) {
+        self.trip.graph.timed.prefetch(v);
+    }
+
+    /// Offers `arrivals` each hop out of `v`, which is reached `elapsed` after the departure.
+    #[inline(always)]
+    pub fn hops(&self, v: u32, elapsed: u64, arrivals: &mut impl Arrivals) -> Result<()> {
+        for (index, (head, stages)) in (0..).zip(self.arcs(v)?) {
+            if arrivals.earliest(head) > elapsed {
+                let mut then = elapsed;
+                for stage in stages {
+                    then = checked(then + self.clock.duration(stage.timing(), then))?;
+                }
+                arrivals.offer(v, head, index, then)?;
+            }
         }
         for hop in self.trip.end_hops(v) {
-            visit(hop.head, hop.index, self.clock.after_leg(self.trip.leg(hop)?, elapsed)?)?;
+            let then = self.clock.after_leg(self.trip.leg(hop)?, elapsed)?;
+            arrivals.offer(v, hop.head, hop.index, then)?;
         }
         Ok(())
     }

@@ -11,17 +11,53 @@ pub(in crate::network) const SLOTS: u64 = 24;
 /// Each slot starts a window of each of these numbers of slots: a tight one, and one for long trips.
 pub(in crate::network) const WINDOW_SLOTS: [u64; 2] = [2, 4];
 
-/// How long an arc takes.
-pub(crate) enum Timing {
+/// How long an edge or a turn takes.
+#[derive(Clone, Copy)]
+pub(in crate::network) enum Timing {
     Fixed(u64),
     Curve(Curve),
-    /// A turn and the edges of a link, one after the other.
-    Parts(Box<[Timing]>),
 }
 
-pub(crate) struct TimedArc {
-    pub(in crate::network) head: u32,
-    pub(in crate::network) timing: Timing,
+/// One of the things that an arc takes in turn: its turn, and the edges of its link. A search mostly
+/// waits for these to arrive from memory, so each is packed into 16 bytes.
+#[derive(Clone, Copy)]
+pub(crate) struct Stage {
+    /// The arc's head in its last stage, and `NONE` in the others.
+    head: u32,
+    /// `NONE` for a fixed weight.
+    shape: u32,
+    /// That weight, or the curve's scale.
+    value: u64,
+}
+
+const NONE: u32 = u32::MAX;
+
+impl Stage {
+    /// Appends the stages of an arc, of which there is at least one.
+    pub(in crate::network) fn append(head: u32, timings: &[Timing], stages: &mut Vec<Self>) {
+        stages.extend(timings.iter().enumerate().map(|(at, timing)| {
+            let head = if at + 1 < timings.len() { NONE } else { head };
+            match *timing {
+                Timing::Fixed(value) => Self { head, shape: NONE, value },
+                Timing::Curve(Curve { shape, scale }) => Self { head, shape, value: scale },
+            }
+        }));
+    }
+
+    /// The head and the stages of each arc that was appended.
+    #[inline(always)]
+    pub(in crate::network) fn arcs(stages: &[Self]) -> impl Iterator<Item = (u32, &[Self])> {
+        let arcs = stages.split_inclusive(|stage| stage.head != NONE);
+        arcs.map(|own| (own[own.len() - 1].head, own))
+    }
+
+    #[inline(always)]
+    pub(in crate::network) fn timing(self) -> Timing {
+        match self.shape {
+            NONE => Timing::Fixed(self.value),
+            shape => Timing::Curve(Curve { shape, scale: self.value }),
+        }
+    }
 }
 
 /// A copy of the index under the least weights of some times, once it has been made.

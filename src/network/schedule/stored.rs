@@ -137,25 +137,24 @@ impl Schedules {
         if let Some(known) = self.decoded.get() {
             return Ok(known);
         }
-        let mut shapes = Shapes::new(self.period);
-        for shape in 0..self.shape_count {
+        let points = |shape| {
             let mut time = 0u64;
             let point = |[gap, value]: [u64; 2]| {
                 time = time.saturating_add(gap);
                 (time, value)
             };
-            let points: Vec<Point> =
-                decode(self.shapes.get(shape)?)?.into_iter().map(point).collect();
-            shapes.push(&points).ok_or_else(malformed)?;
-        }
+            Ok(decode(self.shapes.get(shape)?)?.into_iter().map(point).collect())
+        };
+        let all: Vec<Vec<Point>> = (0..self.shape_count).map(points).collect::<Result<_>>()?;
+        let shapes = Shapes::new(self.period, &all).ok_or_else(malformed)?;
         Ok(uninterrupted(|| self.decoded.get_or_init(|| shapes)))
     }
 
     pub(in crate::network) fn entries(&self, owner: VertexNumber) -> Result<Vec<Entry>> {
         let shapes = self.shapes()?;
         let entry = |[head, id, shape, scale, built, other]: [u64; 6]| {
-            let fits = |point: &Point| point.1.saturating_mul(scale) < MAX_TOTAL_WEIGHT;
-            if shape >= shapes.len().into() || !shapes.points(shape as u32).iter().all(fits) {
+            let greatest = shapes.greatest(shape).map(|value| value.saturating_mul(scale));
+            if greatest.is_none_or(|weight| weight >= MAX_TOTAL_WEIGHT) {
                 return Err(malformed());
             }
             let edge = EdgeName { owner, head: VertexNumber(head as u32), id };
@@ -173,7 +172,7 @@ impl Schedules {
         &self,
         Curve { shape, scale }: Curve,
     ) -> Result<impl Iterator<Item = Point>> {
-        Ok(self.shapes()?.points(shape).iter().map(move |&(time, value)| (time, value * scale)))
+        Ok(self.shapes()?.points(shape).map(move |(time, value)| (time, value * scale)))
     }
 }
 
@@ -226,7 +225,7 @@ impl<'a> Editor<'a> {
         self.ratio = self.ratio.min(Ratio::new(least, usual[0].max(usual[1])));
         if self.numbers.is_empty() {
             let old = self.old.shapes()?;
-            self.numbers.extend((0..old.len()).map(|shape| (old.points(shape).to_vec(), shape)));
+            self.numbers.extend((0..old.len()).map(|shape| (old.points(shape).collect(), shape)));
         }
         let (scale, next) = (reduce(&mut points), self.old.shape_count + self.shapes.len() as u32);
         let shape = *self.numbers.entry(points).or_insert_with_key(|points| {
