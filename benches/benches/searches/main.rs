@@ -40,17 +40,18 @@ fn departures(traffic: &Traffic, snapshot: &Snapshot) -> Result<()> {
     let (search, mut random) = (snapshot.search(), fastrand::Rng::with_seed(3));
     let trips = traffic.times.pairs(PAIRS + WARMING).into_iter();
     let trips: Vec<_> = trips.map(|pair| (pair, random.u32(..traffic.period))).collect();
-    let (mut dijkstra, mut plain) = (Dijkstra::new(traffic), Times::default());
-    let truth =
-        |&(pair, departure): &_| plain.record(|| dijkstra.earliest(traffic, pair, departure));
-    let expected: Vec<_> = trips[..PAIRS].iter().map(truth).collect();
+    let mut dijkstra = Dijkstra::new(traffic);
     let ours = |&(pair, departure): &_, times: &mut Times| {
         let (source, target) = ids(traffic, pair);
         times.record(|| search.distance_at(source, target, departure)).map(|time| time.map(units))
     };
     for (measure, before) in [("a new snapshot", &[][..]), ("a warm snapshot", &trips[PAIRS..])] {
-        let (mut warming, mut times) = (Times::default(), Times::default());
+        let [mut warming, mut times, mut plain] = [(); 3].map(|()| Times::default());
         before.iter().try_for_each(|trip| ours(trip, &mut warming).map(drop))?;
+        // Warming takes minutes, in which the machine's speed drifts, so Dijkstra is timed again.
+        let truth =
+            |&(pair, departure): &_| plain.record(|| dijkstra.earliest(traffic, pair, departure));
+        let expected: Vec<_> = trips[..PAIRS].iter().map(truth).collect();
         for (trip, expected) in trips.iter().zip(&expected) {
             ensure!(ours(trip, &mut times)? == *expected, "the arrival of {trip:?} is wrong");
         }
@@ -59,6 +60,7 @@ fn departures(traffic: &Traffic, snapshot: &Snapshot) -> Result<()> {
         }
         let measure = format!("earliest arrival on {measure}, mean");
         compare(&measure, times.mean(), "time-dependent Dijkstra", plain.mean(), Faster(15.0));
+        note("… its spread", &times.to_string());
     }
     Ok(())
 }
