@@ -1,0 +1,5 @@
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|data: &[u8]| pspdb_fuzz::rows(data, |input| input
+    .trips((data.len() % 8 < 2).then_some("count"))?
+    .collect()));
