@@ -7,7 +7,7 @@ use std::sync::{Arc, OnceLock};
 
 use arc_swap::ArcSwap;
 
-use super::schedule::kept::{Copies, Stage};
+use super::schedule::kept::{ArcPart, Copies};
 use crate::error::{Error, Result};
 use crate::scheme::{RoutingVertex, Scheme};
 use crate::simd::prefetch_ends;
@@ -108,7 +108,7 @@ pub(crate) struct SearchGraph {
     pub(super) arcs: [LazyLists<OpenArc>; 2],
     seconds: Shared<SecondCosts>,
     /// In the order of the arcs out.
-    pub(super) timed: LazyLists<Stage>,
+    pub(super) timed: LazyLists<ArcPart>,
     pub(super) copies: Copies,
 }
 

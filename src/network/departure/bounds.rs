@@ -85,10 +85,10 @@ impl<'a> TimedTrip<'a> {
         let (scheme, mut changes) = (self.trip.navigator.router.0, Vec::new());
         for tail in 0..self.trip.start {
             monitor.check()?;
-            for (arc, (_, stages)) in
+            for (arc, (_, parts)) in
                 self.trip.arcs(tail, Direction::Forward)?.iter().zip(self.arcs(tail)?)
             {
-                let weight = self.clock.least(stages, start, length);
+                let weight = self.clock.least(parts, start, length);
                 if weight != arc.weight && !(scheme.figures.undirected && arc.end < tail) {
                     changes.push(EdgeChange {
                         tail: RoutingVertex(tail),

@@ -4,7 +4,7 @@ use smallvec::{SmallVec, smallvec};
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::network::navigator::{Ground, Navigator, OnStep};
-use crate::network::schedule::kept::{Stage, Timing};
+use crate::network::schedule::kept::{ArcPart, Timing};
 use crate::network::schedule::shapes::Shapes;
 use crate::network::schedule::stored::{EdgeName, Entry, Schedules};
 use crate::network::state::State;
@@ -97,13 +97,13 @@ impl Clock<'_> {
         }
     }
 
-    /// The least that an arc takes if each of its stages is entered from `phase` until `length` later.
-    pub fn least(&self, stages: &[Stage], phase: u64, length: u64) -> u64 {
-        let least = |stage: &Stage| match stage.timing() {
+    /// The least that an arc takes if each of its parts is entered from `phase` until `length` later.
+    pub fn least(&self, parts: &[ArcPart], phase: u64, length: u64) -> u64 {
+        let least = |part: &ArcPart| match part.timing() {
             Timing::Fixed(weight) => weight,
             Timing::Curve(curve) => self.shapes.least(curve, phase, length),
         };
-        stages.iter().fold(0, |sum, stage| (sum + least(stage)).min(LATEST))
+        parts.iter().fold(0, |sum, part| (sum + least(part)).min(LATEST))
     }
 
     /// A part of an edge takes its share of what the whole would take if it were entered then.
@@ -157,18 +157,18 @@ impl<'a> TimedTrip<'a> {
         Ok(trip.state().clock(departure)?.map(|clock| Self { trip, clock }))
     }
 
-    /// The head and the stages of each of the trip's arcs out of `v`, in their order.
+    /// The head and the parts of each of the trip's arcs out of `v`, in their order.
     #[inline(always)]
-    pub(super) fn arcs(&self, v: u32) -> Result<impl Iterator<Item = (u32, &[Stage])>> {
-        let append = |v, stages: &mut Vec<Stage>| {
+    pub(super) fn arcs(&self, v: u32) -> Result<impl Iterator<Item = (u32, &[ArcPart])>> {
+        let append = |v, parts: &mut Vec<ArcPart>| {
             let mut known = Vec::new();
             self.trip.arcs(v, Direction::Forward)?.iter().try_for_each(|arc| {
                 let leg = self.trip.navigator.leg_of(v, Direction::Forward, arc)?;
-                Stage::append(arc.end, &self.clock.timings(leg, arc.weight, &mut known)?, stages);
+                ArcPart::append(arc.end, &self.clock.timings(leg, arc.weight, &mut known)?, parts);
                 Ok(())
             })
         };
-        Ok(Stage::arcs(if v < self.trip.start {
+        Ok(ArcPart::arcs(if v < self.trip.start {
             self.trip.graph.timed.of(v, append)?
         } else {
             &[]
@@ -184,11 +184,11 @@ impl<'a> TimedTrip<'a> {
     /// Offers `arrivals` each hop out of `v`, which is reached `elapsed` after the departure.
     #[inline(always)]
     pub fn hops(&self, v: u32, elapsed: u64, arrivals: &mut impl Arrivals) -> Result<()> {
-        for (index, (head, stages)) in (0..).zip(self.arcs(v)?) {
+        for (index, (head, parts)) in (0..).zip(self.arcs(v)?) {
             if arrivals.earliest(head) > elapsed {
                 let mut then = elapsed;
-                for stage in stages {
-                    then = checked(then + self.clock.duration(stage.timing(), then))?;
+                for part in parts {
+                    then = checked(then + self.clock.duration(part.timing(), then))?;
                 }
                 arrivals.offer(v, head, index, then)?;
             }

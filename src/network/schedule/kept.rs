@@ -21,8 +21,8 @@ pub(in crate::network) enum Timing {
 /// One of the things that an arc takes in turn: its turn, and the edges of its link. A search mostly
 /// waits for these to arrive from memory, so each is packed into 16 bytes.
 #[derive(Clone, Copy)]
-pub(crate) struct Stage {
-    /// The arc's head in its last stage, and `NONE` in the others.
+pub(crate) struct ArcPart {
+    /// The arc's head in its last part, and `NONE` in the others.
     head: u32,
     /// `NONE` for a fixed weight.
     shape: u32,
@@ -32,10 +32,10 @@ pub(crate) struct Stage {
 
 const NONE: u32 = u32::MAX;
 
-impl Stage {
-    /// Appends the stages of an arc, of which there is at least one.
-    pub(in crate::network) fn append(head: u32, timings: &[Timing], stages: &mut Vec<Self>) {
-        stages.extend(timings.iter().enumerate().map(|(at, timing)| {
+impl ArcPart {
+    /// Appends the parts of an arc, of which there is at least one.
+    pub(in crate::network) fn append(head: u32, timings: &[Timing], parts: &mut Vec<Self>) {
+        parts.extend(timings.iter().enumerate().map(|(at, timing)| {
             let head = if at + 1 < timings.len() { NONE } else { head };
             match *timing {
                 Timing::Fixed(value) => Self { head, shape: NONE, value },
@@ -44,10 +44,10 @@ impl Stage {
         }));
     }
 
-    /// The head and the stages of each arc that was appended.
+    /// The head and the parts of each arc that was appended.
     #[inline(always)]
-    pub(in crate::network) fn arcs(stages: &[Self]) -> impl Iterator<Item = (u32, &[Self])> {
-        let arcs = stages.split_inclusive(|stage| stage.head != NONE);
+    pub(in crate::network) fn arcs(parts: &[Self]) -> impl Iterator<Item = (u32, &[Self])> {
+        let arcs = parts.split_inclusive(|part| part.head != NONE);
         arcs.map(|own| (own[own.len() - 1].head, own))
     }
 
